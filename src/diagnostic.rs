@@ -1,0 +1,131 @@
+//! Errors and warnings: a place, a cause and a repair.
+//!
+//! Knows nothing of terminals; `cli` draws them.
+
+/// A definition file, in the order in which files were loaded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(pub u32);
+
+/// A stretch of a definition file, in bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub file: FileId,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    pub fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Severity {
+    /// The job cannot be done.
+    Error,
+    /// The job was done, and a check does not hold.
+    FailedCheck,
+    Warning,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub span: Option<Span>,
+    /// Other places that explain this one.
+    pub labels: Vec<(Span, String)>,
+    /// Facts that help to find the cause.
+    pub notes: Vec<String>,
+    /// Repairs.
+    pub hints: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn new(severity: Severity, span: Option<Span>, message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self { severity, message, span, labels: vec![], notes: vec![], hints: vec![] }
+    }
+
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, Some(span), message)
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, Some(span), message)
+    }
+
+    /// An error that belongs to no line of a definition.
+    pub fn general(message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, None, message)
+    }
+
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push((span, text.into()));
+        self
+    }
+
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.notes.push(text.into());
+        self
+    }
+
+    pub fn hint(mut self, text: impl Into<String>) -> Self {
+        self.hints.push(text.into());
+        self
+    }
+
+    /// Adds "did you mean…" when one of `known` is close to `written`.
+    pub fn suggest<S: AsRef<str>>(self, written: &str, known: impl IntoIterator<Item = S>) -> Self {
+        match nearest(written, known) {
+            Some(name) => self.hint(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+/// The one of `known` that `written` is most likely a slip for.
+pub fn nearest<S: AsRef<str>>(written: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
+    let lower = written.to_lowercase();
+    let length = lower.chars().count();
+    let allowed = if length < 3 { 0 } else { (length / 3).min(4) };
+    known
+        .into_iter()
+        .filter(|name| name.as_ref() != written)
+        .map(|name| (strsim::osa_distance(&lower, &name.as_ref().to_lowercase()), name))
+        .filter(|(distance, _)| *distance <= allowed)
+        .map(|(distance, name)| (distance, name.as_ref().to_owned()))
+        .min()
+        .map(|(_, name)| name)
+}
+
+/// "a, b and c", cut short after `most` entries.
+pub fn listed<S: AsRef<str>>(entries: impl IntoIterator<Item = S>, most: usize) -> String {
+    let mut entries = entries.into_iter();
+    let mut shown: Vec<String> = entries.by_ref().take(most).map(|e| e.as_ref().into()).collect();
+    match entries.count() {
+        0 => {}
+        more => shown.push(format!("{more} more")),
+    }
+    match shown.pop() {
+        Some(last) if shown.is_empty() => last,
+        Some(last) => format!("{} and {last}", shown.join(", ")),
+        None => String::new(),
+    }
+}
+
+/// "1 cell", "2 cells".
+pub fn counted(count: usize, noun: &str) -> String {
+    let number = crate::scalar::grouped(count as f64, 0);
+    format!("{number} {noun}{}", if count == 1 { "" } else { "s" })
+}

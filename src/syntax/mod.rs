@@ -1,0 +1,5 @@
+//! Text to a typed tree with spans. pest stays in here.
+
+mod tree;
+
+pub use tree::*;
