@@ -45,7 +45,7 @@ impl Scalar {
     /// As it would be written in a definition: text in quotes.
     pub fn literal(&self) -> String {
         match self {
-            Self::Text(text) => format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")),
+            Self::Text(text) => format!("\"{}\"", text.replace('"', "\"\"")),
             other => other.to_string(),
         }
     }

@@ -1,0 +1,305 @@
+//! Builds statements from parsed tokens, and refuses clauses where they have no meaning.
+
+use pest::iterators::Pair;
+
+use super::tree::*;
+use super::{Parts, Reader, Rule};
+use crate::diagnostic::{Diagnostic, Span};
+
+type Read<T> = Result<T, Diagnostic>;
+
+impl Reader<'_> {
+    /// The statements directly inside `pair`.
+    pub(super) fn statements(&mut self, pair: Pair<Rule>) -> Vec<Statement> {
+        let mut statements = vec![];
+        for pair in pair.into_inner() {
+            let name = pair.clone().into_inner().find(|part| part.as_rule() == Rule::name);
+            match self.statement(pair) {
+                Ok(statement) => statements.extend(statement),
+                Err(error) => {
+                    self.errors.push(error);
+                    statements.extend(name.map(|name| Statement::Broken(self.word(&name))));
+                }
+            }
+        }
+        statements
+    }
+
+    fn statement(&mut self, pair: Pair<Rule>) -> Read<Option<Statement>> {
+        Ok(Some(match pair.as_rule() {
+            Rule::workbook => {
+                let mut parts = Parts::of(pair);
+                let title = self.word(&parts.expect(Rule::text));
+                Statement::Workbook(Workbook { title, options: self.options(&mut parts)? })
+            }
+            Rule::import => Statement::Import(self.prose(pair)),
+            Rule::note => Statement::Note(self.prose(pair)),
+            Rule::axis => Statement::Axis(self.axis(pair)?),
+            Rule::source if has(&pair, Rule::from) => Statement::Source(self.source(pair)?),
+            Rule::source | Rule::input | Rule::working | Rule::item => {
+                Statement::Value(self.value(pair)?)
+            }
+            Rule::function => Statement::Function(self.function(pair)?),
+            Rule::exhibit => Statement::Exhibit(self.exhibit(pair)?),
+            Rule::check => {
+                let force = match (has(&pair, Rule::k_require), has(&pair, Rule::k_advisory)) {
+                    (true, _) => Force::Require,
+                    (_, true) => Force::Advisory,
+                    _ => Force::Check,
+                };
+                let mut parts = Parts::of(pair);
+                let text = self.word(&parts.expect(Rule::text));
+                let condition = self.formula(parts.expect(Rule::formula))?;
+                Statement::Check(Check { force, text, condition })
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn optional(&self, parts: &mut Parts, rule: Rule) -> Option<Word> {
+        parts.take(rule).map(|pair| self.word(&pair))
+    }
+
+    fn words(&self, parts: &mut Parts, rule: Rule) -> Vec<Word> {
+        parts.all(rule).iter().map(|pair| self.word(pair)).collect()
+    }
+
+    /// Texts in a row read as one, so that a long one can go over several lines.
+    fn prose(&self, pair: Pair<Rule>) -> Word {
+        let whole = self.span(&pair);
+        let pieces = self.words(&mut Parts::of(pair), Rule::text);
+        let text: Vec<&str> = pieces.iter().map(|piece| piece.text.as_str()).collect();
+        Word { text: text.join(" "), span: pieces[0].span.to(whole) }
+    }
+
+    fn options(&self, parts: &mut Parts) -> Read<Vec<Argument>> {
+        parts.take(Rule::options).map_or(Ok(vec![]), |list| self.arguments(list, Rule::option))
+    }
+
+    fn axis(&self, pair: Pair<Rule>) -> Read<AxisDef> {
+        let mut parts = Parts::of(pair);
+        let name = self.word(&parts.expect(Rule::name));
+        let heading = self.optional(&mut parts, Rule::text);
+        let labels = match (parts.take(Rule::label_list), parts.take(Rule::label_run)) {
+            (Some(list), _) => Some(Labels::List(self.formulas(list)?)),
+            (_, Some(run)) => {
+                let span = self.span(&run);
+                let mut ends = self.formulas(run)?.into_iter();
+                Some(match (ends.next(), ends.next(), ends.next()) {
+                    (Some(from), Some(to), step) => {
+                        Labels::Range { from, to, step: step.map(Box::new) }
+                    }
+                    (Some(Expr { form: Form::Name(text), span }), ..) => {
+                        Labels::Copy(Word { text, span })
+                    }
+                    _ => {
+                        return Err(Diagnostic::error(span, "this does not give an axis labels")
+                            .hint("write a list `[\"Low\", \"High\"]`, a range `12..120 step 12`, or another axis's name"));
+                    }
+                })
+            }
+            _ => None,
+        };
+        Ok(AxisDef { name, heading, labels })
+    }
+
+    fn mappings(&self, parts: &mut Parts) -> Vec<Mapping> {
+        let Some(list) = parts.take(Rule::mappings) else { return vec![] };
+        let mapping = |pair| {
+            let mut parts = Parts::of(pair);
+            let axis = self.word(&parts.expect(Rule::name));
+            Mapping { axis, columns: self.words(&mut parts, Rule::text) }
+        };
+        Parts::of(list).all(Rule::mapping).into_iter().map(mapping).collect()
+    }
+
+    fn source(&self, pair: Pair<Rule>) -> Read<Source> {
+        let shape = if has(&pair, Rule::k_table) { Shape::Table } else { Shape::Triangle };
+        let mut parts = Parts::of(pair);
+        let name = self.word(&parts.expect(Rule::name));
+        let label = self.optional(&mut parts, Rule::text);
+        let by = self.mappings(&mut parts);
+        if shape == Shape::Triangle && by.len() < 2 {
+            return Err(too_few_axes(&name));
+        }
+        let mut from = Parts::of(parts.expect(Rule::from));
+        let path = self.word(&from.expect(Rule::text));
+        let options = self.options(&mut from)?;
+        let format = self.once(&mut parts, Rule::format)?.map(|pair| self.prose(pair));
+        let clauses = [Rule::exception, Rule::total, Rule::reason];
+        if let Some(clause) = clauses.into_iter().find_map(|rule| parts.take(rule)) {
+            let name = &name.text;
+            return Err(Diagnostic::error(self.span(&clause), "data is shown as its file has it")
+                .hint(format!("to change cells, write `let adjusted = {name} except […] = … because \"…\"`")));
+        }
+        Ok(Source { shape, name, label, by, path, options, format })
+    }
+
+    fn once<'a>(&self, parts: &mut Parts<'a>, rule: Rule) -> Read<Option<Pair<'a, Rule>>> {
+        match (parts.take(rule), parts.take(rule)) {
+            (Some(first), Some(second)) => {
+                Err(Diagnostic::error(self.span(&second), "this is given twice")
+                    .label(self.span(&first), "first here")
+                    .hint("remove one of them"))
+            }
+            (first, _) => Ok(first),
+        }
+    }
+
+    fn value(&self, pair: Pair<Rule>) -> Read<ValueDef> {
+        let span = self.span(&pair);
+        let mut parts = Parts::of(pair);
+        let keyword = match parts.0[0].as_rule() {
+            Rule::k_input => Keyword::Input,
+            Rule::k_table => Keyword::Table,
+            Rule::k_triangle => Keyword::Triangle,
+            Rule::k_column => Keyword::Column,
+            Rule::k_row => Keyword::Row,
+            Rule::k_grid => Keyword::Grid,
+            Rule::k_figure => Keyword::Figure,
+            _ => Keyword::Let,
+        };
+        let name = self.word(&parts.expect(Rule::name));
+        let label = self.optional(&mut parts, Rule::text);
+        let listed = parts.take(Rule::by).map(|by| self.words(&mut Parts::of(by), Rule::name));
+        let mut by = listed.unwrap_or_default();
+        for mapping in self.mappings(&mut parts) {
+            if let Some(column) = mapping.columns.first() {
+                return Err(Diagnostic::error(column.span, "there is no file to take this from")
+                    .hint("remove the column's name, or write `from \"file.csv\"` in place of `=`"));
+            }
+            by.push(mapping.axis);
+        }
+        let value = ValueDef {
+            keyword,
+            name,
+            label,
+            by,
+            formula: parts.take(Rule::formula).map(|pair| self.formula(pair)).transpose()?,
+            exceptions: self.exceptions(&mut parts)?,
+            total: self.once(&mut parts, Rule::total)?.map(|pair| self.total(pair)).transpose()?,
+            format: self.once(&mut parts, Rule::format)?.map(|pair| self.prose(pair)),
+            reason: self.once(&mut parts, Rule::reason)?.map(|pair| self.prose(pair)),
+            span,
+        };
+        misplaced_clause(&value).map_or(Ok(value), Err)
+    }
+
+    fn total(&self, pair: Pair<Rule>) -> Read<Total> {
+        let (span, same) = (self.span(&pair), has(&pair, Rule::k_same));
+        let rule = match Parts::of(pair).take(Rule::formula) {
+            Some(formula) => TotalRule::Formula(self.formula(formula)?),
+            None if same => TotalRule::Same,
+            None => TotalRule::Sum,
+        };
+        Ok(Total { rule, span })
+    }
+
+    fn exceptions(&self, parts: &mut Parts) -> Read<Vec<Exception>> {
+        let exception = |pair| {
+            let span = self.span(&pair);
+            let mut parts = Parts::of(pair);
+            let reason = self.prose(parts.expect(Rule::reason));
+            if reason.text.trim().is_empty() {
+                return Err(Diagnostic::error(reason.span, "a judgement needs a reason")
+                    .hint("say between the quotes why the formula does not apply"));
+            }
+            let selectors = self.selection(parts.expect(Rule::selection))?;
+            let value = self.formula(parts.expect(Rule::formula))?;
+            Ok(Exception { selectors, value, reason, span })
+        };
+        parts.all(Rule::exception).into_iter().map(exception).collect()
+    }
+
+    fn parameters(&self, list: Pair<Rule>) -> Read<Vec<Parameter>> {
+        let parameter = |pair| {
+            let mut parts = Parts::of(pair);
+            let name = self.word(&parts.expect(Rule::name));
+            let default = parts.take(Rule::formula).map(|pair| self.formula(pair)).transpose()?;
+            Ok(Parameter { name, axes: self.words(&mut parts, Rule::name), default })
+        };
+        Parts::of(list).all(Rule::parameter).into_iter().map(parameter).collect()
+    }
+
+    fn function(&mut self, pair: Pair<Rule>) -> Read<Function> {
+        let whole = self.span(&pair);
+        let body = self.statements(pair.clone());
+        let mut parts = Parts::of(pair);
+        let name = self.word(&parts.expect(Rule::name));
+        let parameters = self.parameters(parts.expect(Rule::parameters))?;
+        let mut returned = parts.take(Rule::result).map_or(parts, Parts::of);
+        let formula = self.formula(returned.expect(Rule::formula))?;
+        let result = ValueDef {
+            keyword: Keyword::Let,
+            name: name.clone(),
+            label: None,
+            by: vec![],
+            span: formula.span.to(whole),
+            formula: Some(formula),
+            exceptions: self.exceptions(&mut returned)?,
+            total: None,
+            format: None,
+            reason: None,
+        };
+        Ok(Function { name, doc: self.doc_above(whole), parameters, body, result })
+    }
+
+    fn doc_above(&self, span: Span) -> String {
+        let above = self.text[..span.start].trim_end_matches([' ', '\t']).lines().rev();
+        let mut lines: Vec<&str> =
+            above.map_while(|line| line.trim().strip_prefix("##")).map(str::trim).collect();
+        lines.reverse();
+        lines.join("\n")
+    }
+
+    pub(super) fn exhibit(&mut self, pair: Pair<Rule>) -> Read<Exhibit> {
+        let members = self.statements(pair.clone());
+        let mut parts = Parts::of(pair);
+        let name = self.word(&parts.expect(Rule::name));
+        let parameters = parts.take(Rule::parameters).map(|p| self.parameters(p)).transpose()?;
+        let title = self.optional(&mut parts, Rule::text);
+        let mut axis = |rule| self.optional(&mut Parts::of(parts.take(rule)?), Rule::name);
+        let (rows, across) = (axis(Rule::rows), axis(Rule::across));
+        let body = match parts.take(Rule::formula) {
+            Some(formula) => ExhibitBody::Derived(self.formula(formula)?),
+            None => ExhibitBody::Items { rows, across, members },
+        };
+        Ok(Exhibit { name, parameters, title, body })
+    }
+}
+
+fn has(pair: &Pair<Rule>, rule: Rule) -> bool {
+    pair.clone().into_inner().any(|part| part.as_rule() == rule)
+}
+
+fn too_few_axes(name: &Word) -> Diagnostic {
+    Diagnostic::error(name.span, "a triangle needs two axes: the origin and the age")
+        .hint(format!("write `triangle {} by year, age …`", name.text))
+}
+
+fn misplaced_clause(value: &ValueDef) -> Option<Diagnostic> {
+    if let Some(total) = &value.total
+        && !matches!(value.keyword, Keyword::Column | Keyword::Grid)
+    {
+        return Some(
+            Diagnostic::error(total.span, "only a column or a grid of an exhibit has a total")
+                .hint("to add this up, write a `figure` or a `let` with `sum(…, over: …)`"),
+        );
+    }
+    if let Some(reason) = &value.reason
+        && value.keyword != Keyword::Input
+    {
+        return Some(
+            Diagnostic::error(reason.span, "a reason belongs to an `input` or an `except`")
+                .hint("make an assumption an `input`; to explain a formula, add a `note` to its exhibit"),
+        );
+    }
+    match (value.keyword, value.exceptions.first()) {
+        (Keyword::Input, Some(exception)) => Some(
+            Diagnostic::error(exception.span, "an input has no formula to depart from")
+                .hint("list its values: `[\"Low\": 1, \"High\": 2]`"),
+        ),
+        (Keyword::Triangle, _) if value.by.len() < 2 => Some(too_few_axes(&value.name)),
+        _ => None,
+    }
+}
