@@ -3,14 +3,38 @@
 //! Reading has two steps, because several sources may share an axis: [`read`] gives each source
 //! with the labels that its file holds, and [`Dataset::arrange`] lays it on the axes' final labels.
 
-use std::path::PathBuf;
+mod arrange;
+mod calendar;
+mod cell;
+mod conventions;
+mod file;
+mod filter;
+mod labels;
+mod layout;
+mod open;
+mod options;
+mod spelling;
+mod steps;
+mod table;
+mod triangle;
 
-use indexmap::IndexMap;
+use std::path::{Path, PathBuf};
+
+use indexmap::{IndexMap, IndexSet};
+
+pub use arrange::merge_labels;
+pub use calendar::Calendar;
+pub use steps::in_even_steps;
 
 use crate::diagnostic::Diagnostic;
 use crate::project::Project;
 use crate::scalar::{Date, Kind, Scalar};
 use crate::syntax::Source;
+use cell::Site;
+use filter::Filter;
+use labels::Axis;
+use layout::Block;
+use options::Options;
 
 /// The most cells that one array may have.
 pub const MAX_CELLS: usize = 50_000_000;
@@ -30,7 +54,24 @@ pub struct Request<'a> {
 
 /// Reads every source, opening each file once. The results are in the order of the requests.
 pub fn read(project: &dyn Project, requests: &[Request]) -> Vec<Result<Dataset, Vec<Diagnostic>>> {
-    unimplemented!()
+    let jobs: Vec<Outcome<Job>> = requests.iter().map(Job::of).collect();
+    let mut files: IndexMap<_, (Vec<usize>, Vec<&Job>)> = IndexMap::new();
+    let mut results = Vec::new();
+    for (at, job) in jobs.iter().enumerate() {
+        match job {
+            Ok(job) => {
+                let (positions, jobs) = files.entry((job.path, job.options.encoding)).or_default();
+                positions.push(at);
+                jobs.push(job);
+            }
+            Err(errors) => results.push((at, Err(errors.clone()))),
+        }
+    }
+    for (positions, jobs) in files.into_values() {
+        results.extend(positions.into_iter().zip(open::read(project, &jobs)));
+    }
+    results.sort_by_key(|(at, _)| *at);
+    results.into_iter().map(|(_, result)| result).collect()
 }
 
 /// A source as its file holds it.
@@ -39,6 +80,10 @@ pub struct Dataset {
     pub warnings: Vec<Diagnostic>,
     /// The names in `Request::constants` that decided what was read.
     pub constants_used: Vec<String>,
+    name: String,
+    site: Site,
+    axes: Vec<Axis>,
+    body: Body,
 }
 
 /// What was read, for `runoff check` and the Data sheet.
@@ -59,19 +104,6 @@ pub struct Tally {
     pub what: String,
     pub rows: u64,
     pub amount: f64,
-}
-
-impl Dataset {
-    /// Lays the source on the final labels of its axes, given in the order of `by`.
-    pub fn arrange(&self, axes: &[&[Scalar]]) -> Result<Arranged, Vec<Diagnostic>> {
-        unimplemented!()
-    }
-
-    /// Whether the labels of this source's axis number `axis` that `labels` shares are in the
-    /// same order in both.
-    pub fn agrees_on_order(&self, axis: usize, labels: &[Scalar]) -> bool {
-        unimplemented!()
-    }
 }
 
 pub struct Arranged {
@@ -102,39 +134,86 @@ pub struct Cells {
 
 /// A heading, or a name in a formula, in the form in which they are matched.
 pub fn column_name(heading: &str) -> String {
-    unimplemented!()
+    let words = heading.split(|letter: char| !letter.is_alphanumeric()).filter(|w| !w.is_empty());
+    words.collect::<Vec<_>>().join("_").to_lowercase()
 }
 
-/// The labels of an axis that these sources fix together, each with the axis's place in its `by`.
-/// All are of one kind. A triangle's numeric or dated origins and ages ascend in even steps, with
-/// missing steps added; other labels keep file order.
-pub fn merge_labels(sources: &[(&Dataset, usize)]) -> Result<Vec<Scalar>, Vec<Diagnostic>> {
-    unimplemented!()
+type Outcome<T> = Result<T, Vec<Diagnostic>>;
+
+fn fail<T>(error: Diagnostic) -> Outcome<T> {
+    Err(vec![error])
 }
 
-/// Whether labels can be a triangle's origins or ages: numeric or dated ones must ascend in even
-/// steps, and other text may be in any order.
-pub fn in_even_steps(labels: &[Scalar]) -> bool {
-    unimplemented!()
+/// A request whose options are sound.
+struct Job<'a> {
+    source: &'a Source,
+    path: &'a Path,
+    file: &'a str,
+    constants: &'a IndexMap<String, Scalar>,
+    options: Options<'a>,
 }
 
-/// When each cell of a triangle is valued.
-#[derive(Clone, Debug)]
-pub struct Calendar {}
+impl<'a> Job<'a> {
+    fn of(request: &'a Request) -> Outcome<Self> {
+        let Request { source, path, shown_path, constants, .. } = request;
+        Ok(Self { source, path, file: shown_path, constants, options: Options::of(request)? })
+    }
+}
 
-impl Calendar {
-    /// For a triangle made by a formula, from its labels and the place of each origin's last age.
-    pub fn infer(origins: &[Scalar], ages: &[Scalar], latest: &[Option<usize>]) -> Calendar {
-        unimplemented!()
+enum Body {
+    Triangle(triangle::Triangle),
+    Table(table::Table),
+}
+
+/// What the reader has to say of a source that it could read.
+#[derive(Clone, Default)]
+struct Notes {
+    remarks: Vec<String>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Notes {
+    fn remark(&mut self, remark: impl Into<String>) {
+        let remark = remark.into();
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+        }
     }
 
-    /// The valuation of the cell at these places, in age steps after that of the first cell.
-    pub fn step(&self, origin: usize, age: usize) -> f64 {
-        unimplemented!()
+    fn warn(&mut self, warning: Diagnostic) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
+}
 
-    /// The year of that valuation, unless the origins do not tell.
-    pub fn year(&self, origin: usize, age: usize) -> Option<f64> {
-        unimplemented!()
+impl Dataset {
+    fn new(
+        job: &Job,
+        (site, block, filter): (&Site, &Block, Option<&Filter>),
+        axes: Vec<Axis>,
+        body: Body,
+        report: Report,
+        notes: Notes,
+    ) -> Self {
+        let place = match (&site.sheet, job.options.range) {
+            (Some(sheet), _) => format!("{}, sheet {sheet}, {}", site.file, block.area),
+            (None, Some(_)) if block.area.left > 0 || block.area.top > 0 => {
+                format!("{}, from {}", site.file, site.address(block.area.corner()))
+            }
+            (None, _) => site.file.clone(),
+        };
+        let tested = filter.into_iter().flat_map(|filter| &filter.constants);
+        let constants: IndexSet<&String> =
+            job.options.constants_used.iter().chain(tested).collect();
+        Self {
+            report: Report { place, remarks: notes.remarks, ..report },
+            warnings: notes.warnings,
+            constants_used: constants.into_iter().cloned().collect(),
+            name: job.source.name.text.clone(),
+            site: site.clone(),
+            axes,
+            body,
+        }
     }
 }

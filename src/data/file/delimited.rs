@@ -1,0 +1,158 @@
+//! Text to fields: separators, quotes and line ends.
+//!
+//! A quote opens a field only at its start, spaces aside, so `5" pipe` is plain text.
+
+use memchr::{memchr, memchr_iter, memrchr2};
+
+use crate::data::cell::Cell;
+
+/// The separator that the file's first line declares, or else the one that splits most lines alike.
+pub fn separator(text: &str) -> u8 {
+    if let [b's', b'e', b'p', b'=', declared, b'\r' | b'\n', ..] =
+        text.trim_start_matches('"').as_bytes()
+        && declared.is_ascii_punctuation()
+    {
+        return *declared;
+    }
+    let sample = &text[..text.floor_char_boundary(32_000)];
+    let score = |separator: u8| {
+        let mut widths = Vec::new();
+        split(sample, separator, 0, |_, fields| {
+            if fields.iter().any(|field| !field.is_empty()) {
+                widths.push(fields.len());
+            }
+        });
+        // Commas also stand inside amounts, so they must split more lines than any other sign.
+        widths.iter().filter(|width| **width > 1).count() * if separator == b',' { 2 } else { 3 }
+    };
+    let best = [b',', b'|', b';', b'\t'].map(|separator| (score(separator), separator));
+    best.into_iter().filter(|(score, _)| *score > 0).max_by_key(|best| best.0).map_or(b',', |b| b.1)
+}
+
+/// Calls `each` with the line number and fields of every record. `text` holds whole records.
+pub fn split<'a>(text: &'a str, separator: u8, first: u32, mut each: impl FnMut(u32, &[Cell<'a>])) {
+    let bytes = text.as_bytes();
+    let mut fields = Vec::new();
+    let (mut line, mut inner_lines, mut start) = (first, 0, 0);
+    while start < bytes.len() || !fields.is_empty() {
+        let mut end = field_end(bytes, start, separator);
+        let mut field = Cell::text(&text[start..end]);
+        if matches!(&field, Cell::Text(text) if text.starts_with('"'))
+            && let Some(open) = memchr(b'"', &bytes[start..end]).map(|at| start + at)
+            && opens_field(bytes, open, separator)
+            && let Some(close) = closing_quote(bytes, open)
+        {
+            end = field_end(bytes, close + 1, separator);
+            inner_lines += count_lines(&bytes[open..close]);
+            field = unquoted(&text[open + 1..close], &text[close + 1..end]);
+        }
+        fields.push(field);
+        start = end + 1;
+        if bytes.get(end) != Some(&separator) {
+            start += usize::from(bytes[end..].starts_with(b"\r\n"));
+            each(line, &fields);
+            fields.clear();
+            line = line.saturating_add(1 + std::mem::take(&mut inner_lines));
+        }
+    }
+}
+
+/// The first separator or line end from `start` on, looked for eight bytes at a time.
+#[inline]
+fn field_end(bytes: &[u8], start: usize, separator: u8) -> usize {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let mut at = start;
+    while let Some(word) = bytes[at..].first_chunk().map(|chunk| u64::from_le_bytes(*chunk)) {
+        let equal = |byte: u8| {
+            let difference = word ^ (ONES * u64::from(byte));
+            difference.wrapping_sub(ONES) & !difference
+        };
+        let found = (equal(separator) | equal(b'\n') | equal(b'\r')) & (ONES << 7);
+        if found != 0 {
+            return at + found.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    let ends = |byte: &u8| [separator, b'\n', b'\r'].contains(byte);
+    bytes[at..].iter().position(ends).map_or(bytes.len(), |found| at + found)
+}
+
+fn unquoted<'a>(inside: &'a str, after: &str) -> Cell<'a> {
+    if inside.contains('"') || !after.trim().is_empty() {
+        Cell::text(&(inside.replace("\"\"", "\"") + after)).owned()
+    } else {
+        Cell::text(inside)
+    }
+}
+
+fn opens_field(bytes: &[u8], quote: usize, separator: u8) -> bool {
+    let before = bytes[..quote].iter().rfind(|byte| **byte != b' ');
+    before.is_none_or(|byte| [separator, b'\n', b'\r'].contains(byte))
+}
+
+fn closing_quote(bytes: &[u8], open: usize) -> Option<usize> {
+    let mut at = open + 1;
+    loop {
+        at += memchr(b'"', &bytes[at..])?;
+        if bytes.get(at + 1) != Some(&b'"') {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
+/// Where the last whole record ends, and where a quote opens that is not closed.
+pub fn whole_records(text: &str, separator: u8) -> (usize, Option<usize>) {
+    // A last carriage return may be half of a line end.
+    let bytes = text.strip_suffix('\r').unwrap_or(text).as_bytes();
+    let (mut end, mut at) = (0, 0);
+    loop {
+        let quote = memchr(b'"', &bytes[at..]).map(|found| at + found);
+        let outside = &bytes[at..quote.unwrap_or(bytes.len())];
+        end = memrchr2(b'\n', b'\r', outside).map_or(end, |found| at + found + 1);
+        at = 1 + match quote {
+            None => return (end, None),
+            Some(quote) if !opens_field(bytes, quote, separator) => quote,
+            Some(quote) => match closing_quote(bytes, quote) {
+                Some(close) => close,
+                None => return (end, Some(quote)),
+            },
+        };
+    }
+}
+
+pub fn count_lines(bytes: &[u8]) -> u32 {
+    let lone_returns = memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) != Some(&b'\n'));
+    (memchr_iter(b'\n', bytes).count() + lone_returns.count()) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn records(text: &str) -> Vec<String> {
+        let mut records = Vec::new();
+        split(text, separator(text), 1, |line, fields| {
+            let fields: Vec<_> = fields.iter().map(Cell::spelling).collect();
+            records.push(format!("{line}:{}", fields.join("/")));
+        });
+        records
+    }
+
+    #[test]
+    fn quotes_hide_separators_and_line_ends() {
+        let text = "a, \"b,\"\"c\"\"\"\r\n\"d\ne\",5\" pipe\rf,";
+        assert_eq!(records(text), ["1:a/b,\"c\"", "2:d\ne/5\" pipe", "4:f/"]);
+    }
+
+    #[test]
+    fn decimal_commas_are_not_separators() {
+        assert_eq!(records("a;b\n1,5;2,5\n"), ["1:a/b", "2:1,5/2,5"]);
+    }
+
+    #[test]
+    fn a_piece_ends_outside_quotes() {
+        assert_eq!(whole_records("a,b\nc,\"d\ne", b','), (4, Some(6)));
+        assert_eq!(whole_records("a,5\"\nb\r", b','), (5, None));
+    }
+}

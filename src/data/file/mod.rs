@@ -1,0 +1,49 @@
+//! Files of any format to cells. The format is told by the first bytes, never by the name.
+//!
+//! Knows nothing of triangles or tables.
+
+mod delimited;
+mod encoding;
+mod sheets;
+mod text;
+
+use std::io;
+
+pub use sheets::{Book, Container};
+pub use text::{LANES, TextFile};
+
+use super::cell::Grid;
+use crate::diagnostic::counted;
+
+/// Why a file cannot be read. Each source that names the file reports it at its own place.
+#[derive(Clone, Debug)]
+pub struct Trouble {
+    pub cause: String,
+    pub hint: Option<&'static str>,
+}
+
+impl Trouble {
+    fn new(cause: impl Into<String>) -> Self {
+        Self { cause: cause.into(), hint: None }
+    }
+
+    fn hint(self, hint: &'static str) -> Self {
+        Self { hint: Some(hint), ..self }
+    }
+}
+
+impl From<io::Error> for Trouble {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::NotFound => Self::new("there is no such file")
+                .hint("a path in a definition starts from the definition's own folder"),
+            io::ErrorKind::IsADirectory => Self::new("it is a folder"),
+            _ => Self::new(error.to_string()),
+        }
+    }
+}
+
+fn too_many_cells() -> Trouble {
+    Trouble::new(format!("it has more than the limit of {}", counted(Grid::MAX_CELLS, "cell")))
+        .hint("a CSV file with a row for each amount may be of any length")
+}

@@ -1,0 +1,166 @@
+//! Amounts as people write them: `1,234.5`, `1.234,5`, `$ (200)`, `200-`, `7.5%`, a dash for zero.
+//!
+//! Gives the reading under each decimal sign, and leaves the choice to the whole file.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Readings {
+    /// With a decimal point.
+    pub point: Option<f64>,
+    /// With a decimal comma.
+    pub comma: Option<f64>,
+}
+
+#[inline]
+pub fn read(text: &str) -> Readings {
+    plain(text.as_bytes()).unwrap_or_else(|| decorated(text).unwrap_or_default())
+}
+
+/// What programs write for a value that is not known.
+pub fn means_blank(text: &str) -> bool {
+    ["na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n", ".", "_"]
+        .iter()
+        .any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// Digits with perhaps a minus and a point, which is nearly every amount of a large file.
+#[inline]
+fn plain(bytes: &[u8]) -> Option<Readings> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let negative = *bytes.first()? == b'-';
+    let digits = &bytes[usize::from(negative)..];
+    if digits.len() > POWERS.len() || !digits.last()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut whole, mut places) = (0_i64, 0);
+    for (at, &byte) in digits.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = whole * 10 + i64::from(byte - b'0'),
+            b'.' if places == 0 => places = digits.len() - at - 1,
+            _ => return None,
+        }
+    }
+    // Both numbers are exact, so their quotient is correctly rounded.
+    let whole = if negative { -whole } else { whole } as f64;
+    let thousands = places == 3 && (5..=7).contains(&digits.len()) && digits[0] != b'0';
+    Some(Readings {
+        point: Some(whole / POWERS[places]),
+        comma: (places == 0 || thousands).then_some(whole),
+    })
+}
+
+const CURRENCIES: &[&str] = &[
+    "US$", "CA$", "AU$", "NZ$", "HK$", "C$", "A$", "R$", "S$", "$", "€", "£", "¥", "￥", "₹", "₩",
+    "₽", "₪", "₺", "円", "元", "USD", "EUR", "GBP", "CHF", "CAD", "AUD", "NZD", "JPY", "CNY",
+    "INR", "SEK", "NOK", "DKK", "PLN", "CZK", "ZAR", "BRL", "MXN", "SGD", "HKD", "kr.", "kr", "zł",
+    "Kč", "Fr.",
+];
+
+#[cold]
+fn decorated(text: &str) -> Option<Readings> {
+    if text.len() > 400 {
+        return None;
+    }
+    let text: String = text.chars().map(ordinary).collect();
+    let mut rest = text.strip_prefix('\'').unwrap_or(&text);
+    let (mut minuses, mut percent, mut currency) = (0, false, false);
+    loop {
+        rest = rest.trim();
+        if matches!(rest, "-" | "--") && minuses == 0 {
+            return Some(Readings { point: Some(0.0), comma: Some(0.0) });
+        }
+        let around = |sign: &str| rest.strip_prefix(sign).or_else(|| rest.strip_suffix(sign));
+        let bracketed = rest.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
+        rest = if let Some(inner) = CURRENCIES.iter().find_map(|c| around(c)).filter(|_| !currency)
+        {
+            currency = true;
+            inner
+        } else if let Some(inner) = rest.strip_suffix('%').filter(|_| !percent) {
+            percent = true;
+            inner
+        } else if let Some(inner) = bracketed.or_else(|| around("-")) {
+            minuses += 1;
+            inner
+        } else {
+            break;
+        };
+    }
+    let rest = rest.strip_prefix('+').unwrap_or(rest);
+    let (mantissa, exponent) = match rest.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => (mantissa, i32::from(exponent.parse::<i16>().ok()?)),
+        None => (rest, 0),
+    };
+    let exponent = exponent - if percent { 2 } else { 0 };
+    let sign = *["", "-"].get(minuses)?;
+    let reading = |decimal, thousands| {
+        let digits = ungrouped(mantissa, decimal, thousands)?;
+        let number: f64 = format!("{sign}{digits}e{exponent}").parse().ok()?;
+        number.is_finite().then_some(number + 0.0)
+    };
+    Some(Readings { point: reading('.', ','), comma: reading(',', '.') })
+}
+
+/// The keyboard's form of a typographic or full-width character.
+pub fn ordinary(letter: char) -> char {
+    match letter {
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
+        '−' | '–' | '—' | '‐' | '‑' => '-',
+        '’' => '\'',
+        _ if letter.is_whitespace() => ' ',
+        _ => letter,
+    }
+}
+
+/// The digits with a decimal point, if they are in threes, or in twos before a last three as in India.
+fn ungrouped(text: &str, decimal: char, thousands: char) -> Option<String> {
+    let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
+    let groups: Vec<&str> = whole.split([thousands, ' ', '\'']).collect();
+    if let [first, middle @ .., last] = &groups[..] {
+        let all = |size| middle.iter().all(|group| group.len() == size);
+        let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
+        if !(leads && last.len() == 3 && (all(3) || (all(2) && first.len() < 3))) {
+            return None;
+        }
+    }
+    let whole = groups.concat();
+    let digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    (digits && whole.len() + fraction.len() > 0).then(|| format!("0{whole}.{fraction}0"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_spelling_has_its_readings() {
+        for (text, point, comma) in [
+            ("1234", Some(1234.0), Some(1234.0)),
+            ("-12.50", Some(-12.5), None),
+            ("1.234", Some(1.234), Some(1234.0)),
+            ("0.234", Some(0.234), None),
+            ("1,234", Some(1234.0), Some(1.234)),
+            ("1,234,567.5", Some(1_234_567.5), None),
+            ("12,34,567", Some(1_234_567.0), None),
+            ("1.234,5 €", None, Some(1234.5)),
+            ("1\u{a0}234,5", None, Some(1234.5)),
+            ("CHF 1'234.50", Some(1234.5), None),
+            ("$ (200)", Some(-200.0), Some(-200.0)),
+            ("($200)", Some(-200.0), Some(-200.0)),
+            ("200-", Some(-200.0), Some(-200.0)),
+            ("−7.1%", Some(-0.071), None),
+            ("1.5E+03", Some(1500.0), None),
+            ("$ -", Some(0.0), Some(0.0)),
+            ("１２", Some(12.0), Some(12.0)),
+        ] {
+            assert_eq!(read(text), Readings { point, comma }, "{text}");
+        }
+    }
+
+    #[test]
+    fn near_misses_are_not_amounts() {
+        for text in ["", "$", "1,2,3", "12 34", "(-5)", "1e999", "inf", "12-24", "5k", "1.2.3", "."]
+        {
+            assert_eq!(read(text), Readings::default(), "{text}");
+        }
+    }
+}

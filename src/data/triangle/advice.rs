@@ -1,0 +1,257 @@
+//! Looks over a triangle that has been read: describes it, and warns of what is probably a mistake.
+
+use rustc_hash::FxHashMap;
+
+use super::{Aged, Entry, Placed, Reading, Triangle, unit_name};
+use crate::data::labels::Axis;
+use crate::data::spelling::words::{Token, is_among, tokens};
+use crate::data::spelling::{Day, Month};
+use crate::data::{Outcome, fail};
+use crate::diagnostic::{Diagnostic, counted, listed};
+use crate::scalar::grouped;
+
+/// Whether all steps between these ascending times are alike, but for a shorter last one.
+pub fn ends_short(times: &[f64]) -> bool {
+    let gaps: Vec<f64> =
+        times.windows(2).map(|pair| pair[1] - pair[0]).filter(|gap| *gap > 1e-9).collect();
+    let Some((last, whole @ [first, ..])) = gaps.split_last() else { return false };
+    *last < first * 0.999 && whole.iter().all(|gap| (gap - first).abs() < 1e-9)
+}
+
+impl Reading<'_> {
+    /// The refusal of a triangle whose last diagonal is less than a step after the one before.
+    pub fn partial(&self, cause: String, before: Option<Month>) -> Diagnostic {
+        let date = before.map_or("the date of the diagonal before".into(), |month| {
+            Day::end_of(month).to_string()
+        });
+        self.site
+            .error(format!("the last diagonal of {} is partial: {cause}", self.site))
+            .note("to treat it as a whole step would understate the factors and the ultimates")
+            .hint(format!("leave it out, with `as_of` set to {date}"))
+            .hint("or read every age, as with `grain: (\"year\", \"quarter\")`, sample the whole steps, and interpolate with `developed`")
+    }
+
+    pub fn refuse_partial_diagonal(&self, aged: &Aged) -> Outcome<()> {
+        let filled = || aged.cells.iter().filter(|cell| cell.sum.rows > 0);
+        let step = |cell: &Placed| aged.calendar.step(cell.origin, cell.age);
+        let mut steps: Vec<f64> = filled().map(step).collect();
+        steps.sort_by(f64::total_cmp);
+        steps.dedup();
+        let finer = aged.calendar.steps_per_origin() > 1.0 && self.job.options.grain.is_none();
+        let (true, [.., before, last]) = (finer && ends_short(&steps), &steps[..]) else {
+            return Ok(());
+        };
+        let at = |time: f64| filled().find(|cell| step(cell) == time);
+        let (Some(before), Some(last)) = (at(*before), at(*last)) else { return Ok(()) };
+        let (place, age) = (self.site.address(last.sum.first), &aged.axis.labels[last.age]);
+        let cause =
+            format!("{place}, at age {age}, is only part of a step after the diagonal before");
+        fail(self.partial(cause, aged.calendar.month(before.origin, before.age)))
+    }
+
+    /// Spreadsheets often fill the unknown half of the square with zeros or dashes.
+    pub fn clear_filled_zeros(&mut self, aged: &mut Aged) {
+        let filled = || aged.cells.iter().filter(|cell| cell.sum.rows > 0);
+        let step = |cell: &Placed| aged.calendar.step(cell.origin, cell.age);
+        let Some(last) = filled().filter(|cell| !cell.sum.is_nil()).map(step).reduce(f64::max)
+        else {
+            return;
+        };
+        let newest =
+            filled().map(|cell| aged.calendar.step(cell.origin, 0)).fold(f64::MIN, f64::max);
+        let oldest = filled().map(|cell| cell.age).max().unwrap_or(0) as f64;
+        let is_square = filled().any(|cell| step(cell) == newest + oldest);
+        let reaches_newest =
+            filled().any(|cell| aged.calendar.step(cell.origin, 0) < newest) && last >= newest;
+        let mut zeros = 0;
+        if is_square && reaches_newest && last < newest + aged.calendar.steps_per_origin() {
+            let cleared: Vec<Placed> =
+                aged.cells.extract_if(.., |cell| cell.sum.rows > 0 && step(cell) > last).collect();
+            zeros = cleared.len();
+            self.leave_out(
+                "zeros below the latest diagonal".into(),
+                cleared.iter().map(|cell| &cell.sum),
+            );
+        }
+        if zeros > 0 && self.job.options.as_of.is_none() {
+            self.notes.remark("if those zeros are real, `as_of` keeps them");
+        }
+    }
+
+    pub fn advise(&mut self, triangle: &Triangle, axes: &[Axis]) {
+        let [.., origins, ages] = axes else { return };
+        let rows: Vec<&[Entry]> = triangle.rows().collect();
+        let ends = || rows.iter().filter_map(|row| row.last());
+        let step = |entry: &Entry| triangle.calendar.step(entry.origin, entry.age);
+        let last = ends().map(step).fold(f64::MIN, f64::max);
+        let oldest = ends().map(|entry| entry.age).max().unwrap_or(0);
+        let site = self.site;
+        let short: Vec<&Entry> =
+            ends().filter(|end| step(end) <= last - 1.0 && end.age < oldest).collect();
+        if let (Some(first), false) = (short.first(), self.adds_up) {
+            let names = listed(short.iter().map(|end| triangle.row_name(end, axes)), 4);
+            let verb = if short.len() == 1 { "does" } else { "do" };
+            let warning =
+                site.warning(format!("{names} {verb} not reach the latest diagonal of {site}"));
+            let (age, place) = (&ages.labels[first.age], site.address(first.place));
+            self.notes.warn(warning.note(format!(
+                "{} stops at age {age}, in {place}, and is developed from there",
+                triangle.row_name(first, axes)
+            )));
+        }
+        let several = ends().any(|end| end.origin != rows[0][0].origin);
+        if several
+            && oldest > 0
+            && !self.adds_up
+            && self.job.options.as_of.is_none()
+            && ends().all(|end| end.age == oldest)
+        {
+            let newest = ends().map(|end| end.origin).max().unwrap_or(0);
+            let date = triangle
+                .calendar
+                .month(newest, 0)
+                .map(|month| format!(": `as_of: {}`", Day::end_of(month)));
+            let message = format!(
+                "nothing is left to develop: every origin of {site} has an amount at the last age"
+            );
+            let hint = format!(
+                "if the later diagonals are projections, leave them out{}",
+                date.unwrap_or_default()
+            );
+            self.notes.warn(site.warning(message).hint(hint));
+        }
+        self.advise_on_direction(triangle, &rows);
+        self.advise_on_gaps(triangle, origins, ages);
+    }
+
+    fn advise_on_direction(&mut self, triangle: &Triangle, rows: &[&[Entry]]) {
+        const BALANCES: &str = "case outstanding os open reserve reserves unpaid ibnr bulk pending \
+            average avg severity ratio ratios factor factors";
+        let links = rows.iter().flat_map(|row| row.windows(2)).filter(|pair| pair[0].amount > 0.0);
+        let falls = links.clone().filter(|pair| pair[1].amount < pair[0].amount * 0.9).count();
+        let (rises, links) =
+            (links.clone().filter(|pair| pair[1].amount >= pair[0].amount).count(), links.count());
+        let (site, name) = (self.site, &self.job.source.name.text);
+        let is_balance = tokens(name)
+            .any(|token| matches!(token, Token::Word(word) if is_among(word, BALANCES)));
+        if self.job.options.incremental.is_none() && !is_balance && falls >= 2 && falls * 2 > links
+        {
+            let message = format!(
+                "the amounts in {site} look incremental: {falls} of {links} fall from one age to the next"
+            );
+            self.notes.warn(
+                site.warning(message)
+                    .hint("add `incremental: true`, or `incremental: false` if they are not"),
+            );
+        } else if triangle.incremental && links >= 6 && rises * 20 >= links * 19 {
+            let message = format!(
+                "the amounts in {site} look cumulative: they hardly ever fall from one age to the next"
+            );
+            self.notes
+                .warn(site.warning(message).hint("if they are, leave out `incremental: true`"));
+        }
+    }
+
+    fn advise_on_gaps(&mut self, triangle: &Triangle, origins: &Axis, ages: &Axis) {
+        let site = self.site;
+        for axis in [origins, ages].into_iter().take(if self.adds_up { 1 } else { 2 }) {
+            let added = axis.labels.iter().zip(&axis.places).filter(|(_, place)| place.is_none());
+            let (count, names) =
+                (added.clone().count(), listed(added.map(|(label, _)| label.to_string()), 4));
+            let message = format!("{site} has nothing for {} {names}", axis.name.text);
+            if count * 2 > axis.labels.len() && count > 6 {
+                let (first, last) = (&axis.labels[0], &axis.labels[axis.labels.len() - 1]);
+                let ends = [axis.places[0], axis.places[axis.places.len() - 1]];
+                let ends = listed(ends.into_iter().flatten().map(|place| site.address(place)), 2);
+                self.notes.warn(
+                    site.warning(message)
+                        .note(format!("it runs from {first} to {last}: see {ends}")),
+                );
+            } else if count > 0 {
+                self.notes.remark(format!("added the missing {} {names}", axis.name.text));
+            }
+        }
+        // A listing that begins after its oldest origins would have their early amounts taken for 0.
+        let step = |entry: &&Entry| triangle.calendar.step(entry.origin, entry.age);
+        let Some(first) = triangle.entries.iter().min_by(|a, b| step(a).total_cmp(&step(b))) else {
+            return;
+        };
+        let begun = |entry: &&Entry| triangle.calendar.step(entry.origin + 1, 0) <= step(&first);
+        let mut earlier: Vec<usize> =
+            triangle.entries.iter().filter(begun).map(|entry| entry.origin).collect();
+        earlier.sort_unstable();
+        earlier.dedup();
+        if self.adds_up && earlier.len() > 1 {
+            let names = listed(earlier.iter().map(|origin| origins.labels[*origin].to_string()), 4);
+            let message =
+                format!("the amounts in {site} begin after the origins {names} have ended");
+            let hint = "if their earlier amounts are missing rather than 0, leave those origins out with `where`";
+            self.notes.warn(site.warning(message).hint(hint));
+        }
+    }
+}
+
+impl Triangle {
+    /// Shape, grain and the latest diagonal's total, in one line.
+    pub fn summary(&self, axes: &[Axis]) -> String {
+        let [segments @ .., origins, ages] = axes else { return String::new() };
+        let span = |axis: &Axis| match &axis.labels[..] {
+            [first, .., last] => format!("{first} to {last}"),
+            labels => listed(labels.iter().map(ToString::to_string), 1),
+        };
+        let mut text = String::new();
+        if !segments.is_empty() {
+            text += &format!("{} of ", counted(self.segments.len(), "segment"));
+        }
+        let unit = self.timing.origin_months.map_or("origin", unit_name);
+        let (origin_count, age_count) =
+            (counted(origins.labels.len(), unit), counted(ages.labels.len(), "age"));
+        text += &format!("{origin_count} ({}) by {age_count} ({})", span(origins), span(ages));
+        text += if self.incremental { ", incremental" } else { ", cumulative" };
+        let latest = |row: &[Entry]| {
+            row.iter()
+                .rev()
+                .take(if self.incremental { row.len() } else { 1 })
+                .map(|e| e.amount)
+                .sum::<f64>()
+        };
+        let total: f64 = self.rows().map(latest).sum();
+        format!(
+            "{text}; the latest diagonal adds to {}",
+            grouped(total, if total.fract() == 0.0 { 0 } else { 2 })
+        )
+    }
+
+    /// "2022", or "Auto, 2022".
+    pub fn row_name(&self, entry: &Entry, axes: &[Axis]) -> String {
+        let positions = self.segments[entry.segment].iter().chain([&entry.origin]);
+        positions
+            .zip(axes)
+            .map(|(at, axis)| axis.labels[*at].to_string())
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
+/// For each segment and origin that `grain` made of several, a part that lacks one of its ages.
+pub fn unmatched_part(cells: &[Placed]) -> Option<(&Placed, &Placed)> {
+    let mut parts: FxHashMap<(u32, usize), FxHashMap<i32, Vec<&Placed>>> = FxHashMap::default();
+    for cell in cells.iter().filter(|cell| cell.sum.rows > 0) {
+        parts
+            .entry((cell.segment, cell.origin))
+            .or_default()
+            .entry(cell.part.0)
+            .or_default()
+            .push(cell);
+    }
+    cells.iter().filter(|cell| cell.sum.rows > 0).find_map(|cell| {
+        let lacks = |own: &&Vec<&Placed>| {
+            own[0].part.0 <= cell.part.1 && own.iter().all(|other| other.age != cell.age)
+        };
+        let siblings = parts.get(&(cell.segment, cell.origin)).filter(|parts| parts.len() > 1)?;
+        Some((
+            cell,
+            siblings.values().filter(lacks).map(|own| own[0]).min_by_key(|own| own.sum.first)?,
+        ))
+    })
+}

@@ -1,0 +1,209 @@
+//! Gives each amount its age: as the file writes it, or counted from its origin to its valuation.
+
+use rustc_hash::FxHashMap;
+
+use super::gather::{Stamp, Times};
+use super::origins::Origins;
+use super::{Aged, Placed, Reading, Record, latest_ages};
+use crate::data::calendar::{Calendar, Timing};
+use crate::data::cell::{Cell, Place};
+use crate::data::spelling::{Age, Month, Period, any_day, any_number};
+use crate::data::steps::{self, whole_step};
+use crate::data::{Outcome, fail};
+use crate::diagnostic::Diagnostic;
+use crate::scalar::Scalar;
+
+/// What a column of ages turns out to hold.
+pub enum Ages {
+    Written { labels: FxHashMap<Stamp, (Scalar, Place)>, in_months: bool },
+    Valuations(Valuations),
+}
+
+pub struct Valuations {
+    /// The month at whose end each of the file's dates or periods is valued.
+    pub of: FxHashMap<Stamp, Month>,
+    /// The months between them. None for a listing's dates.
+    pub step: Option<i32>,
+}
+
+impl Reading<'_> {
+    pub fn ages(&mut self, times: &Times, records: &[Record], origins: &Origins) -> Outcome<Ages> {
+        let mut spellings: Vec<(Stamp, &str, Place)> = (0..)
+            .zip(&times.spellings)
+            .map(|(number, (text, place))| (Stamp::Spelled(number), text.as_str(), *place))
+            .collect();
+        spellings.sort_by_key(|(.., place)| *place);
+        let texts: Vec<&str> = spellings.iter().map(|(_, text, _)| *text).collect();
+        let misfit =
+            |at: usize, wanted| fail(self.misfit(&Cell::text(texts[at]), spellings[at].2, wanted));
+        match (texts.is_empty(), times.first_date) {
+            (true, _) => {
+                return Ok(Ages::Valuations(self.of_valuation_dates(times, records, origins)));
+            }
+            (false, Some(_)) => return misfit(0, "a date like the others"),
+            (false, None) => {}
+        }
+        let periods = Period::read_all(&texts);
+        if let Some(unit) = periods.iter().flatten().next().map(|period| period.unit)
+            && periods.iter().flatten().count() * 2 > periods.len()
+        {
+            if let Some(at) =
+                periods.iter().position(|period| period.is_none_or(|p| p.unit != unit))
+            {
+                return misfit(at, "a valuation like the others");
+            }
+            let end = |period: Period| {
+                period.start(origins.timing.year_end.unwrap_or(12)) + unit.months() - 1
+            };
+            let of: FxHashMap<_, _> =
+                spellings.iter().map(|s| s.0).zip(periods.into_iter().flatten().map(end)).collect();
+            let listing = self.job.options.grain.is_some() && self.adds_up;
+            let step = whole_step(of.values().copied()).filter(|_| unit.months() == 1 && !listing);
+            return Ok(Ages::Valuations(Valuations { of, step: step.or(Some(unit.months())) }));
+        }
+        let ages: Vec<Option<Age>> = texts.iter().map(|text| Age::read(text)).collect();
+        let is_figure = |text: &&str| {
+            any_number(&Cell::text(text)).is_some() || any_day(&Cell::text(text)).is_some()
+        };
+        let worded = ages.iter().all(Option::is_none) && !texts.iter().any(is_figure);
+        if let Some(at) = ages.iter().position(Option::is_none).filter(|_| !worded) {
+            return misfit(at, "an age");
+        }
+        let in_months = ages.iter().flatten().any(Age::is_in_months);
+        let label = |((stamp, text, place), age): (&(Stamp, &str, Place), Option<Age>)| {
+            (
+                *stamp,
+                (
+                    age.map_or_else(
+                        || Scalar::Text((*text).into()),
+                        |age| Scalar::Number(age.value),
+                    ),
+                    *place,
+                ),
+            )
+        };
+        Ok(Ages::Written { labels: spellings.iter().zip(ages).map(label).collect(), in_months })
+    }
+
+    fn of_valuation_dates(
+        &mut self,
+        times: &Times,
+        records: &[Record],
+        origins: &Origins,
+    ) -> Valuations {
+        let mut of: FxHashMap<Stamp, Month> =
+            records.iter().filter_map(|r| Some((r.age, r.age.month()?))).collect();
+        let listing = self.job.options.grain.is_some() && self.adds_up;
+        let own = origins.dated.map(|(_, months)| months);
+        let step =
+            whole_step(of.values().copied()).or(own).map(|step| step.min(own.unwrap_or(step)));
+        let step = step.filter(|_| times.are_regular() && !listing);
+        if let Some(step) = step.filter(|_| times.are_month_starts()) {
+            // The first of a month is either the name of a period, or the morning after its end.
+            let at_start =
+                |r: &Record| !r.sum.is_nil() && r.age.month() == Some(origins.of[&r.origin].part);
+            let names_period = self.job.options.is_incremental() || records.iter().any(at_start);
+            of.values_mut().for_each(|month| *month += if names_period { step - 1 } else { -1 });
+            self.notes.remark(match names_period {
+                true => "took each valuation date for the period that it begins",
+                false => "took each valuation date for the end of the day before",
+            });
+        }
+        Valuations { of, step }
+    }
+
+    /// Keeps the ages as they are written.
+    pub fn written(
+        &mut self,
+        records: &[Record],
+        origins: &Origins,
+        labels: &FxHashMap<Stamp, (Scalar, Place)>,
+        in_months: bool,
+    ) -> Outcome<Aged> {
+        let mut given: Vec<(Stamp, (Scalar, Place))> = labels.clone().into_iter().collect();
+        given.sort_by_key(|(_, (_, place))| *place);
+        let (stamps, given): (Vec<Stamp>, Vec<_>) = given.into_iter().unzip();
+        self.refuse_short_last_age(&given)?;
+        let (axis, positions) = self.stepped(1, given)?;
+        let positions: FxHashMap<Stamp, usize> = stamps.into_iter().zip(positions).collect();
+        let place = |record: &Record| {
+            let (origin, age) = (origins.of[&record.origin], positions[&record.age]);
+            Placed {
+                segment: record.segment,
+                origin: origin.at,
+                age,
+                part: (origin.part, age as i32),
+                sum: record.sum,
+            }
+        };
+        let cells: Vec<Placed> = records.iter().map(place).collect();
+        let step =
+            steps::step_of(&axis.labels).map(|step| step as i32).or(origins.timing.origin_months);
+        let timing = Timing { age_months: step.filter(|_| in_months), ..origins.timing };
+        // Zeros that fill the square would hide its shape.
+        let is_filled = cells.iter().any(|cell| {
+            (cell.origin + 1, cell.age + 1) == (origins.axis.labels.len(), axis.labels.len())
+                && cell.sum.amount() == Some(0.0)
+        });
+        let shaped =
+            cells.iter().filter(|cell| cell.sum.rows > 0 && !(is_filled && cell.sum.is_nil()));
+        let latest =
+            latest_ages(origins.axis.labels.len(), shaped.map(|cell| (cell.origin, cell.age)));
+        let calendar = Calendar::new(&origins.axis.labels, &axis.labels, &latest, timing);
+        Ok(Aged { axis, cells, calendar, timing, valued: None })
+    }
+
+    /// Leaves out the cells that are valued after `as_of`.
+    pub fn cut(&mut self, aged: &mut Aged) -> Outcome<()> {
+        let Some(as_of) = self.job.options.as_of else { return Ok(()) };
+        let Some(first) = aged.calendar.month(0, 0) else {
+            let hint = "say when the fiscal years end, as in `year_end: \"June\"`";
+            return match as_of.span {
+                Some(span) => fail(
+                    Diagnostic::error(span, "nothing tells when each cell is valued").hint(hint),
+                ),
+                None => {
+                    self.notes.remark("could not hold the cells to the valuation date, since the origins are not dated");
+                    Ok(())
+                }
+            };
+        };
+        let last = as_of.day.last_whole_month();
+        let month = |cell: &Placed| aged.calendar.month(cell.origin, cell.age).unwrap_or(first);
+        let late: Vec<Placed> = aged.cells.extract_if(.., |cell| month(cell) > last).collect();
+        let kept = aged.cells.iter().map(month).max();
+        self.leave_late(late.iter().map(|cell| &cell.sum), kept);
+        let step = aged.calendar.months().map_or(12.0, |(_, age)| age) as i32;
+        aged.valued = Some(last - (last - first).rem_euclid(step.max(1))).filter(|_| self.adds_up);
+        Ok(())
+    }
+
+    /// Written ages as valuations, so that `grain` can regroup them.
+    pub fn revalued(&mut self, aged: &Aged) -> Option<(Vec<Month>, i32)> {
+        let (_, step) = aged.calendar.months()?;
+        let months = aged.cells.iter().map(|cell| aged.calendar.month(cell.origin, cell.age));
+        Some((months.collect::<Option<_>>()?, step as i32))
+    }
+
+    /// The ages 12, 24, 30 end in a part of a step.
+    fn refuse_short_last_age(&self, given: &[(Scalar, Place)]) -> Outcome<()> {
+        let mut ages: Vec<(f64, Place)> =
+            given.iter().filter_map(|(age, at)| Some((age.as_number()?, *at))).collect();
+        ages.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let numbers: Vec<f64> = ages.iter().map(|(age, _)| *age).collect();
+        let sparse =
+            self.adds_up && numbers.first() != numbers.get(1).map(|second| second / 2.0).as_ref();
+        match ages.last().filter(|_| {
+            super::advice::ends_short(&numbers) && !sparse && self.job.options.grain.is_none()
+        }) {
+            Some((age, place)) => {
+                let cause = format!(
+                    "the age {age} in {} is only part of a step after the one before",
+                    self.site.address(*place)
+                );
+                fail(self.partial(cause, None))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! The messages for rows that cannot be read, and the account of those that are left out.
+
+use super::gather::{Fault, Gathered, MAX_RECORDS, Reason};
+use super::sum::Sum;
+use super::{Reading, Record};
+use crate::data::cell::{Cell, Place, quoted};
+use crate::data::layout::{Form, overflow};
+use crate::data::{Outcome, Tally, column_name, conventions, fail};
+use crate::diagnostic::{Diagnostic, counted};
+use crate::scalar::grouped;
+
+impl Reading<'_> {
+    /// Reports what went wrong while the rows were gathered, and counts those that were set aside.
+    pub fn review(&mut self, gathered: &mut Gathered) -> Outcome<()> {
+        let (site, context) = (self.site, (&self.job.options, self.site));
+        if gathered.overfull {
+            let limit = counted(MAX_RECORDS / 2, "combination");
+            let error = site
+                .error(format!("{site} has amounts for more than the limit of {limit} of labels"));
+            return fail(error.hint("check the axes after `by`: a claim's number is no segment"));
+        }
+        // A last row with nothing but the sum of the others is their total.
+        let others = gathered.records.values().chain(gathered.left_out.iter().map(|(_, sum)| sum));
+        let others = others
+            .fold((0.0, 0), |(total, row), sum| (total + sum.total(), sum.first.row.max(row)));
+        if let [(place, Fault::Unlabelled(Some(amount)))] = gathered.faults[..]
+            && (amount - others.0).abs() < 0.005
+            && place.row > others.1
+            && gathered.records.len() > 1
+        {
+            let mut sum = Sum::at(place);
+            sum.add(Some(amount), place);
+            gathered.left_out.push((Reason::Total, sum));
+            gathered.faults.clear();
+        }
+        let mut errors: Vec<Diagnostic> =
+            gathered.faults.iter().map(|(place, fault)| self.fault(*place, fault)).collect();
+        if let Some(last) =
+            errors.last_mut().filter(|_| gathered.fault_count > gathered.faults.len())
+        {
+            last.notes.push(format!("and so on, {} in all", counted(gathered.fault_count, "time")));
+        }
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        conventions::check_order(&self.speller, &self.speller.orders.open, context)?;
+        conventions::check_decimal(
+            &self.speller,
+            &self.speller.decimals.open,
+            context,
+            true,
+            &mut self.notes,
+        )?;
+        conventions::remark(&self.speller, context.0, &mut self.notes);
+        if let Some(filter) = &self.plan.filter {
+            filter.advise(&gathered.sightings, &self.plan.block, site, &mut self.notes);
+        }
+        gathered.left_out.sort_by_key(|(reason, _)| *reason);
+        for (reason, sum) in &gathered.left_out {
+            self.set_aside(*reason, sum);
+        }
+        if let Some((place, text)) = gathered.totals.first.as_ref().filter(|_| self.adds_up) {
+            let name = column_name(self.plan.block.heading(place.column));
+            let message = format!(
+                "{} holds {}, and its row is added to the others",
+                site.cell(*place),
+                quoted(text)
+            );
+            self.notes.warn(
+                site.warning(message)
+                    .hint(format!("if it is their total, add `where: {name} != \"{text}\"`")),
+            );
+        }
+        // An origin that is named by its last day is rightly valued before it.
+        match &gathered.backward.first {
+            Some((place, _)) if !gathered.origins.are_regular() && !gathered.ages.are_regular() => {
+                fail(self.backward(*place, gathered.backward.count))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn fault(&self, place: Place, fault: &Fault) -> Diagnostic {
+        match (fault, &self.plan.filter) {
+            (Fault::Misfit(cell, wanted), _) => self.misfit(cell, place, wanted),
+            (Fault::Condition(cause), Some(filter)) => filter.error(place.row, cause, self.site),
+            (Fault::Unlabelled(_), _) => self.unlabelled(place),
+            (Fault::Overflow | Fault::Condition(_), _) => overflow(place.row, self.site),
+        }
+    }
+
+    pub fn unlabelled(&self, place: Place) -> Diagnostic {
+        let heading = self.plan.block.heading(place.column);
+        let what = if heading.is_empty() { "origin".into() } else { quoted(heading) };
+        let error =
+            self.site.error(format!("a row has no {what}: {} is empty", self.site.cell(place)));
+        match heading {
+            "" => error.hint("fill it in, or leave the row out with `range`"),
+            _ => error.hint(format!(
+                "fill it in, or leave such rows out with `where: not is_blank({})`",
+                column_name(heading)
+            )),
+        }
+    }
+
+    fn set_aside(&mut self, reason: Reason, sum: &Sum) {
+        let site = self.site;
+        let what = match reason {
+            Reason::Condition => "not kept by `where`",
+            Reason::Undecided => "`where` is blank",
+            Reason::Total => "totals",
+            Reason::Note => "notes and headings",
+            Reason::EarlierYears => "earlier years, all in one row",
+        };
+        match (reason, &self.plan.filter) {
+            (Reason::Undecided, Some(filter)) if sum.rows > 0 => {
+                self.notes.warn(filter.undecided(
+                    &counted(sum.rows as usize, "amount"),
+                    sum.first.row,
+                    site,
+                ));
+            }
+            (Reason::EarlierYears, _) if sum.rows > 0 => {
+                let message = format!(
+                    "{} of {site} is left out, because it holds several earlier years",
+                    site.row(sum.first.row)
+                );
+                self.notes.warn(
+                    site.warning(message).hint(
+                        "their reserve must be added on its own; `range` can leave the row out",
+                    ),
+                );
+            }
+            _ => {}
+        }
+        self.leave_out(what.into(), [sum]);
+    }
+
+    pub fn leave_out<'s>(&mut self, what: String, sums: impl IntoIterator<Item = &'s Sum>) {
+        let tally = self.tally(what, sums);
+        match self.left_out.iter_mut().find(|known| known.what == tally.what) {
+            Some(known) => {
+                (known.rows, known.amount) = (known.rows + tally.rows, known.amount + tally.amount)
+            }
+            None if tally.rows > 0 => self.left_out.push(tally),
+            None => {}
+        }
+    }
+
+    /// A wide file's empty cells are not counted, and a long file's empty rows are.
+    pub fn tally<'s>(&self, what: String, sums: impl IntoIterator<Item = &'s Sum>) -> Tally {
+        let (mut all, mut rows) = (Sum::at(Place::default()), 0);
+        for sum in sums {
+            all.add(sum.amount(), sum.first);
+            rows += u64::from(sum.rows) + if self.is_long() { u64::from(sum.blanks) } else { 0 };
+        }
+        Tally { what, rows, amount: all.total() }
+    }
+
+    /// The reconciliation of a listing, given what is used. Other files get a remark for each reason.
+    pub fn account(&mut self, used: Tally, cells: usize) -> Vec<Tally> {
+        let left_out = std::mem::take(&mut self.left_out);
+        for Tally { what, rows, amount } in &left_out {
+            let rows = counted(*rows as usize, if self.is_long() { "row" } else { "cell" });
+            let amount = if self.adds_up && *amount != 0.0 {
+                format!(" of {}", grouped(*amount, 2))
+            } else {
+                String::new()
+            };
+            self.notes.remark(format!("left out {rows}{amount}: {what}"));
+        }
+        if !self.adds_up
+            || (left_out.is_empty()
+                && used.rows == cells as u64
+                && self.job.options.grain.is_none())
+        {
+            return vec![];
+        }
+        let all = || left_out.iter().chain([&used]);
+        let read = Tally {
+            what: "Read".into(),
+            rows: all().map(|t| t.rows).sum(),
+            amount: all().map(|t| t.amount).sum(),
+        };
+        let reasons =
+            left_out.into_iter().map(|t| Tally { what: format!("Left out: {}", t.what), ..t });
+        [read, used].into_iter().chain(reasons).collect()
+    }
+
+    pub fn misfit(&self, cell: &Cell, place: Place, wanted: &str) -> Diagnostic {
+        conventions::misfit(cell, place, wanted, &self.speller, self.site)
+    }
+
+    pub fn needs_grain(&self, place: Place) -> Diagnostic {
+        let error = self
+            .site
+            .error(format!("the dates in {} do not show what periods are meant", self.site));
+        let error = error.note(format!("the first is in {}", self.site.address(place)));
+        error.hint("add `grain: \"year\"`, `grain: \"quarter\"` or `grain: \"month\"`")
+    }
+
+    pub fn out_of_reach(&self, place: Place) -> Diagnostic {
+        let message = format!("the date in {} is not between 1900 and 2200", self.site.cell(place));
+        self.site
+            .error(message)
+            .hint("if it stands for an unknown date, leave such rows out with `where`")
+    }
+
+    pub fn backward(&self, place: Place, count: u64) -> Diagnostic {
+        let site = self.site;
+        let mut error = site.error(format!(
+            "the amount on {} of {site} is dated before its origin",
+            site.row(place.row)
+        ));
+        if count > 1 {
+            error = error.note(format!("{} are like that", counted(count as usize, "amount")));
+        }
+        match (&self.plan.origin[..], &self.plan.age[..]) {
+            ([origin], [age]) => {
+                let [origin, age] =
+                    [origin, age].map(|column| column_name(self.plan.block.heading(*column)));
+                error.hint(format!(
+                    "correct the dates, or leave such rows out with `where: {age} >= {origin}`"
+                ))
+            }
+            _ => error.hint("correct the dates; if the years are fiscal, add `year_end`"),
+        }
+    }
+
+    pub fn nothing_left(&self) -> Diagnostic {
+        let site = self.site;
+        let late = self.left_out.iter().any(|tally| tally.what.starts_with("valued after"));
+        match (self.job.options.as_of.filter(|_| late), &self.plan.filter) {
+            (Some(as_of), _) => {
+                let message = format!("every amount in {site} is valued after {}", as_of.day);
+                Diagnostic::error(as_of.span.unwrap_or(site.span), message)
+            }
+            (None, Some(filter)) => filter.keeps_nothing(site, &self.notes),
+            (None, None) => site.error(format!("{site} has no amounts")),
+        }
+    }
+
+    pub fn repeated(&self, labels: &str, first: Place, second: Place) -> Diagnostic {
+        let site = self.site;
+        let (one, other) = (site.address(first), site.address(second));
+        let error =
+            site.error(format!("{site} has two amounts for {labels}: in {one} and in {other}"));
+        let error = error
+            .hint("if another column tells them apart, name it after `by`, or choose with `where`");
+        if self.is_long() {
+            error.hint("if they are payments to be added up, add `incremental: true`")
+        } else {
+            error
+        }
+    }
+
+    pub fn is_long(&self) -> bool {
+        matches!(self.plan.block.form, Form::List)
+    }
+
+    /// Where the origin is written, for the amount at this place.
+    pub fn origin_place(&self, amount: Place) -> Place {
+        match self.plan.block.form {
+            Form::Wide { turned: true, .. } => Place { row: self.plan.block.area.top, ..amount },
+            _ => Place { column: self.plan.origin[0], ..amount },
+        }
+    }
+
+    pub fn age_place(&self, amount: Place) -> Place {
+        match self.plan.block.form {
+            Form::List => Place { column: self.plan.age[0], ..amount },
+            Form::Wide { turned: true, .. } => Place { column: self.plan.origin[0], ..amount },
+            Form::Wide { .. } => Place { row: self.plan.block.area.top, ..amount },
+        }
+    }
+
+    /// Takes out the rows of a segment called `Total`, if there are others.
+    pub fn without_totals(&mut self, records: &mut Vec<Record>, is_total: impl Fn(u32) -> bool) {
+        if !records.iter().all(|record| is_total(record.segment)) {
+            let totals: Vec<Record> =
+                records.extract_if(.., |record| is_total(record.segment)).collect();
+            self.leave_out("totals".into(), totals.iter().map(|record| &record.sum));
+        }
+    }
+}

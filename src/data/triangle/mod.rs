@@ -1,0 +1,398 @@
+//! Rows to a triangle. A wide file is read as the long one that it stands for, an amount at a time.
+
+mod advice;
+mod ages;
+mod faults;
+mod gather;
+mod origins;
+mod plan;
+mod sum;
+mod valuations;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+pub use gather::Gathered;
+pub use origins::start_of;
+pub use plan::Plan;
+
+use super::calendar::{Calendar, Timing};
+use super::cell::{Place, Site};
+use super::labels::{self, Axis};
+use super::spelling::words::is_total;
+use super::spelling::{Month, Speller};
+use super::steps::{MAX_STEPS, Uneven};
+use super::{Body, Dataset, Job, Notes, Outcome, Report, Tally, fail};
+use crate::diagnostic::counted;
+use crate::scalar::Scalar;
+use ages::Ages;
+use gather::{Key, Stamp};
+use origins::Origins;
+use sum::Sum;
+
+pub struct Triangle {
+    /// The positions of each segment's labels on the axes before the origin.
+    pub segments: Vec<Vec<usize>>,
+    /// In order of segment, origin and age.
+    pub entries: Vec<Entry>,
+    pub incremental: bool,
+    pub calendar: Calendar,
+    pub timing: Timing,
+    /// The step of the calendar up to which a cell with no entry is 0.
+    pub zero_until: Option<f64>,
+}
+
+pub struct Entry {
+    pub segment: usize,
+    pub origin: usize,
+    pub age: usize,
+    pub amount: f64,
+    pub place: Place,
+}
+
+/// One triangle on its way from gathered rows to a dataset.
+struct Reading<'a> {
+    job: &'a Job<'a>,
+    plan: &'a Plan,
+    site: &'a Site,
+    speller: Speller,
+    /// The file is long and incremental: repeated rows add up, and a missing one is 0.
+    adds_up: bool,
+    notes: Notes,
+    left_out: Vec<Tally>,
+}
+
+/// The rows that share their labels as the file has them.
+struct Record {
+    segment: u32,
+    origin: Stamp,
+    age: Stamp,
+    sum: Sum,
+}
+
+/// A record, with its positions on the axes of origins and ages.
+struct Placed {
+    segment: u32,
+    origin: usize,
+    age: usize,
+    /// The origin and the age before `grain` put several together.
+    part: (i32, i32),
+    sum: Sum,
+}
+
+struct Aged {
+    axis: Axis,
+    cells: Vec<Placed>,
+    calendar: Calendar,
+    timing: Timing,
+    /// The month up to which a listing is complete, if its rows do not simply stop there.
+    valued: Option<Month>,
+}
+
+pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> {
+    let mut reading = Reading {
+        job,
+        plan,
+        site: &plan.site,
+        speller: std::mem::take(&mut gathered.speller),
+        adds_up: job.options.is_incremental() && !plan.age.is_empty(),
+        notes: plan.block.notes.clone(),
+        left_out: vec![],
+    };
+    reading.review(&mut gathered)?;
+    let record = |(Key { segment, origin, age }, sum)| Record { segment, origin, age, sum };
+    let mut records: Vec<Record> =
+        std::mem::take(&mut gathered.records).into_iter().map(record).collect();
+    records.sort_unstable_by_key(|record| record.sum.first);
+    let totals: Vec<bool> = gathered
+        .segments
+        .values()
+        .map(|(cells, _)| cells.iter().any(|c| is_total(&c.spelling())))
+        .collect();
+    reading.without_totals(&mut records, |segment| totals[segment as usize]);
+    if records.iter().all(|record| record.sum.rows == 0) {
+        return fail(reading.nothing_left());
+    }
+    let (origins, mut aged) = reading.place(&records, &gathered)?;
+    drop(records);
+    if aged.valued.is_none() && job.options.as_of.is_none_or(|as_of| as_of.span.is_none()) {
+        reading.clear_filled_zeros(&mut aged);
+    }
+    reading.refuse_partial_diagonal(&aged)?;
+    reading.finish(origins, aged, &gathered)
+}
+
+impl Reading<'_> {
+    fn place(&mut self, records: &[Record], gathered: &Gathered) -> Outcome<(Origins, Aged)> {
+        let grain = self.job.options.grain;
+        let origins = self.origins(&gathered.origins, records, grain.map(|grain| grain.origin))?;
+        let (labels, in_months) = match self.ages(&gathered.ages, records, &origins)? {
+            Ages::Written { labels, in_months } => (labels, in_months),
+            Ages::Valuations(valuations) => {
+                let months = records.iter().map(|record| valuations.of[&record.age]).collect();
+                let aged = self.valued(records, months, valuations.step, &origins)?;
+                return Ok((origins, aged));
+            }
+        };
+        if let (Some(grain), Some(own_months)) = (grain, origins.own_months) {
+            let own = self.origins(&gathered.origins, records, Some(own_months))?;
+            let aged = self.written(records, &own, &labels, in_months)?;
+            let regrouped = |(_, step): &(_, i32)| {
+                (own_months, *step) != (grain.origin, grain.age) && *step <= grain.age
+            };
+            if let Some((months, step)) = self.revalued(&aged).filter(regrouped) {
+                let aged = self.valued(records, months, Some(step), &origins)?;
+                return Ok((origins, aged));
+            }
+        }
+        let mut aged = self.written(records, &origins, &labels, in_months)?;
+        self.cut(&mut aged)?;
+        Ok((origins, aged))
+    }
+
+    fn finish(mut self, origins: Origins, aged: Aged, gathered: &Gathered) -> Outcome<Dataset> {
+        let Aged { axis: mut ages, mut cells, calendar, timing, valued } = aged;
+        if self.adds_up {
+            self.without_blanks(&mut cells, &calendar);
+        }
+        if cells.iter().all(|cell| cell.sum.rows == 0) {
+            return fail(self.nothing_left());
+        }
+        let (mut axes, segments, segment_of) = self.segments(&cells, gathered)?;
+        let mut origins = origins.axis;
+        let span = |at: fn(&Placed) -> usize| {
+            let positions = cells.iter().map(at);
+            (positions.clone().min().unwrap_or(0), positions.max().unwrap_or(0))
+        };
+        let ((first_origin, last_origin), (mut first_age, mut last_age)) =
+            (span(|c| c.origin), span(|c| c.age));
+        let step_at = |month| calendar.step_at(month);
+        let horizon = valued.and_then(step_at).map(|step| step - calendar.step(first_origin, 0));
+        if let Some(horizon) = horizon.filter(|_| timing.age_months.is_some()) {
+            (first_age, last_age) = (0, last_age.max(horizon as usize).min(ages.labels.len() - 1));
+        }
+        origins.keep(first_origin..=last_origin);
+        ages.keep(first_age..=last_age);
+        axes.extend([origins, ages]);
+        let position = |cell: &Placed| {
+            (segment_of[&cell.segment], cell.origin - first_origin, cell.age - first_age)
+        };
+        let used = self.tally("Used".into(), cells.iter().map(|cell| &cell.sum));
+        if !self.job.options.is_incremental()
+            && let Some((cell, part)) = advice::unmatched_part(&cells)
+        {
+            let (place, other) =
+                (self.site.cell(cell.sum.first), self.site.address(part.sum.first));
+            let message = format!(
+                "`grain` adds {place} to the origin of {other}, which has no amount at that valuation"
+            );
+            return fail(
+                self.site.error(message).hint(
+                    "give every origin an amount at every valuation, even if it is unchanged",
+                ),
+            );
+        }
+        cells.retain(|cell| cell.sum.rows > 0);
+        cells.sort_by_key(|cell| (position(cell), cell.part, cell.sum.first));
+        let mut triangle = Triangle {
+            segments,
+            entries: vec![],
+            incremental: self.job.options.is_incremental(),
+            calendar,
+            timing,
+            zero_until: None,
+        };
+        for same in cells.chunk_by(|a, b| position(a) == position(b)) {
+            let entry = self.entry(position(&same[0]), same, &triangle, &axes)?;
+            triangle.entries.push(entry);
+        }
+        let [.., origins, ages] = &axes[..] else { return fail(self.nothing_left()) };
+        let latest =
+            latest_ages(origins.labels.len(), triangle.entries.iter().map(|e| (e.origin, e.age)));
+        triangle.calendar = Calendar::new(&origins.labels, &ages.labels, &latest, timing);
+        if self.adds_up {
+            let last = triangle
+                .entries
+                .iter()
+                .map(|e| triangle.calendar.step(e.origin, e.age))
+                .reduce(f64::max);
+            triangle.zero_until =
+                valued.and_then(|month| triangle.calendar.step_at(month)).or(last);
+        }
+        self.advise(&triangle, &axes);
+        let reconciliation = self.account(used, triangle.entries.len());
+        let report =
+            Report { summary: triangle.summary(&axes), reconciliation, ..Report::default() };
+        let filter = self.plan.filter.as_ref();
+        Ok(Dataset::new(
+            self.job,
+            (self.site, &self.plan.block, filter),
+            axes,
+            Body::Triangle(triangle),
+            report,
+            self.notes,
+        ))
+    }
+
+    /// Adds up the records that fall in one cell, if they may be added.
+    fn entry(
+        &self,
+        position: (usize, usize, usize),
+        same: &[Placed],
+        triangle: &Triangle,
+        axes: &[Axis],
+    ) -> Outcome<Entry> {
+        let mut sum = same[0].sum;
+        same[1..].iter().for_each(|cell| sum.absorb(&cell.sum));
+        let (segment, origin, age) = position;
+        let entry = Entry { segment, origin, age, amount: sum.total(), place: sum.first };
+        let labels = || {
+            format!(
+                "{} at age {}",
+                triangle.row_name(&entry, axes),
+                axes[axes.len() - 1].labels[age]
+            )
+        };
+        let within = same
+            .iter()
+            .find(|cell| cell.sum.rows > 1)
+            .map(|cell| (cell.sum.first, cell.sum.second));
+        let between = same
+            .windows(2)
+            .find(|pair| pair[0].part == pair[1].part)
+            .map(|pair| (pair[0].sum.first, pair[1].sum.first));
+        match within.or(between).filter(|_| !self.adds_up) {
+            Some((first, second)) => fail(self.repeated(&labels(), first, second)),
+            None if entry.amount.is_finite() => Ok(entry),
+            None => fail(self.site.error(format!(
+                "the amounts of {} for {} are too large to add up",
+                self.site,
+                labels()
+            ))),
+        }
+    }
+
+    /// A listing's rows with no amount add nothing, not even labels.
+    fn without_blanks(&mut self, cells: &mut Vec<Placed>, calendar: &Calendar) {
+        let step = |cell: &Placed| calendar.step(cell.origin, cell.age);
+        let last = cells.iter().filter(|cell| cell.sum.rows > 0).map(step).fold(f64::MIN, f64::max);
+        let past = || cells.iter().filter(|cell| cell.sum.blanks > 0 && step(cell) <= last);
+        let count: usize = past().map(|cell| cell.sum.blanks as usize).sum();
+        if count > 0 {
+            let alone = past()
+                .find(|cell| cell.sum.rows == 0)
+                .map(|cell| format!("one is {}", self.site.row(cell.sum.first.row)));
+            let mut warning = self.site.warning(format!(
+                "{} has {} with no amount, counted as 0",
+                self.site,
+                counted(count, "row")
+            ));
+            warning.notes.extend(alone);
+            self.notes.warn(warning);
+        }
+        let blanks: Vec<Sum> = cells.iter_mut().map(|cell| cell.sum.take_blanks()).collect();
+        self.leave_out("no amount".into(), &blanks);
+        cells.retain(|cell| cell.sum.rows > 0);
+    }
+
+    /// The axes before the origin, each segment's positions on them, and the segment of each record.
+    #[expect(clippy::type_complexity)]
+    fn segments(
+        &mut self,
+        cells: &[Placed],
+        gathered: &Gathered,
+    ) -> Outcome<(Vec<Axis>, Vec<Vec<usize>>, FxHashMap<u32, usize>)> {
+        let used: IndexSet<u32> = cells.iter().map(|cell| cell.segment).collect();
+        let mut used: Vec<u32> = used.into_iter().collect();
+        used.sort_by_key(|segment| gathered.segments[*segment as usize].1);
+        let (mut axes, mut positions, mut offset) = (Vec::new(), vec![Vec::new(); used.len()], 0);
+        let mappings = &self.job.source.by[..self.job.source.by.len() - 2];
+        for (mapping, columns) in mappings.iter().zip(&self.plan.block.keys) {
+            let mut written = Vec::new();
+            for segment in &used {
+                let (cells, row) = &gathered.segments[*segment as usize];
+                let cells = &cells[offset..offset + columns.len()];
+                for (cell, column) in cells.iter().zip(columns) {
+                    let place = Place { row: *row, column: *column };
+                    if cell.is_empty() {
+                        return fail(self.unlabelled(place));
+                    } else if cell.is_broken() {
+                        return fail(self.misfit(cell, place, "a label"));
+                    }
+                }
+                written.push((labels::joined(cells), Place { row: *row, column: columns[0] }));
+            }
+            let (axis, found) = Axis::in_file_order(
+                &mapping.axis,
+                labels::of_columns(&written, columns.len(), &mut self.speller),
+            );
+            axis.advise(self.site, &mut self.notes);
+            positions.iter_mut().zip(found).for_each(|(positions, at)| positions.push(at));
+            axes.push(axis);
+            offset += columns.len();
+        }
+        let mut distinct = IndexSet::new();
+        let segment_of = used
+            .into_iter()
+            .zip(positions)
+            .map(|(s, at)| (s, distinct.insert_full(at).0))
+            .collect();
+        Ok((axes, distinct.into_iter().collect(), segment_of))
+    }
+
+    /// The axis of the origins or of the ages: the second or the first from the end.
+    fn time_axis(&self, from_end: usize, labels: Vec<Scalar>, places: Vec<Option<Place>>) -> Axis {
+        let by = &self.job.source.by;
+        Axis { name: by[by.len() - from_end].axis.clone(), labels, places, is_time: true }
+    }
+
+    /// Such an axis in even steps, and the position on it of each label that was given.
+    fn stepped(&self, from_end: usize, given: Vec<(Scalar, Place)>) -> Outcome<(Axis, Vec<usize>)> {
+        let (site, what) = (self.site, if from_end == 1 { "age" } else { "origin" });
+        let distinct: IndexSet<Scalar> = given.iter().map(|(label, _)| label.clone()).collect();
+        let labels = super::steps::filled(distinct.into_iter().collect()).map_err(|uneven| match uneven {
+            Uneven::TooMany => vec![site.error(format!("{site} spans more than the limit of {}", counted(MAX_STEPS, what)))],
+            Uneven::At(odd) => {
+                let place = given.iter().find(|(label, _)| *label == odd).unwrap_or(&given[0]).1;
+                let error = site.error(format!("the {what} {odd} in {} is out of step with the others", site.cell(place)));
+                vec![error.hint(format!("a triangle's {what}s ascend in even steps; `range` or `where` can leave one out"))]
+            }
+        })?;
+        let index: FxHashMap<&Scalar, usize> = labels.iter().zip(0..).collect();
+        let positions: Vec<usize> =
+            given.iter().map(|(label, _)| index.get(label).copied().unwrap_or(0)).collect();
+        let mut places = vec![None; labels.len()];
+        for ((_, place), at) in given.iter().zip(&positions) {
+            places[*at].get_or_insert(*place);
+        }
+        Ok((self.time_axis(from_end, labels, places), positions))
+    }
+}
+
+impl Triangle {
+    /// The entries of each segment's origins.
+    pub fn rows(&self) -> impl Iterator<Item = &[Entry]> {
+        self.entries.chunk_by(|a, b| (a.segment, a.origin) == (b.segment, b.origin))
+    }
+}
+
+/// The position of each origin's last age, given the positions of the cells that are filled.
+pub fn latest_ages(
+    origins: usize,
+    cells: impl Iterator<Item = (usize, usize)>,
+) -> Vec<Option<usize>> {
+    let mut latest = vec![None; origins];
+    for (origin, age) in cells {
+        latest[origin] = latest[origin].max(Some(age));
+    }
+    latest
+}
+
+fn unit_name(months: i32) -> &'static str {
+    match months {
+        12 => "year",
+        6 => "half-year",
+        3 => "quarter",
+        _ => "month",
+    }
+}

@@ -1,0 +1,150 @@
+//! Which columns a triangle is read from.
+
+use crate::data::cell::{Cell, Grid, Site, field, quoted};
+use crate::data::filter::Filter;
+use crate::data::layout::{self, Block, Form, Heading};
+use crate::data::spelling::words::folded;
+use crate::data::spelling::{Day, any_number};
+use crate::data::{Job, Outcome, fail, labels};
+use crate::diagnostic::{Diagnostic, listed};
+use crate::scalar::Scalar;
+
+pub struct Plan {
+    pub site: Site,
+    pub block: Block,
+    pub filter: Option<Filter>,
+    /// The columns of all the axes before the origin.
+    pub segments: Vec<u32>,
+    pub origin: Vec<u32>,
+    /// These two are only for a long file.
+    pub age: Vec<u32>,
+    pub value: u32,
+    /// Columns of text that nothing reads.
+    pub unread: Vec<u32>,
+    pub as_of: Option<Day>,
+}
+
+impl Plan {
+    pub fn new(job: &Job, block: Block, grid: &Grid, site: Site) -> Outcome<Self> {
+        let filter = Filter::of(job, &block, &site)?;
+        let axes = job.source.by.len();
+        let mut plan = Self {
+            segments: block.keys[..axes - 2].concat(),
+            origin: block.keys[axes - 2].clone(),
+            age: block.keys.get(axes - 1).cloned().unwrap_or_default(),
+            value: 0,
+            unread: vec![],
+            as_of: job.options.as_of.map(|as_of| as_of.day),
+            site,
+            block,
+            filter,
+        };
+        match (&plan.block.form, &job.options.value) {
+            (Form::List, _) => plan.choose_value(job, grid)?,
+            (Form::Wide { .. }, None) => {}
+            (Form::Wide { .. }, Some(name)) => {
+                let age = &job.source.by[axes - 1].axis.text;
+                let message = format!("`value` is for a long file, and {} is wide", plan.site);
+                let error = Diagnostic::error(name.span, message);
+                return fail(error.hint(format!(
+                    "leave it out, or name the ages' column: `{age}: \"Heading\"`"
+                )));
+            }
+        }
+        Ok(plan)
+    }
+
+    fn choose_value(&mut self, job: &Job, grid: &Grid) -> Outcome<()> {
+        let (block, site) = (&self.block, &self.site);
+        let others: Vec<&Heading> =
+            block.headings.iter().filter(|h| !block.is_key(h.column)).collect();
+        // Numbers count for a column and other text against it, in the first rows.
+        let (mut scores, mut rows) = (vec![0; others.len()], 0);
+        block.each_row(grid, |_, cells| {
+            rows += 1;
+            for (heading, score) in others.iter().zip(&mut scores).filter(|_| rows <= 200) {
+                let cell = field(cells, heading.column);
+                *score += if any_number(cell).is_some() || cell.is_broken() {
+                    2
+                } else {
+                    -i32::from(!cell.is_empty())
+                };
+            }
+        });
+        let tested =
+            |column| self.filter.as_ref().is_some_and(|filter| filter.columns.contains(&column));
+        let (numeric, worded): (Vec<_>, Vec<_>) =
+            others.iter().zip(scores).partition(|(_, score)| *score >= 0);
+        let mut candidates: Vec<&Heading> =
+            numeric.into_iter().map(|(heading, _)| *heading).collect();
+        if candidates.is_empty() {
+            candidates.clone_from(&others);
+        }
+        let own_name = candidates.iter().find(|h| folded(&h.text) == folded(&job.source.name.text));
+        let value = match (&job.options.value, &candidates[..], own_name) {
+            (Some(name), ..) => layout::column(&block.headings, name, site)?.ok_or_else(|| {
+                let known: Vec<&str> = others.iter().map(|heading| &*heading.text).collect();
+                let note = format!("it has {}", listed(known.iter().map(|text| quoted(text)), 12));
+                vec![layout::no_column(name, &known, site).note(note)]
+            })?,
+            (None, [only], _) | (None, _, Some(only)) => only.column,
+            (None, ..) => {
+                let error =
+                    site.error(format!("{site} has several columns that could hold the amounts"));
+                let offer = |error: Diagnostic, heading: &&Heading| {
+                    error.hint(format!(
+                        "add `value: {}`",
+                        Scalar::Text(heading.text.clone()).literal()
+                    ))
+                };
+                return fail(candidates.iter().take(12).fold(error, offer));
+            }
+        };
+        let is_unread = |column: &u32| *column != value && !tested(*column);
+        let unread = worded.iter().map(|(heading, _)| heading.column).filter(is_unread).collect();
+        let ignored = others.iter().filter(|heading| is_unread(&heading.column));
+        let ignored = listed(ignored.map(|heading| quoted(&heading.text)), 5);
+        if !ignored.is_empty() {
+            let remark = format!(
+                "read the amounts from {}, and ignored {ignored}",
+                quoted(block.heading(value))
+            );
+            self.block.notes.remark(remark);
+        }
+        (self.value, self.unread) = (value, unread);
+        Ok(())
+    }
+
+    /// The origin or age in a row. One of several columns is put together in `joined`.
+    #[inline]
+    pub fn time_cell<'a>(
+        &self,
+        columns: &[u32],
+        cells: &'a [Cell<'a>],
+        joined: &'a mut Option<Cell<'static>>,
+    ) -> &'a Cell<'a> {
+        match columns {
+            [only] => field(cells, *only),
+            _ => joined.insert(self.join(columns, cells)),
+        }
+    }
+
+    /// A year and a number make a quarter or a month, as the number's heading says.
+    fn join(&self, columns: &[u32], cells: &[Cell]) -> Cell<'static> {
+        let joined = labels::joined(columns.iter().map(|column| field(cells, *column)));
+        let [year, part] = columns else { return joined };
+        let (year, number) = (field(cells, *year).spelling(), field(cells, *part).spelling());
+        if year.is_empty() || number.parse::<u8>().is_err() {
+            return joined;
+        }
+        let heading = folded(self.block.heading(*part));
+        let unit = if heading.contains('q') {
+            'Q'
+        } else if heading.contains("half") {
+            'H'
+        } else {
+            'M'
+        };
+        Cell::Text(format!("{year}{unit}{number}").into())
+    }
+}

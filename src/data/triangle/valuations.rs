@@ -1,0 +1,222 @@
+//! Turns valuations into ages in months, which count back from the latest one.
+
+use super::advice::ends_short;
+use super::gather::Stamp;
+use super::origins::{Origins, start_of};
+use super::sum::Sum;
+use super::{Aged, Placed, Reading, Record, unit_name};
+use crate::data::calendar::{Calendar, Timing};
+use crate::data::spelling::{Day, Month};
+use crate::data::{Outcome, fail};
+use crate::diagnostic::{Diagnostic, counted};
+use crate::scalar::Scalar;
+
+impl Reading<'_> {
+    /// `months` holds the valuation of each record, and `own_step` the months between valuations,
+    /// unless they are a listing's dates.
+    pub fn valued(
+        &mut self,
+        records: &[Record],
+        months: Vec<Month>,
+        own_step: Option<i32>,
+        origins: &Origins,
+    ) -> Outcome<Aged> {
+        let options = &self.job.options;
+        let Some((first, origin_months)) = origins.dated else {
+            let message = format!(
+                "{} has valuations for its ages, but its origins are not dates or periods",
+                self.site
+            );
+            return fail(
+                self.site.error(message).hint("write the origins as years, or the ages as numbers"),
+            );
+        };
+        let step =
+            options.grain.map(|grain| grain.age).or(own_step.map(|step| step.min(origin_months)));
+        let Some(step) = step else {
+            return fail(self.needs_grain(self.age_place(records[0].sum.first)));
+        };
+        if let (Some(own), Some(grain)) = (own_step.filter(|own| *own > step), options.grain) {
+            let message =
+                format!("{} is valued once a {}, which cannot be split", self.site, unit_name(own));
+            return fail(Diagnostic::error(grain.span, message));
+        }
+        let dated = self.in_time(records.iter().zip(months).collect(), own_step, origins)?;
+        let filled = || dated.iter().filter(|(record, _)| record.sum.rows > 0);
+        let Some((last_record, last)) = filled().max_by_key(|(_, month)| *month).copied() else {
+            return fail(self.nothing_left());
+        };
+        if last >= 2201 * 12 {
+            return fail(self.out_of_reach(self.age_place(last_record.sum.first)));
+        }
+        let sampled = !options.is_incremental()
+            && options.grain.is_some_and(|grain| grain.age >= origin_months);
+        if options.grain.is_none() || sampled {
+            self.refuse_short_last_step(
+                filled().map(|(_, month)| *month).collect(),
+                step,
+                last_record,
+            )?;
+        }
+        let end = self.last_valuation(last, step, own_step, origins.timing.year_end);
+        let start = |origin: usize| first + origin as i32 * origin_months;
+        let first_age = (end - first).rem_euclid(step) + 1;
+        let (mut cells, mut between, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        places.resize(((end - first) / step + 1) as usize, None);
+        for (record, month) in dated.into_iter().filter(|(_, month)| *month <= end) {
+            if !options.is_incremental() && (end - month) % step != 0 {
+                between.push(&record.sum);
+                continue;
+            }
+            let origin = origins.of[&record.origin];
+            let valuation = end - (end - month) / step * step;
+            let age = ((valuation - start(origin.at) + 1 - first_age) / step) as usize;
+            places[age].get_or_insert(self.age_place(record.sum.first));
+            cells.push(Placed {
+                segment: record.segment,
+                origin: origin.at,
+                age,
+                part: (origin.part, month),
+                sum: record.sum,
+            });
+        }
+        self.leave_out(format!("valued between the ends of {}s", unit_name(step)), between);
+        let labels =
+            (0..places.len() as i32).map(|at| Scalar::Number((first_age + at * step).into()));
+        let axis = self.time_axis(1, labels.collect(), places);
+        let timing = Timing { age_months: Some(step), ..origins.timing };
+        let timing = Timing { year_end: timing.year_end.or(Some(12)), ..timing };
+        let calendar = Calendar::new(&origins.axis.labels, &axis.labels, &[], timing);
+        Ok(Aged { axis, cells, calendar, timing, valued: Some(end).filter(|_| self.adds_up) })
+    }
+
+    /// The records that are valued from the start of their origins up to `as_of`.
+    fn in_time<'r>(
+        &mut self,
+        mut dated: Vec<(&'r Record, Month)>,
+        own_step: Option<i32>,
+        origins: &Origins,
+    ) -> Outcome<Vec<(&'r Record, Month)>> {
+        // A wide file by valuation has blanks or zeros before each origin begins.
+        let early: Vec<_> = dated
+            .extract_if(.., |(record, month)| *month < origins.of[&record.origin].part)
+            .collect();
+        let wrong = early.iter().filter(|(record, _)| !record.sum.is_nil());
+        if let Some(place) = wrong.clone().map(|(record, _)| record.sum.first).min() {
+            return fail(
+                self.backward(place, wrong.map(|(record, _)| u64::from(record.sum.rows)).sum()),
+            );
+        }
+        self.leave_out(
+            "zeros before their origins".into(),
+            early.iter().map(|(record, _)| &record.sum),
+        );
+        let Some(as_of) = self.job.options.as_of.map(|as_of| as_of.day) else { return Ok(dated) };
+        let is_late = |(record, month): &mut (&Record, Month)| match record.age {
+            Stamp::Late(written) if written == *month => true,
+            Stamp::Dated(written) if written == *month && (own_step.is_none() || as_of.day > 1) => {
+                *month > as_of.month
+            }
+            _ => *month > as_of.last_whole_month(),
+        };
+        let late: Vec<_> = dated.extract_if(.., is_late).collect();
+        let kept = dated.iter().map(|(_, month)| *month).max().filter(|_| own_step.is_some());
+        self.leave_late(late.iter().map(|(record, _)| &record.sum), kept);
+        Ok(dated)
+    }
+
+    /// The month that ages count back from, given the month of the latest amount.
+    fn last_valuation(
+        &mut self,
+        last: Month,
+        step: i32,
+        own_step: Option<i32>,
+        year_end: Option<i32>,
+    ) -> Month {
+        let (options, site) = (&self.job.options, self.site);
+        if !self.adds_up {
+            return last;
+        }
+        let end = match (options.as_of, own_step) {
+            (Some(as_of), None) => as_of.day.month,
+            (Some(as_of), Some(own)) => {
+                last + (as_of.day.last_whole_month() - last).max(0) / own * own
+            }
+            (None, Some(own)) if own == step => last,
+            (None, _) => start_of(last, step, year_end) + step - 1,
+        };
+        let (month, ends) = (Day::end_of(last).to_string(), Day::end_of(end));
+        let short =
+            format!("the last amount in {site} is in {}, but it is valued at {ends}", &month[..7]);
+        match options.as_of {
+            None if end - last > step / 12 => {
+                let hint = format!(
+                    "if the data stops there, add `as_of: {month}`; if not, `as_of: {ends}`"
+                );
+                self.notes.warn(
+                    site.warning(short)
+                        .note("the latest diagonal counts as a whole step")
+                        .hint(hint),
+                );
+            }
+            Some(_) if end - last >= step => {
+                self.notes.warn(
+                    site.warning(short).note("the time since then counts as having no amounts"),
+                );
+            }
+            Some(as_of) if own_step.is_none() && as_of.day != ends => {
+                let message =
+                    format!("{} is not the end of a month, but ages count from {ends}", as_of.day);
+                let warning = Diagnostic::warning(as_of.span.unwrap_or(site.span), message);
+                self.notes.warn(warning.note("the latest diagonal lacks the days between"));
+            }
+            _ => {}
+        }
+        end
+    }
+
+    fn refuse_short_last_step(
+        &self,
+        mut months: Vec<Month>,
+        step: i32,
+        last: &Record,
+    ) -> Outcome<()> {
+        months.sort_unstable();
+        months.dedup();
+        let numbers: Vec<f64> = months.iter().map(|month| f64::from(*month)).collect();
+        let [.., before, latest] = months[..] else { return Ok(()) };
+        let is_alone = months.iter().filter(|month| (latest - **month) % step == 0).count() == 1;
+        if !(ends_short(&numbers) || (is_alone && months.len() > 2 && latest - months[0] > step)) {
+            return Ok(());
+        }
+        let (place, gap) =
+            (self.site.address(self.age_place(last.sum.first)), (latest - before) as usize);
+        let cause = format!(
+            "{place} is valued at {}, only {} after the valuation before",
+            Day::end_of(latest),
+            counted(gap, "month")
+        );
+        fail(self.partial(cause, Some(before)))
+    }
+
+    /// Counts what is valued after `as_of`. `kept` is the latest valuation that remains.
+    pub fn leave_late<'s>(
+        &mut self,
+        late: impl Iterator<Item = &'s Sum> + Clone,
+        kept: Option<Month>,
+    ) {
+        let Some(as_of) = self.job.options.as_of else { return };
+        if let Some(kept) = kept.filter(|kept| *kept < as_of.day.month)
+            && late.clone().any(|sum| !sum.is_nil())
+        {
+            let message = format!("no diagonal of {} is valued at {}", self.site, as_of.day);
+            let note = format!(
+                "the latest that is kept is valued at {}; later ones are left out",
+                Day::end_of(kept)
+            );
+            let hint = "if the years are fiscal, add `year_end`; to keep a later diagonal, give its date as `as_of`";
+            self.notes.warn(self.site.warning(message).note(note).hint(hint));
+        }
+        self.leave_out(format!("valued after {}", as_of.day), late);
+    }
+}
