@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::Notes;
 use super::calendar::Timing;
@@ -70,8 +71,7 @@ pub fn typed(cells: &[(Cell, Place)], speller: &mut Speller) -> Vec<(Scalar, Pla
     let values = values.into_iter().collect::<Option<Vec<Scalar>>>();
     let labels = values.filter(|all| all.iter().all(|value| value.kind() == all[0].kind()));
     let labels = labels.unwrap_or_else(|| {
-        let texts: Vec<Scalar> =
-            cells.iter().map(|(cell, _)| Scalar::Text(cell.spelling().into())).collect();
+        let texts: Vec<Scalar> = cells.iter().map(|(cell, _)| text(cell)).collect();
         match Period::of_labels(&texts) {
             Some(periods) => periods.into_iter().map(Period::label).collect(),
             None => texts,
@@ -99,15 +99,19 @@ pub fn of_columns(
 ) -> Vec<(Scalar, Place)> {
     match columns {
         1 => typed(cells, speller),
-        _ => cells
-            .iter()
-            .map(|(cell, place)| (Scalar::Text(cell.spelling().into()), *place))
-            .collect(),
+        _ => cells.iter().map(|(cell, place)| (text(cell), *place)).collect(),
     }
 }
 
+/// Text without what is easily typed another way: capitals, spaces, widths and a full stop.
 fn loose(text: &str) -> String {
-    text.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase).collect()
+    let letters = text.trim_end_matches('.').nfkc().filter(|letter| !letter.is_whitespace());
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+/// An accent may be stored with its letter or after it, and nobody can see which.
+fn text(cell: &Cell) -> Scalar {
+    Scalar::Text(cell.spelling().nfc().collect())
 }
 
 /// What a label stands for, apart from how it is written.

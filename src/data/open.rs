@@ -2,6 +2,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
+use encoding_rs::{Encoding, WINDOWS_1252};
 use indexmap::IndexMap;
 
 use super::cell::{Grid, Site, quoted};
@@ -10,9 +11,10 @@ use super::layout::{self, Block, Form};
 use super::spelling::Conventions;
 use super::spelling::words::folded;
 use super::triangle::{self, Gathered, Plan};
-use super::{Dataset, Job, Outcome, conventions, fail, table};
+use super::{Body, Dataset, Job, Outcome, conventions, fail, table};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::project::{Project, Stream};
+use crate::scalar::Scalar;
 use crate::syntax::Shape;
 
 /// The jobs share a path and an encoding. The results are in their order.
@@ -63,11 +65,8 @@ fn from_book(mut book: Book, jobs: &[&Job]) -> Vec<Outcome<Dataset>> {
                 fitting.push((name, blocks));
             }
         }
-        // A sheet of premiums by year can pass for a triangle with one age, but is no rival to a real one.
-        let is_slight =
-            |block: &Block| matches!(&block.form, Form::Wide { across, .. } if across.len() == 1);
-        if fitting.iter().any(|(_, blocks)| !blocks.iter().all(is_slight)) {
-            fitting.retain(|(_, blocks)| !blocks.iter().all(is_slight));
+        if fitting.iter().any(|(_, blocks)| !blocks.iter().all(Block::is_slight)) {
+            fitting.retain(|(_, blocks)| !blocks.iter().all(Block::is_slight));
         }
         let (name, blocks) = match fitting.pop() {
             Some(only) if fitting.is_empty() => only,
@@ -162,13 +161,27 @@ fn from_text(
     }
     let mut results = results?;
     if let Some(encoding) = file.guessed {
-        let remark = format!("read the text as {}; `encoding` names another", encoding.name());
-        results
-            .iter_mut()
-            .flatten()
-            .for_each(|dataset| dataset.report.remarks.push(remark.clone()));
+        results.iter_mut().flatten().for_each(|dataset| note_code_page(dataset, encoding));
     }
     Ok(results)
+}
+
+/// A few letters are thin evidence for any code page but the commonest.
+fn note_code_page(dataset: &mut Dataset, encoding: &'static Encoding) {
+    let (name, site) = (encoding.name(), &dataset.site);
+    dataset.report.remarks.push(format!("read the text as {name}"));
+    let columns = match &dataset.body {
+        Body::Table(table) => &table.columns[..],
+        Body::Triangle(_) => &[],
+    };
+    let cells = columns.iter().flat_map(|column| &column.cells).flat_map(|cells| &cells.values);
+    let mut values = dataset.axes.iter().flat_map(|axis| &axis.labels).chain(cells.flatten());
+    let foreign = values.find(|value| matches!(value, Scalar::Text(text) if !text.is_ascii()));
+    if let Some(text) = foreign.filter(|_| encoding != WINDOWS_1252) {
+        let message = format!("{site} is taken to be in {name}, which gives {}", text.literal());
+        let hint = format!("add `encoding: \"{name}\"` if that is right, or name another");
+        dataset.warnings.push(site.warning(message).hint(hint));
+    }
 }
 
 /// Long triangles are gathered as the file goes by. Anything else needs all its cells at once.
@@ -247,7 +260,7 @@ fn stream(
     let mut lanes: [Vec<Gathered>; LANES] = std::array::from_fn(fresh);
     file.deal(&mut lanes, |lane, row, cells| {
         for ((gathered, (.., plan)), range) in lane.iter_mut().zip(listings).zip(&ranges) {
-            let within = row > plan.block.area.top && range.is_none_or(|area| row <= area.bottom);
+            let within = row >= plan.block.rows[0] && range.is_none_or(|area| row <= area.bottom);
             if within && !cells.iter().all(|cell| cell.is_empty()) {
                 gathered.row(plan, row, cells);
             }

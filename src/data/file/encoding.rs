@@ -1,7 +1,11 @@
 //! Bytes to text, a piece at a time: by the option, the byte-order mark, or what the bytes look like.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    Decoder, DecoderResult, Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE,
+    UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
+};
+use rustc_hash::FxHashSet;
 
 pub struct Decoding {
     /// None while every byte has been ASCII, which all code pages share.
@@ -31,7 +35,7 @@ impl Decoding {
                     return Ok(());
                 }
                 // A character may be cut in two by the end of the piece.
-                Err(error) if last || error.error_len().is_some() => {
+                Err(error) if (last || error.error_len().is_some()) && !is_mostly_utf8(bytes) => {
                     self.guessed = Some(code_page(bytes, last));
                 }
                 _ => {}
@@ -67,5 +71,30 @@ fn code_page(bytes: &[u8], last: bool) -> &'static Encoding {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, last);
-    detector.guess(None, Utf8Detection::Deny)
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // A few accents fit every Latin code page, and the western one is by far the commonest.
+    let accents: Vec<u8> = bytes.iter().copied().filter(|byte| !byte.is_ascii()).collect();
+    let is_latin = [
+        WINDOWS_1250,
+        WINDOWS_1254,
+        WINDOWS_1257,
+        WINDOWS_1258,
+        ISO_8859_2,
+        ISO_8859_4,
+        ISO_8859_13,
+    ]
+    .contains(&guess);
+    let western = |byte: &u8| {
+        SIGNS.contains(byte)
+            || (*byte >= 0xc0 && !b"\xd0\xd7\xdd\xde\xf0\xf7\xfd\xfe".contains(byte))
+    };
+    let distinct: FxHashSet<&u8> = accents.iter().collect();
+    if is_latin && distinct.len() < 5 && accents.iter().all(western) { WINDOWS_1252 } else { guess }
+}
+
+/// One stray byte does not make a file of accented UTF-8 into another encoding.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let wide = |text: &str| text.chars().filter(|letter| !letter.is_ascii()).count();
+    let valid: usize = bytes.utf8_chunks().map(|chunk| wide(chunk.valid())).sum();
+    valid > 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }

@@ -95,9 +95,13 @@ impl Run<'_> {
         &self.marks[self.marks.len() - 1]
     }
 
-    /// Headings such as `12-24`, which link ratios have.
-    pub fn is_of_intervals(&self) -> bool {
-        matches!(self.first(), Mark::Age(age) if age.from.is_some())
+    /// Headings such as `12-24`, which link ratios have. Increments begin with `0-12`.
+    pub fn is_of_links(&self) -> bool {
+        matches!(self.first(), Mark::Age(age) if age.from.is_some_and(|from| from > 0.0))
+    }
+
+    pub fn step(&self) -> Option<f64> {
+        Some(self.marks.get(1)?.position() - self.first().position()).filter(|step| *step > 0.0)
     }
 
     fn goes_on_with(&self, column: u32, mark: &Mark) -> bool {

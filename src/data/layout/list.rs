@@ -110,6 +110,17 @@ fn block(core: Line, head: Line, below: &[Line], job: &Job, site: &Site) -> Opti
         errors,
     };
     passed_over(&passed, site, &mut block.notes);
+    let is_data = |line: &&Line| {
+        has_figure(**line) && block.keys.iter().flatten().all(|at| !line.get(*at).is_empty())
+    };
+    if let Some(line) = passed.iter().find(is_data).filter(|_| is_triangle) {
+        let message = format!(
+            "{} of {site} looks like data, but is under other headings and is left out",
+            site.row(line.number)
+        );
+        let hint = format!("if that is right, say so with `range: \"{area}\"`");
+        block.notes.warn(site.warning(message).hint(hint));
+    }
     // Where repeated rows add up, a label wrongly taken from above would never show.
     if !job.options.is_incremental() {
         let outer: Vec<u32> = block.keys.iter().rev().skip(1).flatten().copied().collect();
@@ -142,9 +153,17 @@ fn body<'a>(head: Line, below: &[Line<'a>], is_triangle: bool) -> (Vec<Line<'a>>
         let lone = line.cells.len() == 1 && (head.cells.len() > 1 || figures) && wordy();
         let is_note = is_footnote(&first) && !line.cells[0].1.is_broken() && wordy();
         let is_rule = line.cells.iter().all(|(_, cell)| is_rule(&cell.spelling()));
+        let is_units = rows.is_empty()
+            && line.cells[0].0 > left
+            && wordy()
+            && lines.peek().is_some_and(|next| has_figure(*next));
         if line.cells == head.cells && !apart {
             last = line.number;
-        } else if is_note || is_rule || (lone && (apart || is_triangle) && !is_total(&first)) {
+        } else if is_note
+            || is_rule
+            || is_units
+            || (lone && (apart || is_triangle) && !is_total(&first))
+        {
             passed.push(line);
         } else if apart && !rows.is_empty() && (line.cells == head.cells || (figures && wordy())) {
             passed.push(line);

@@ -53,15 +53,14 @@ pub fn blocks(grid: &Grid, job: &Job, site: &Site) -> Vec<Block> {
     let lines = grid.within(job.options.range.map_or(Area::ALL, |(area, _)| area));
     let mut found = list::blocks(&lines, job, site);
     let names_age = job.source.by.last().is_some_and(|age| !age.columns.is_empty());
-    if job.source.shape == Shape::Triangle && (found.is_empty() || site.sheet.is_some()) {
-        // A listing's rows may look like a wide triangle's, so only what lies apart from it counts.
-        let apart = |wide: &Block| found.iter().all(|list| !list.area.meets(wide.area));
-        let wanted = found.is_empty() || !(names_age || job.options.value.is_some());
-        let wide: Vec<Block> = match wanted {
-            true => wide::blocks(&lines, job, site).into_iter().filter(apart).collect(),
-            false => vec![],
-        };
-        found.extend(wide);
+    let may_be_wide = site.sheet.is_some() && !names_age && job.options.value.is_none();
+    if job.source.shape == Shape::Triangle && (found.is_empty() || may_be_wide) {
+        let lists: Vec<Area> = found.iter().map(|list| list.area).collect();
+        let apart = |wide: &Block| lists.iter().all(|list| !list.meets(wide.area));
+        let rivals = |wide: &Block| lists.is_empty() || !wide.is_slight();
+        found.extend(
+            wide::blocks(&lines, &lists, job, site).into_iter().filter(apart).filter(rivals),
+        );
     }
     for block in &mut found {
         let head = lines.binary_search_by_key(&block.area.top, |line| line.number).ok();
@@ -130,8 +129,9 @@ fn not_found(grid: &Grid, job: &Job, site: &Site) -> Diagnostic {
     };
     let mut error = no_column(name, &headings, site).note(note);
     if job.source.shape == Shape::Triangle {
-        error =
-            error.note("nor is it a wide triangle: a row of ages, with the origins to its left");
+        error.message = format!("found no triangle: {}, and no row of ages", error.message);
+        error = error
+            .note("a long file has a column for each axis; a wide one has ages across the top");
     }
     let example = headings.iter().find(|text| folded(text).contains(&folded(&name.text)));
     let example = Scalar::Text(example.map_or("Heading".into(), |text| text.to_string()));
@@ -225,6 +225,11 @@ impl Block {
 
     pub fn heading(&self, column: u32) -> &str {
         self.headings.iter().find(|heading| heading.column == column).map_or("", |h| &h.text)
+    }
+
+    /// Premiums by year can pass for a triangle with one age, but are no rival to a real one.
+    pub fn is_slight(&self) -> bool {
+        matches!(&self.form, Form::Wide { across, .. } if across.len() == 1)
     }
 
     pub fn is_key(&self, column: u32) -> bool {

@@ -13,13 +13,19 @@ use crate::diagnostic::listed;
 /// More candidates than anyone would choose among.
 const MAX_BLOCKS: usize = 1_000;
 
-pub fn blocks(lines: &[Line], job: &Job, site: &Site) -> Vec<Block> {
+/// `lists` are the areas that hold long triangles, whose rows may look like a wide one's.
+pub fn blocks(lines: &[Line], lists: &[Area], job: &Job, site: &Site) -> Vec<Block> {
     let mut found: Vec<(u8, Block)> = Vec::new();
+    // Each search may go down the whole sheet, so there is a limit to how far all of them go.
+    let budget = std::cell::Cell::new(lines.len() * 20 + 100_000);
     for (at, line) in lines.iter().enumerate() {
         let taken = |found: &[(u8, Block)], column| {
-            found.iter().any(|(rank, block)| *rank > 0 && block.area.contains(line.place(column)))
+            let wide = found.iter().filter(|(rank, _)| *rank > 0).map(|(_, block)| &block.area);
+            lists.iter().chain(wide).any(|area| area.contains(line.place(column)))
         };
-        if found.len() >= MAX_BLOCKS || line.cells.iter().all(|(at, _)| taken(&found, *at)) {
+        if found.len() >= MAX_BLOCKS || budget.get() == 0 {
+            break;
+        } else if line.cells.iter().all(|(at, _)| taken(&found, *at)) {
             continue;
         }
         let mut edge = job.options.range.map_or(0, |(area, _)| area.left);
@@ -32,8 +38,16 @@ pub fn blocks(lines: &[Line], job: &Job, site: &Site) -> Vec<Block> {
             }
             let above =
                 at.checked_sub(1).map(|at| lines[at]).filter(|a| a.number + 1 == line.number);
-            let search =
-                Search { head: *line, above, below: &lines[at + 1..], run, edge, job, site };
+            let search = Search {
+                head: *line,
+                above,
+                below: &lines[at + 1..],
+                run,
+                edge,
+                budget: &budget,
+                job,
+                site,
+            };
             if let Some(block) = search.block() {
                 edge = search.run.right() + 1;
                 found.push((search.rank(&block), block));
@@ -60,6 +74,7 @@ struct Search<'a> {
     run: Run<'a>,
     /// The first column that may hold labels.
     edge: u32,
+    budget: &'a std::cell::Cell<usize>,
     job: &'a Job<'a>,
     site: &'a Site,
 }
@@ -69,7 +84,7 @@ impl<'a> Search<'a> {
     fn rank(&self, block: &Block) -> u8 {
         match self.run.cells.len() {
             1 => 0,
-            _ if self.run.is_of_intervals() || !self.has_labels_of_its_own(block) => 1,
+            _ if self.run.is_of_links() || !self.has_labels_of_its_own(block) => 1,
             _ => 2,
         }
     }
@@ -96,12 +111,7 @@ impl<'a> Search<'a> {
             errors: vec![],
         };
         let origin = self.find_keys(&mut block)?;
-        // A row whose label is like those under it is a row of data, whatever its amounts are.
-        let marks = Mark::of(self.head.get(origin)).zip(Mark::of(first.get(origin)));
-        let worded = |mark: &Mark| matches!(mark, Mark::Age(age) if !age.words.is_empty());
-        if marks.is_some_and(|(corner, label)| {
-            corner.is_like(&label) && worded(&corner) == worded(&label)
-        }) {
+        if self.is_data(origin, *first) || self.has_ages_under(origin, *first) {
             return None;
         }
         let rows = self.rows(origin, &mut block);
@@ -125,6 +135,40 @@ impl<'a> Search<'a> {
         block.form =
             Form::Wide { across: self.run.cells.iter().map(|&c| c.clone()).collect(), turned };
         Some(block)
+    }
+
+    /// Whether the row that was taken for ages is a row of data, whatever its amounts look like.
+    fn is_data(&self, origin: u32, first: Line) -> bool {
+        let corner = self.head.get(origin);
+        let worded = |mark: &Mark| matches!(mark, Mark::Age(age) if !age.words.is_empty());
+        let alike = |(a, b): (Mark, Mark)| a.is_like(&b) && worded(&a) == worded(&b);
+        let (left, right) = (self.run.left(), self.run.right());
+        let follows = |above: Line| {
+            let over = above.between(left, right);
+            let distinct: FxHashSet<_> =
+                over.cells.iter().map(|(_, cell)| cell.spelling()).collect();
+            let labelled = !corner.is_empty() && !above.get(origin).is_empty();
+            let is_heading = is_dated(first.get(origin)) && !is_dated(corner);
+            labelled && !is_heading && distinct.len() == self.run.cells.len()
+        };
+        let under = self.below.iter().take(3).flat_map(|line| line.between(left, right).cells);
+        let is_date = |(_, cell): &(u32, Cell)| {
+            Mark::of(cell).is_some_and(|mark| {
+                matches!(mark, Mark::Period(_)) && mark.is_like(self.run.first())
+            })
+        };
+        Mark::of(corner).zip(Mark::of(first.get(origin))).is_some_and(alike)
+            || self.above.is_some_and(follows)
+            || (under.clone().count() > 3 && under.clone().all(is_date))
+    }
+
+    /// Of two rows of headings, such as lags over months, the lower one is read.
+    fn has_ages_under(&self, origin: u32, first: Line) -> bool {
+        let label = first.get(origin);
+        let dated = self.below.iter().take(4).any(|line| is_dated(line.get(origin)));
+        let spans = |run: &Run| run.cells.len() == self.run.cells.len() && run.is_plausible();
+        (label.is_empty() || (dated && !is_dated(label) && !is_earlier_years(&label.spelling())))
+            && runs(first.between(self.run.left(), self.run.right())).iter().any(spans)
     }
 
     fn has_amounts(&self, line: Line) -> bool {
@@ -206,7 +250,9 @@ impl<'a> Search<'a> {
     fn rows(&self, origin: u32, block: &mut Block) -> Vec<Line<'a>> {
         let left = block.headings.iter().map(|heading| heading.column).fold(origin, u32::min);
         let right = block.keys.iter().flatten().copied().fold(self.run.right(), u32::max);
-        let lines = self.below.iter().map(|line| line.between(left, right));
+        let lines =
+            self.below.iter().inspect(|_| self.budget.update(|left| left.saturating_sub(1)));
+        let lines = lines.map(|line| line.between(left, right));
         let lines = lines.filter(|line| !line.cells.is_empty());
         let dated = lines.clone().take(3).any(|line| is_dated(line.get(origin)));
         let stacked = block.keys.len() > 1 || self.job.options.condition.is_some();
@@ -232,7 +278,8 @@ impl<'a> Search<'a> {
                 true => amounts && !apart && !summary && has_year(&text),
                 false => amounts && !label.is_empty() && !summary && !is_footnote(&text),
             };
-            let repeats_ages = line.between(self.run.left(), self.run.right()).cells == ages;
+            let repeats_ages = line.between(self.run.left(), self.run.right()).cells == ages
+                && (dated || apart || label.is_empty() || label == self.head.get(origin));
             if (!is_origin || !dated)
                 && !is_dated(label)
                 && (repeats_ages || (apart && self.is_head(line)))
@@ -245,6 +292,16 @@ impl<'a> Search<'a> {
                 let after_summary =
                     passed.last().zip(rows.last()).is_some_and(|(p, r)| p.number > r.number);
                 if apart && !stacked && (repeated || (!dated && after_summary)) {
+                    if repeated {
+                        let row = self.site.row(line.number);
+                        let message = format!(
+                            "{row} of {} repeats an origin, and is left out with all below it",
+                            self.site
+                        );
+                        block.notes.warn(
+                            self.site.warning(message).hint("`range` says which rows are meant"),
+                        );
+                    }
                     passed.push(line);
                     break;
                 }
@@ -281,7 +338,7 @@ impl<'a> Search<'a> {
     fn is_head(&self, line: Line) -> bool {
         let under = line.between(self.run.left(), self.run.right());
         let is_text = |(_, cell): &(u32, Cell)| !is_figure(cell) && !cell.is_broken();
-        let starts_alike = |run: &Run| run.is_of_intervals() || run.first() == self.run.first();
+        let starts_alike = |run: &Run| run.is_of_links() || run.first() == self.run.first();
         (under.cells.len() > 1 && under.cells.iter().all(is_text))
             || runs(under)
                 .iter()
@@ -323,9 +380,24 @@ impl<'a> Search<'a> {
             .filter(|at| *at > origin && !block.is_key(*at))
             .collect::<Vec<_>>()
         {
-            let heading = self.head.get(column).spelling();
-            let doubtful = heading.is_empty() || heading.contains(|c: char| c.is_ascii_digit());
-            if let Some(place) = figure_under(column).filter(|_| doubtful) {
+            let cell = self.head.get(column);
+            let heading = cell.spelling();
+            let is_next = match self.run.first() {
+                Mark::Age(age) if column < left => {
+                    self.run.step().is_some_and(|step| age.value >= 2.0 * step)
+                }
+                _ => {
+                    column > right
+                        && whole.clone().filter(|line| !line.get(column).is_empty()).count() * 2
+                            < rows.len()
+                }
+            };
+            let doubtful = heading.is_empty()
+                || heading.contains(|c: char| c.is_ascii_digit())
+                || cell.is_broken()
+                || is_next;
+            let stated = self.job.options.range.is_some() && column < left;
+            if let Some(place) = figure_under(column).filter(|_| doubtful && !stated) {
                 let message =
                     format!("{} is left out, because it is under no age", site.cell(place));
                 let hint = format!("if that is right, say so with `range: \"{}\"`", block.area);

@@ -20,33 +20,48 @@ pub fn ends_short(times: &[f64]) -> bool {
 
 impl Reading<'_> {
     /// The refusal of a triangle whose last diagonal is less than a step after the one before.
-    pub fn partial(&self, cause: String, before: Option<Month>) -> Diagnostic {
-        let date = before.map_or("the date of the diagonal before".into(), |month| {
-            Day::end_of(month).to_string()
-        });
+    pub fn partial(&self, cause: String, before: Option<Month>, months: f64) -> Diagnostic {
+        let as_of =
+            before.map_or("`as_of`".into(), |month| format!("`as_of: {}`", Day::end_of(month)));
+        let grain = format!(
+            "`grain: (\"year\", \"{}\")`",
+            if months % 3.0 == 0.0 { "quarter" } else { "month" }
+        );
         self.site
             .error(format!("the last diagonal of {} is partial: {cause}", self.site))
             .note("to treat it as a whole step would understate the factors and the ultimates")
-            .hint(format!("leave it out, with `as_of` set to {date}"))
-            .hint("or read every age, as with `grain: (\"year\", \"quarter\")`, sample the whole steps, and interpolate with `developed`")
+            .hint(format!("leave it out with {as_of}"))
+            .hint(format!(
+                "or read it with {grain}, sample the whole steps, and interpolate with `developed`"
+            ))
     }
 
-    pub fn refuse_partial_diagonal(&self, aged: &Aged) -> Outcome<()> {
-        let filled = || aged.cells.iter().filter(|cell| cell.sum.rows > 0);
-        let step = |cell: &Placed| aged.calendar.step(cell.origin, cell.age);
-        let mut steps: Vec<f64> = filled().map(step).collect();
-        steps.sort_by(f64::total_cmp);
-        steps.dedup();
-        let finer = aged.calendar.steps_per_origin() > 1.0 && self.job.options.grain.is_none();
-        let (true, [.., before, last]) = (finer && ends_short(&steps), &steps[..]) else {
-            return Ok(());
-        };
-        let at = |time: f64| filled().find(|cell| step(cell) == time);
-        let (Some(before), Some(last)) = (at(*before), at(*last)) else { return Ok(()) };
-        let (place, age) = (self.site.address(last.sum.first), &aged.axis.labels[last.age]);
-        let cause =
-            format!("{place}, at age {age}, is only part of a step after the diagonal before");
-        fail(self.partial(cause, aged.calendar.month(before.origin, before.age)))
+    /// That refusal, if the valuations or the ages end in a part of a step. `grain` overrules it.
+    pub fn partial_diagonal(&self, aged: &Aged) -> Option<Diagnostic> {
+        let Aged { axis, cells, calendar, .. } = aged;
+        if self.job.options.grain.is_some() || calendar.steps_per_origin() <= 1.0 {
+            return None;
+        }
+        let filled = || cells.iter().filter(|cell| cell.sum.rows > 0);
+        let times: [&dyn Fn(&Placed) -> f64; 2] =
+            [&|cell| calendar.step(cell.origin, cell.age), &|cell| cell.age as f64];
+        times.into_iter().find_map(|time| {
+            let mut steps: Vec<f64> = filled().map(time).collect();
+            steps.sort_by(f64::total_cmp);
+            steps.dedup();
+            // A listing may have quiet steps, but not as a rule a whole origin's worth.
+            let is_quiet = self.adds_up && steps.get(1)? - steps[0] != calendar.steps_per_origin();
+            let (true, [.., before, last]) = (ends_short(&steps) && !is_quiet, &steps[..]) else {
+                return None;
+            };
+            let at = |step: f64| filled().find(|cell| time(cell) == step);
+            let months = (last - before) * calendar.months().map_or(3.0, |(_, age)| age);
+            let (before, last) = (at(*before)?, at(*last)?);
+            let (place, age) = (self.site.address(last.sum.first), &axis.labels[last.age]);
+            let cause =
+                format!("{place}, at age {age}, is only part of a step after the one before");
+            Some(self.partial(cause, calendar.month(before.origin, before.age), months))
+        })
     }
 
     /// Spreadsheets often fill the unknown half of the square with zeros or dashes.
@@ -63,18 +78,15 @@ impl Reading<'_> {
         let is_square = filled().any(|cell| step(cell) == newest + oldest);
         let reaches_newest =
             filled().any(|cell| aged.calendar.step(cell.origin, 0) < newest) && last >= newest;
-        let mut zeros = 0;
+
         if is_square && reaches_newest && last < newest + aged.calendar.steps_per_origin() {
             let cleared: Vec<Placed> =
                 aged.cells.extract_if(.., |cell| cell.sum.rows > 0 && step(cell) > last).collect();
-            zeros = cleared.len();
+
             self.leave_out(
                 "zeros below the latest diagonal".into(),
                 cleared.iter().map(|cell| &cell.sum),
             );
-        }
-        if zeros > 0 && self.job.options.as_of.is_none() {
-            self.notes.remark("if those zeros are real, `as_of` keeps them");
         }
     }
 
@@ -120,8 +132,35 @@ impl Reading<'_> {
             );
             self.notes.warn(site.warning(message).hint(hint));
         }
+        self.advise_on_latest(triangle, &rows, last);
         self.advise_on_direction(triangle, &rows);
         self.advise_on_gaps(triangle, origins, ages);
+    }
+
+    /// `last` is the step of the latest diagonal.
+    fn advise_on_latest(&mut self, triangle: &Triangle, rows: &[&[Entry]], last: f64) {
+        let (site, calendar) = (self.site, &triangle.calendar);
+        let is_latest = |entry: &&Entry| calendar.step(entry.origin, entry.age) == last;
+        let latest = || rows.iter().filter_map(|row| row.last()).filter(is_latest);
+        let Some(first) = latest().next().filter(|_| !self.adds_up) else { return };
+        if latest().count() > 1
+            && latest().all(|entry| entry.amount == 0.0)
+            && triangle.entries.iter().any(|entry| entry.amount != 0.0)
+        {
+            let warning = site.warning(format!("the latest diagonal of {site} is all zeros"));
+            self.notes.warn(
+                warning.hint("if they stand for unknown amounts, leave them out with `as_of`"),
+            );
+        }
+        let valuation = self.job.options.as_of.filter(|as_of| as_of.span.is_none());
+        if let Some((as_of, month)) = valuation.zip(calendar.month(first.origin, first.age))
+            && calendar.step_at(as_of.day.last_whole_month()).is_some_and(|step| step >= last + 1.0)
+        {
+            let day = Day::end_of(month);
+            let message = format!("{site} stops at {day}, before the valuation date {}", as_of.day);
+            self.notes
+                .warn(site.warning(message).hint(format!("if that is meant, add `as_of: {day}`")));
+        }
     }
 
     fn advise_on_direction(&mut self, triangle: &Triangle, rows: &[&[Entry]]) {

@@ -1,5 +1,6 @@
 //! Gives each amount its age: as the file writes it, or counted from its origin to its valuation.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::gather::{Stamp, Times};
@@ -15,8 +16,14 @@ use crate::scalar::Scalar;
 
 /// What a column of ages turns out to hold.
 pub enum Ages {
-    Written { labels: FxHashMap<Stamp, (Scalar, Place)>, in_months: bool },
+    Written(Written),
     Valuations(Valuations),
+}
+
+pub struct Written {
+    /// The age that each spelling stands for, and where it is first written.
+    labels: Vec<(Scalar, Place)>,
+    in_months: bool,
 }
 
 pub struct Valuations {
@@ -28,11 +35,11 @@ pub struct Valuations {
 
 impl Reading<'_> {
     pub fn ages(&mut self, times: &Times, records: &[Record], origins: &Origins) -> Outcome<Ages> {
-        let mut spellings: Vec<(Stamp, &str, Place)> = (0..)
+        let spellings: Vec<(Stamp, &str, Place)> = (0..)
             .zip(&times.spellings)
             .map(|(number, (text, place))| (Stamp::Spelled(number), text.as_str(), *place))
             .collect();
-        spellings.sort_by_key(|(.., place)| *place);
+
         let texts: Vec<&str> = spellings.iter().map(|(_, text, _)| *text).collect();
         let misfit =
             |at: usize, wanted| fail(self.misfit(&Cell::text(texts[at]), spellings[at].2, wanted));
@@ -58,7 +65,7 @@ impl Reading<'_> {
             let of: FxHashMap<_, _> =
                 spellings.iter().map(|s| s.0).zip(periods.into_iter().flatten().map(end)).collect();
             let listing = self.job.options.grain.is_some() && self.adds_up;
-            let step = whole_step(of.values().copied()).filter(|_| unit.months() == 1 && !listing);
+            let step = self.step_between(&of).filter(|_| unit.months() == 1 && !listing);
             return Ok(Ages::Valuations(Valuations { of, step: step.or(Some(unit.months())) }));
         }
         let ages: Vec<Option<Age>> = texts.iter().map(|text| Age::read(text)).collect();
@@ -70,19 +77,12 @@ impl Reading<'_> {
             return misfit(at, "an age");
         }
         let in_months = ages.iter().flatten().any(Age::is_in_months);
-        let label = |((stamp, text, place), age): (&(Stamp, &str, Place), Option<Age>)| {
-            (
-                *stamp,
-                (
-                    age.map_or_else(
-                        || Scalar::Text((*text).into()),
-                        |age| Scalar::Number(age.value),
-                    ),
-                    *place,
-                ),
-            )
+        let label = |((_, text, place), age): (&(Stamp, &str, Place), Option<Age>)| match age {
+            Some(age) => (Scalar::Number(age.value), *place),
+            None => (Scalar::Text((*text).into()), *place),
         };
-        Ok(Ages::Written { labels: spellings.iter().zip(ages).map(label).collect(), in_months })
+        let labels = spellings.iter().zip(ages).map(label).collect();
+        Ok(Ages::Written(Written { labels, in_months }))
     }
 
     fn of_valuation_dates(
@@ -95,8 +95,7 @@ impl Reading<'_> {
             records.iter().filter_map(|r| Some((r.age, r.age.month()?))).collect();
         let listing = self.job.options.grain.is_some() && self.adds_up;
         let own = origins.dated.map(|(_, months)| months);
-        let step =
-            whole_step(of.values().copied()).or(own).map(|step| step.min(own.unwrap_or(step)));
+        let step = self.step_between(&of).or(own).map(|step| step.min(own.unwrap_or(step)));
         let step = step.filter(|_| times.are_regular() && !listing);
         if let Some(step) = step.filter(|_| times.are_month_starts()) {
             // The first of a month is either the name of a period, or the morning after its end.
@@ -113,30 +112,26 @@ impl Reading<'_> {
     }
 
     /// Keeps the ages as they are written.
-    pub fn written(
-        &mut self,
-        records: &[Record],
-        origins: &Origins,
-        labels: &FxHashMap<Stamp, (Scalar, Place)>,
-        in_months: bool,
-    ) -> Outcome<Aged> {
-        let mut given: Vec<(Stamp, (Scalar, Place))> = labels.clone().into_iter().collect();
-        given.sort_by_key(|(_, (_, place))| *place);
-        let (stamps, given): (Vec<Stamp>, Vec<_>) = given.into_iter().unzip();
-        self.refuse_short_last_age(&given)?;
-        let (axis, positions) = self.stepped(1, given)?;
-        let positions: FxHashMap<Stamp, usize> = stamps.into_iter().zip(positions).collect();
+    pub fn written(&self, records: &[Record], origins: &Origins, ages: &Written) -> Outcome<Aged> {
         let place = |record: &Record| {
-            let (origin, age) = (origins.of[&record.origin], positions[&record.age]);
-            Placed {
-                segment: record.segment,
-                origin: origin.at,
-                age,
-                part: (origin.part, age as i32),
-                sum: record.sum,
-            }
+            let (origin, Stamp::Spelled(age)) = (origins.of[&record.origin].at, record.age) else {
+                return None;
+            };
+            let (segment, age, sum) = (record.segment, age as usize, record.sum);
+            Some(Placed { segment, origin, age, part: (0, 0), sum })
         };
-        let cells: Vec<Placed> = records.iter().map(place).collect();
+        self.on_steps(records.iter().filter_map(place).collect(), origins, ages)
+    }
+
+    /// Moves each cell from the position of its age in `ages` to that on an axis in even steps.
+    fn on_steps(&self, mut cells: Vec<Placed>, origins: &Origins, ages: &Written) -> Outcome<Aged> {
+        let used: IndexSet<usize> = cells.iter().map(|cell| cell.age).collect();
+        let given = used.iter().map(|age| ages.labels[*age].clone()).collect();
+        let (axis, positions) = self.stepped(1, given)?;
+        for cell in &mut cells {
+            cell.age = positions[used.get_index_of(&cell.age).unwrap_or(0)];
+        }
+        let in_months = ages.in_months;
         let step =
             steps::step_of(&axis.labels).map(|step| step as i32).or(origins.timing.origin_months);
         let timing = Timing { age_months: step.filter(|_| in_months), ..origins.timing };
@@ -154,56 +149,47 @@ impl Reading<'_> {
     }
 
     /// Leaves out the cells that are valued after `as_of`.
-    pub fn cut(&mut self, aged: &mut Aged) -> Outcome<()> {
-        let Some(as_of) = self.job.options.as_of else { return Ok(()) };
+    pub fn cut(&mut self, mut aged: Aged, origins: &Origins) -> Outcome<Aged> {
+        let Some(as_of) = self.job.options.as_of else { return Ok(aged) };
         let Some(first) = aged.calendar.month(0, 0) else {
-            let hint = "say when the fiscal years end, as in `year_end: \"June\"`";
-            return match as_of.span {
-                Some(span) => fail(
-                    Diagnostic::error(span, "nothing tells when each cell is valued").hint(hint),
-                ),
-                None => {
-                    self.notes.remark("could not hold the cells to the valuation date, since the origins are not dated");
-                    Ok(())
-                }
+            let Some(span) = as_of.span else {
+                self.notes
+                    .remark("kept every cell, since the origins do not tell when it is valued");
+                return Ok(aged);
             };
+            let error = Diagnostic::error(span, "nothing tells when each cell is valued");
+            return fail(error.hint("say when the fiscal years end, as in `year_end: \"June\"`"));
         };
+        let was_partial = self.partial_diagonal(&aged).is_some();
         let last = as_of.day.last_whole_month();
         let month = |cell: &Placed| aged.calendar.month(cell.origin, cell.age).unwrap_or(first);
         let late: Vec<Placed> = aged.cells.extract_if(.., |cell| month(cell) > last).collect();
-        let kept = aged.cells.iter().map(month).max();
+        let kept = aged.cells.iter().filter(|cell| cell.sum.rows > 0).map(month).max();
         self.leave_late(late.iter().map(|cell| &cell.sum), kept);
+        if was_partial && kept.is_some() {
+            // The ages that only the partial diagonal had go with it.
+            aged.cells.retain(|cell| cell.sum.rows > 0);
+            let places = aged.axis.places.iter().map(|place| place.unwrap_or_default());
+            let labels = aged.axis.labels.into_iter().zip(places).collect();
+            let ages = Written { labels, in_months: aged.timing.age_months.is_some() };
+            aged = self.on_steps(aged.cells, origins, &ages)?;
+        }
+        let first = aged.calendar.month(0, 0).unwrap_or(first);
         let step = aged.calendar.months().map_or(12.0, |(_, age)| age) as i32;
         aged.valued = Some(last - (last - first).rem_euclid(step.max(1))).filter(|_| self.adds_up);
-        Ok(())
+        Ok(aged)
     }
 
     /// Written ages as valuations, so that `grain` can regroup them.
-    pub fn revalued(&mut self, aged: &Aged) -> Option<(Vec<Month>, i32)> {
+    pub fn revalued(&self, aged: &Aged) -> Option<(Vec<Month>, i32)> {
         let (_, step) = aged.calendar.months()?;
         let months = aged.cells.iter().map(|cell| aged.calendar.month(cell.origin, cell.age));
         Some((months.collect::<Option<_>>()?, step as i32))
     }
 
-    /// The ages 12, 24, 30 end in a part of a step.
-    fn refuse_short_last_age(&self, given: &[(Scalar, Place)]) -> Outcome<()> {
-        let mut ages: Vec<(f64, Place)> =
-            given.iter().filter_map(|(age, at)| Some((age.as_number()?, *at))).collect();
-        ages.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let numbers: Vec<f64> = ages.iter().map(|(age, _)| *age).collect();
-        let sparse =
-            self.adds_up && numbers.first() != numbers.get(1).map(|second| second / 2.0).as_ref();
-        match ages.last().filter(|_| {
-            super::advice::ends_short(&numbers) && !sparse && self.job.options.grain.is_none()
-        }) {
-            Some((age, place)) => {
-                let cause = format!(
-                    "the age {age} in {} is only part of a step after the one before",
-                    self.site.address(*place)
-                );
-                fail(self.partial(cause, None))
-            }
-            None => Ok(()),
-        }
+    /// The step between the valuations that `as_of` keeps. Those after it may be irregular.
+    fn step_between(&self, of: &FxHashMap<Stamp, Month>) -> Option<i32> {
+        let last = self.job.options.as_of.map_or(Month::MAX, |as_of| as_of.day.month);
+        whole_step(of.values().copied().filter(|month| *month <= last))
     }
 }

@@ -25,7 +25,7 @@ use super::steps::{MAX_STEPS, Uneven};
 use super::{Body, Dataset, Job, Notes, Outcome, Report, Tally, fail};
 use crate::diagnostic::counted;
 use crate::scalar::Scalar;
-use ages::Ages;
+use ages::{Ages, Written};
 use gather::{Key, Stamp};
 use origins::Origins;
 use sum::Sum;
@@ -113,12 +113,11 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
     if records.iter().all(|record| record.sum.rows == 0) {
         return fail(reading.nothing_left());
     }
-    let (origins, mut aged) = reading.place(&records, &gathered)?;
+    let (origins, aged) = reading.place(&records, &gathered)?;
     drop(records);
-    if aged.valued.is_none() && job.options.as_of.is_none_or(|as_of| as_of.span.is_none()) {
-        reading.clear_filled_zeros(&mut aged);
+    if let Some(error) = reading.partial_diagonal(&aged) {
+        return fail(error);
     }
-    reading.refuse_partial_diagonal(&aged)?;
     reading.finish(origins, aged, &gathered)
 }
 
@@ -126,28 +125,45 @@ impl Reading<'_> {
     fn place(&mut self, records: &[Record], gathered: &Gathered) -> Outcome<(Origins, Aged)> {
         let grain = self.job.options.grain;
         let origins = self.origins(&gathered.origins, records, grain.map(|grain| grain.origin))?;
-        let (labels, in_months) = match self.ages(&gathered.ages, records, &origins)? {
-            Ages::Written { labels, in_months } => (labels, in_months),
+        let (months, step) = match self.ages(&gathered.ages, records, &origins)? {
             Ages::Valuations(valuations) => {
-                let months = records.iter().map(|record| valuations.of[&record.age]).collect();
-                let aged = self.valued(records, months, valuations.step, &origins)?;
-                return Ok((origins, aged));
+                (records.iter().map(|record| valuations.of[&record.age]).collect(), valuations.step)
             }
+            Ages::Written(ages) => match self.regrouped(records, gathered, &origins, &ages)? {
+                Some((months, step)) => (months, Some(step)),
+                None => {
+                    let mut aged = self.written(records, &origins, &ages)?;
+                    self.clear_filled_zeros(&mut aged);
+                    let aged = self.cut(aged, &origins)?;
+                    return Ok((origins, aged));
+                }
+            },
         };
-        if let (Some(grain), Some(own_months)) = (grain, origins.own_months) {
-            let own = self.origins(&gathered.origins, records, Some(own_months))?;
-            let aged = self.written(records, &own, &labels, in_months)?;
-            let regrouped = |(_, step): &(_, i32)| {
-                (own_months, *step) != (grain.origin, grain.age) && *step <= grain.age
-            };
-            if let Some((months, step)) = self.revalued(&aged).filter(regrouped) {
-                let aged = self.valued(records, months, Some(step), &origins)?;
-                return Ok((origins, aged));
-            }
-        }
-        let mut aged = self.written(records, &origins, &labels, in_months)?;
-        self.cut(&mut aged)?;
+        let aged = self.valued(records, months, step, &origins)?;
         Ok((origins, aged))
+    }
+
+    /// If `grain` is coarser than the file, the valuation of each record and the step between them.
+    fn regrouped(
+        &mut self,
+        records: &[Record],
+        gathered: &Gathered,
+        origins: &Origins,
+        ages: &Written,
+    ) -> Outcome<Option<(Vec<Month>, i32)>> {
+        let (Some(grain), Some(months)) = (self.job.options.grain, origins.own_months) else {
+            return Ok(None);
+        };
+        let own = self.origins(&gathered.origins, records, Some(months))?;
+        let revalued = self.revalued(&self.written(records, &own, ages)?);
+        let revalued = revalued.filter(|(_, step)| months != grain.origin || *step < grain.age);
+        if let Some((_, step)) = revalued {
+            self.notes.remark(format!(
+                "took each of the file's ages for a step of a {}",
+                unit_name(step)
+            ));
+        }
+        Ok(revalued)
     }
 
     fn finish(mut self, origins: Origins, aged: Aged, gathered: &Gathered) -> Outcome<Dataset> {

@@ -36,7 +36,8 @@ impl Reading<'_> {
         let Some(step) = step else {
             return fail(self.needs_grain(self.age_place(records[0].sum.first)));
         };
-        if let (Some(own), Some(grain)) = (own_step.filter(|own| *own > step), options.grain) {
+        let coarser = own_step.filter(|own| *own > step && options.is_incremental());
+        if let (Some(own), Some(grain)) = (coarser, options.grain) {
             let message =
                 format!("{} is valued once a {}, which cannot be split", self.site, unit_name(own));
             return fail(Diagnostic::error(grain.span, message));
@@ -49,14 +50,9 @@ impl Reading<'_> {
         if last >= 2201 * 12 {
             return fail(self.out_of_reach(self.age_place(last_record.sum.first)));
         }
-        let sampled = !options.is_incremental()
-            && options.grain.is_some_and(|grain| grain.age >= origin_months);
-        if options.grain.is_none() || sampled {
-            self.refuse_short_last_step(
-                filled().map(|(_, month)| *month).collect(),
-                step,
-                last_record,
-            )?;
+        if options.grain.is_none() || !options.is_incremental() {
+            let months = filled().map(|(_, month)| *month).collect();
+            self.refuse_short_last_step(months, step, last_record)?;
         }
         let end = self.last_valuation(last, step, own_step, origins.timing.year_end);
         let start = |origin: usize| first + origin as i32 * origin_months;
@@ -185,8 +181,15 @@ impl Reading<'_> {
         months.dedup();
         let numbers: Vec<f64> = months.iter().map(|month| f64::from(*month)).collect();
         let [.., before, latest] = months[..] else { return Ok(()) };
-        let is_alone = months.iter().filter(|month| (latest - **month) % step == 0).count() == 1;
-        if !(ends_short(&numbers) || (is_alone && months.len() > 2 && latest - months[0] > step)) {
+        // With `grain`, the last step may be short so long as the earlier valuations are on its steps.
+        let is_short = match self.job.options.grain {
+            Some(_) => {
+                months.iter().filter(|month| (latest - **month) % step == 0).count() == 1
+                    && latest - months[0] > step
+            }
+            None => ends_short(&numbers),
+        };
+        if !is_short {
             return Ok(());
         }
         let (place, gap) =
@@ -196,7 +199,7 @@ impl Reading<'_> {
             Day::end_of(latest),
             counted(gap, "month")
         );
-        fail(self.partial(cause, Some(before)))
+        fail(self.partial(cause, Some(before), gap as f64))
     }
 
     /// Counts what is valued after `as_of`. `kept` is the latest valuation that remains.
