@@ -39,8 +39,9 @@ impl Reader<'_> {
         if depth > MAX_DEPTH {
             let start = self.offset + pair.as_span().start();
             let message = format!("this formula has more than {MAX_DEPTH} terms and operators");
-            return Err(Diagnostic::error(self.at(start, start), message)
-                .hint("name its parts with `let`"));
+            return Err(
+                Diagnostic::error(self.at(start, start), message).hint("name its parts with `let`")
+            );
         }
         let inner = Reader { depth, errors: vec![], ..*self };
         stacker::maybe_grow(4 << 20, 16 << 20, || inner.operators(pair))

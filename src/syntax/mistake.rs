@@ -22,7 +22,12 @@ struct Stop<'a> {
 }
 
 impl Reader<'_> {
-    pub(super) fn explain(&self, error: &Error<Rule>, rule: Rule, piece: Range<usize>) -> Diagnostic {
+    pub(super) fn explain(
+        &self,
+        error: &Error<Rule>,
+        rule: Rule,
+        piece: Range<usize>,
+    ) -> Diagnostic {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         let (before, rest) = self.text[piece.clone()].split_at(at);
         let at = piece.start + at;
@@ -90,7 +95,8 @@ impl Stop<'_> {
 
     fn at_statement(&self) -> bool {
         let line = self.before.rsplit(['\n', '\r', '{']).next().unwrap_or("");
-        let could_end = self.expects(Rule::EOI) || code(self.before).all(|(_, c)| c.is_whitespace());
+        let could_end =
+            self.expects(Rule::EOI) || code(self.before).all(|(_, c)| c.is_whitespace());
         line.trim().is_empty() && could_end
     }
 
@@ -124,14 +130,25 @@ impl Stop<'_> {
             "/" if before.ends_with('/') || self.rest.starts_with("//") => {
                 say("`//` does not start a comment", "start a comment with `#`")
             }
-            ";" => say("`;` has no meaning here", "end a statement with nothing; separate arguments with `,`"),
-            "$" | "€" | "£" => say("a number has no currency sign", "write `1_048`, and give the column a `format`"),
+            ";" => say(
+                "`;` has no meaning here",
+                "end a statement with nothing; separate arguments with `,`",
+            ),
+            "$" | "€" | "£" => say(
+                "a number has no currency sign",
+                "write `1_048`, and give the column a `format`",
+            ),
             "%" => say("`%` belongs directly after a number", "write `7.5%`"),
             "," if self.expects(Rule::k_then) => {
                 say("`if` is not a function", "write `if condition then this else that`")
             }
-            "," if self.after_formula() && self.rest[1..].starts_with(|c: char| c.is_ascii_digit()) => {
-                say("a comma cannot stand in a number", "write thousands as `1_048` and decimals as `1.5`")
+            "," if self.after_formula()
+                && self.rest[1..].starts_with(|c: char| c.is_ascii_digit()) =>
+            {
+                say(
+                    "a comma cannot stand in a number",
+                    "write thousands as `1_048` and decimals as `1.5`",
+                )
             }
             "," if self.expects(Rule::k_across) => say(
                 "an exhibit has one axis down its rows",
@@ -148,7 +165,8 @@ impl Stop<'_> {
                 "this `if` has no `else`",
                 "say what the other cells hold: `else 0`, or `else blank`",
             ),
-            _ if self.expects(Rule::reason) | self.expects(Rule::k_because) && !self.expects(Rule::EOI)
+            _ if self.expects(Rule::reason) | self.expects(Rule::k_because)
+                && !self.expects(Rule::EOI)
                 && !self.expects(Rule::k_format) =>
             {
                 say("a judgement needs a reason", "add `because \"…\"` after its value")
@@ -198,7 +216,9 @@ impl Stop<'_> {
         let hint = match nearest(found, CLAUSES.iter().chain(&["then", "else", "same", "and"])) {
             Some(word) => Some(format!("did you mean `{word}`?")),
             None if found.starts_with(|c: char| c.is_ascii_digit()) && !self.after_formula() => {
-                Some("a name starts with a letter; a label such as \"2023Q1\" goes in quotes".into())
+                Some(
+                    "a name starts with a letter; a label such as \"2023Q1\" goes in quotes".into(),
+                )
             }
             None if self.expects(Rule::k_same) => None,
             None if self.expects(Rule::k_return) => Some("a function ends with `return …`".into()),

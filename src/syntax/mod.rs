@@ -63,7 +63,9 @@ impl<'a> Reader<'a> {
     ) -> Result<Pair<'a, Rule>, Diagnostic> {
         self.offset = piece.start;
         match Grammar::parse(rule, &self.text[piece.clone()]) {
-            Ok(mut pairs) => Ok(pairs.next().expect("a parse gives the rule that it was asked for")),
+            Ok(mut pairs) => {
+                Ok(pairs.next().expect("a parse gives the rule that it was asked for"))
+            }
             Err(error) => Err(self.explain(&error, rule, piece)),
         }
     }

@@ -134,7 +134,8 @@ impl Reader<'_> {
                 continue;
             }
             if fresh_line && let Some((word, _)) = opening(&text[at..]) {
-                let misspelt = word.len() > 3 && crate::diagnostic::nearest(word, keywords).is_some();
+                let misspelt =
+                    word.len() > 3 && crate::diagnostic::nearest(word, keywords).is_some();
                 let opens = keywords.contains(&word) || misspelt && !braced;
                 if opens && !(braced && MEMBERS.contains(&word)) {
                     starts.push(whole.start + at);

@@ -130,7 +130,9 @@ impl Reader<'_> {
         if let Some(clause) = clauses.into_iter().find_map(|rule| parts.take(rule)) {
             let name = &name.text;
             return Err(Diagnostic::error(self.span(&clause), "data is shown as its file has it")
-                .hint(format!("to change cells, write `let adjusted = {name} except […] = … because \"…\"`")));
+                .hint(format!(
+                    "to change cells, write `let adjusted = {name} except […] = … because \"…\"`"
+                )));
         }
         Ok(Source { shape, name, label, by, path, options, format })
     }
@@ -166,7 +168,9 @@ impl Reader<'_> {
         for mapping in self.mappings(&mut parts) {
             if let Some(column) = mapping.columns.first() {
                 return Err(Diagnostic::error(column.span, "there is no file to take this from")
-                    .hint("remove the column's name, or write `from \"file.csv\"` in place of `=`"));
+                    .hint(
+                        "remove the column's name, or write `from \"file.csv\"` in place of `=`",
+                    ));
             }
             by.push(mapping.axis);
         }
@@ -290,8 +294,9 @@ fn misplaced_clause(value: &ValueDef) -> Option<Diagnostic> {
         && value.keyword != Keyword::Input
     {
         return Some(
-            Diagnostic::error(reason.span, "a reason belongs to an `input` or an `except`")
-                .hint("make an assumption an `input`; to explain a formula, add a `note` to its exhibit"),
+            Diagnostic::error(reason.span, "a reason belongs to an `input` or an `except`").hint(
+                "make an assumption an `input`; to explain a formula, add a `note` to its exhibit",
+            ),
         );
     }
     match (value.keyword, value.exceptions.first()) {

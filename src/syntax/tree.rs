@@ -151,7 +151,11 @@ pub struct Exhibit {
 
 #[derive(Clone, Debug)]
 pub enum ExhibitBody {
-    Items { rows: Option<Word>, across: Option<Word>, members: Vec<Statement> },
+    Items {
+        rows: Option<Word>,
+        across: Option<Word>,
+        members: Vec<Statement>,
+    },
     /// A template's call, or one page of another exhibit.
     Derived(Expr),
 }
