@@ -12,7 +12,7 @@ pub struct Readings {
 
 #[inline]
 pub fn read(text: &str) -> Readings {
-    plain(text.as_bytes()).unwrap_or_else(|| decorated(text).unwrap_or_default())
+    plain(text.as_bytes()).or_else(|| grouped(text)).or_else(|| decorated(text)).unwrap_or_default()
 }
 
 /// What programs write for a value that is not known.
@@ -22,11 +22,12 @@ pub fn means_blank(text: &str) -> bool {
         .any(|word| text.eq_ignore_ascii_case(word))
 }
 
+const POWERS: [f64; 15] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+
 /// Digits with perhaps a minus and a point, which is nearly every amount of a large file.
 #[inline]
 fn plain(bytes: &[u8]) -> Option<Readings> {
-    const POWERS: [f64; 15] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let negative = *bytes.first()? == b'-';
     let digits = &bytes[usize::from(negative)..];
     if digits.len() > POWERS.len() || !digits.last()?.is_ascii_digit() {
@@ -47,6 +48,23 @@ fn plain(bytes: &[u8]) -> Option<Readings> {
         point: Some(whole / POWERS[places]),
         comma: (places == 0 || thousands).then_some(whole),
     })
+}
+
+/// Digits with points and commas, as the large files of other countries and of reports have.
+fn grouped(text: &str) -> Option<Readings> {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let is_bare = digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.' || byte == b',');
+    if !is_bare || digits.len() > POWERS.len() || !digits.ends_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    let whole = digits
+        .bytes()
+        .filter(u8::is_ascii_digit)
+        .fold(0_i64, |sum, byte| sum * 10 + i64::from(byte - b'0'));
+    let whole = if digits.len() < text.len() { -whole } else { whole } as f64;
+    let reading =
+        |decimal, thousands| Some(whole / POWERS[fraction(digits, decimal, thousands)?.len()]);
+    Some(Readings { point: reading('.', ','), comma: reading(',', '.') })
 }
 
 const CURRENCIES: &[&str] = &[
@@ -93,7 +111,8 @@ fn decorated(text: &str) -> Option<Readings> {
     let exponent = exponent - if percent { 2 } else { 0 };
     let sign = *["", "-"].get(minuses)?;
     let reading = |decimal, thousands| {
-        let digits = ungrouped(mantissa, decimal, thousands)?;
+        let exponent = exponent - fraction(mantissa, decimal, thousands)?.len() as i32;
+        let digits: String = mantissa.chars().filter(char::is_ascii_digit).collect();
         let number: f64 = format!("{sign}{digits}e{exponent}").parse().ok()?;
         number.is_finite().then_some(number + 0.0)
     };
@@ -111,20 +130,26 @@ pub fn ordinary(letter: char) -> char {
     }
 }
 
-/// The digits with a decimal point, if they are in threes, or in twos before a last three as in India.
-fn ungrouped(text: &str, decimal: char, thousands: char) -> Option<String> {
+/// The digits after the decimal sign, if those before it are in threes, or in twos before a last
+/// three as in India.
+fn fraction(text: &str, decimal: char, thousands: char) -> Option<&str> {
+    let are_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
-    let groups: Vec<&str> = whole.split([thousands, ' ', '\'']).collect();
-    if let [first, middle @ .., last] = &groups[..] {
-        let all = |size| middle.iter().all(|group| group.len() == size);
+    let mut groups = whole.split([thousands, ' ', '\'']);
+    let first = groups.next()?;
+    if let Some(last) = groups.next_back() {
+        let all = |size| groups.clone().all(|group| group.len() == size && are_digits(group));
         let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
-        if !(leads && last.len() == 3 && (all(3) || (all(2) && first.len() < 3))) {
+        if !(leads
+            && last.len() == 3
+            && are_digits(last)
+            && (all(3) || (all(2) && first.len() < 3)))
+        {
             return None;
         }
     }
-    let whole = groups.concat();
-    let digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
-    (digits && whole.len() + fraction.len() > 0).then(|| format!("0{whole}.{fraction}0"))
+    (are_digits(first) && are_digits(fraction) && first.len() + fraction.len() > 0)
+        .then_some(fraction)
 }
 
 #[cfg(test)]

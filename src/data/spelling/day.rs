@@ -85,7 +85,7 @@ impl Readings {
 }
 
 /// `2024-01-31` exactly, which is nearly every date of a large file.
-#[inline]
+#[inline(always)]
 pub fn iso(text: &str) -> Option<Day> {
     let &[a, b, c, d, b'-', e, f, b'-', g, h] = text.as_bytes() else { return None };
     let digits = u64::from_le_bytes([a, b, c, d, e, f, g, h]) ^ 0x3030_3030_3030_3030;
@@ -96,7 +96,35 @@ pub fn iso(text: &str) -> Option<Day> {
     Day::new(pairs[0] * 100 + pairs[2], pairs[4], pairs[6])
 }
 
+/// `31.01.2024` or `1/31/2024` exactly, which most other large files have.
+fn year_last(text: &str) -> Option<Readings> {
+    let number = |digits: &[u8]| {
+        let digit =
+            |sum, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + i32::from(byte - b'0'));
+        digits.iter().try_fold(0, digit)
+    };
+    let (lead, [mark @ (b'/' | b'.' | b'-'), year @ ..]) =
+        text.as_bytes().split_last_chunk::<5>()?
+    else {
+        return None;
+    };
+    let (a, b) = match lead {
+        [_, inner, _] | [_, inner, _, _] if inner == mark => (&lead[..1], &lead[2..]),
+        [_, _, inner, _] | [_, _, inner, _, _] if inner == mark => (&lead[..2], &lead[3..]),
+        _ => return None,
+    };
+    let (a, b, year) = (number(a)?, number(b)?, number(year)?);
+    Some(Readings {
+        month_first: Day::new(year, a, b).filter(|_| *mark != b'.'),
+        day_first: Day::new(year, b, a),
+        year_first: None,
+    })
+}
+
 pub fn read(text: &str) -> Readings {
+    if let Some(readings) = year_last(text) {
+        return readings;
+    }
     if !(6..=60).contains(&text.len()) {
         return Readings::default();
     }

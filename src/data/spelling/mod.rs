@@ -155,15 +155,19 @@ impl Speller {
         }
     }
 
-    #[inline]
-    pub fn day(&mut self, text: &str, place: Place) -> Option<Day> {
+    fn day(&mut self, text: &str, place: Place) -> Option<Day> {
         day::iso(text).or_else(|| self.local_day(text, place))
     }
 
     /// For an origin or a valuation, which may also be a spreadsheet's serial number.
-    #[inline]
+    #[inline(always)]
     pub fn day_or_serial(&mut self, text: &str, place: Place) -> Option<Day> {
-        self.day(text, place).or_else(|| {
+        day::iso(text).or_else(|| self.local_day_or_serial(text, place))
+    }
+
+    #[inline(never)]
+    fn local_day_or_serial(&mut self, text: &str, place: Place) -> Option<Day> {
+        self.local_day(text, place).or_else(|| {
             let readings = amount::read(text);
             [readings.point, readings.comma].into_iter().flatten().find_map(Day::from_number)
         })

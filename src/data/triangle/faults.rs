@@ -14,7 +14,7 @@ impl Reading<'_> {
     pub fn review(&mut self, gathered: &mut Gathered) -> Outcome<()> {
         let (site, context) = (self.site, (&self.job.options, self.site));
         if gathered.overfull {
-            let limit = counted(MAX_RECORDS / 2, "combination");
+            let limit = counted(MAX_RECORDS, "combination");
             let error = site
                 .error(format!("{site} has amounts for more than the limit of {limit} of labels"));
             return fail(error.hint("check the axes after `by`: a claim's number is no segment"));
@@ -71,11 +71,14 @@ impl Reading<'_> {
                     .hint(format!("if it is their total, add `where: {name} != \"{text}\"`")),
             );
         }
-        // An origin that is named by its last day is rightly valued before it.
-        match &gathered.backward.first {
-            Some((place, _)) if !gathered.origins.are_regular() && !gathered.ages.are_regular() => {
-                fail(self.backward(*place, gathered.backward.count))
-            }
+        // An origin that is named by its last day is rightly valued before it, and so is a date in
+        // a month that is named by its first.
+        let [mut backward, same_month] = std::mem::take(&mut gathered.backward);
+        if !gathered.ages.are_month_starts() {
+            backward.absorb(same_month);
+        }
+        match backward.first.filter(|_| !gathered.origins.are_month_ends()) {
+            Some((place, _)) if self.adds_up => fail(self.backward(place, backward.count)),
             _ => Ok(()),
         }
     }

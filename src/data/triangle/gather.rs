@@ -8,6 +8,7 @@ use std::hash::{Hash, Hasher};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::origins::start_of;
 use super::plan::Plan;
 use super::sum::Sum;
 use crate::data::cell::{Cell, Place, field};
@@ -17,7 +18,9 @@ use crate::data::spelling::words::{is_earlier_years, is_total, mentions_total};
 use crate::data::spelling::{Conventions, Day, Month, Speller, Witness, means_blank};
 
 /// The most combinations of labels that one file may hold amounts for.
-pub const MAX_RECORDS: usize = 5_000_000;
+pub const MAX_RECORDS: usize = 2_500_000;
+
+const BATCH: usize = 8_192;
 
 /// How many bad rows are shown.
 const SHOWN_FAULTS: usize = 3;
@@ -33,12 +36,13 @@ pub struct Gathered {
     pub left_out: Vec<(Reason, Sum)>,
     pub faults: Vec<(Place, Fault)>,
     pub fault_count: usize,
-    /// Rows whose second date is before their first.
-    pub backward: Witness,
+    /// Rows whose second date is before their first: in an earlier month, and in the same one.
+    pub backward: [Witness; 2],
     /// Rows that say `Total` in a column that is not read.
     pub totals: Witness,
     pub sightings: Sightings,
     pub overfull: bool,
+    pending: Vec<(Key, Option<f64>, Place)>,
     scratch: String,
 }
 
@@ -118,7 +122,7 @@ impl Gathered {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn time<'a>(&mut self, cell: &'a Cell<'a>, place: Place) -> Time<'a> {
         let day = match cell {
             Cell::Text(text) if text.len() > 4 => self.speller.day_or_serial(text, place),
@@ -155,7 +159,8 @@ impl Gathered {
             return self.fault(place, fault);
         }
         if amount.is_some_and(|amount| amount != 0.0) && age.day.is_some() && age.day < origin.day {
-            self.backward.see(age.place, "");
+            let same_month = age.day.map(|day| day.month) == origin.day.map(|day| day.month);
+            self.backward[usize::from(same_month)].see(age.place, "");
         }
         for &column in &plan.unread {
             if let Cell::Text(text) = field(cells, column)
@@ -165,14 +170,32 @@ impl Gathered {
                 self.totals.see(Place { column, ..place }, text);
             }
         }
-        let key = Key {
+        let mut key = Key {
             segment: self.segment(plan, cells, place.row),
             origin: self.origins.stamp(origin, None),
             age: self.ages.stamp(age, plan.as_of),
         };
-        self.overfull |= self.records.len() >= MAX_RECORDS / 2;
-        if !self.overfull {
-            self.records.entry(key).or_insert_with(|| Sum::at(place)).add(amount, place);
+        // The fewer the records, the better they stay in the processor's cache.
+        if let (Stamp::Dated(month), Some(_), Some((months, year_end))) =
+            (&mut key.origin, age.day, plan.periods)
+        {
+            *month = start_of(*month, months, year_end);
+        }
+        self.pending.push((key, amount, place));
+        if self.pending.len() == BATCH {
+            self.settle();
+        }
+    }
+
+    /// Adds the pending amounts to the records. Done in a short loop, the look-ups overlap their
+    /// waits for memory.
+    pub fn settle(&mut self) {
+        self.overfull |= self.records.len() >= MAX_RECORDS;
+        for (key, amount, place) in self.pending.drain(..).filter(|_| !self.overfull) {
+            match self.records.get_mut(&key) {
+                Some(sum) => sum.add(amount, place),
+                None => self.records.entry(key).or_insert(Sum::at(place)).add(amount, place),
+            }
         }
     }
 
@@ -221,7 +244,9 @@ impl Gathered {
     }
 
     /// Takes in what was gathered from other rows of the same file.
-    pub fn absorb(&mut self, other: Self) {
+    pub fn absorb(&mut self, mut other: Self) {
+        self.settle();
+        other.settle();
         let segment = |(name, (labels, row)): (String, (_, u32))| {
             let entry = self.segments.entry(name);
             let at = entry.index() as u32;
@@ -248,7 +273,7 @@ impl Gathered {
         self.fault_count += other.fault_count;
         self.overfull |= other.overfull || self.records.len() > MAX_RECORDS;
         self.speller.absorb(other.speller);
-        self.backward.absorb(other.backward);
+        self.backward.iter_mut().zip(other.backward).for_each(|(own, other)| own.absorb(other));
         self.totals.absorb(other.totals);
         self.sightings.absorb(other.sightings);
     }
@@ -308,7 +333,7 @@ fn fault_in(
 }
 
 impl Times {
-    #[inline]
+    #[inline(always)]
     fn stamp(&mut self, time: &Time, as_of: Option<Day>) -> Stamp {
         let Some(day) = time.day else {
             let text = time.cell.spelling();

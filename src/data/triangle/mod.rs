@@ -99,6 +99,7 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
         notes: plan.block.notes.clone(),
         left_out: vec![],
     };
+    gathered.settle();
     reading.review(&mut gathered)?;
     let record = |(Key { segment, origin, age }, sum)| Record { segment, origin, age, sum };
     let mut records: Vec<Record> =

@@ -22,12 +22,15 @@ pub struct Plan {
     /// Columns of text that nothing reads.
     pub unread: Vec<u32>,
     pub as_of: Option<Day>,
+    /// The months in a listing's origins, and the end of its year.
+    pub periods: Option<(i32, Option<i32>)>,
 }
 
 impl Plan {
     pub fn new(job: &Job, block: Block, grid: &Grid, site: Site) -> Outcome<Self> {
         let filter = Filter::of(job, &block, &site)?;
         let axes = job.source.by.len();
+        let adds_up = job.options.is_incremental() && matches!(block.form, Form::List);
         let mut plan = Self {
             segments: block.keys[..axes - 2].concat(),
             origin: block.keys[axes - 2].clone(),
@@ -35,6 +38,11 @@ impl Plan {
             value: 0,
             unread: vec![],
             as_of: job.options.as_of.map(|as_of| as_of.day),
+            periods: job
+                .options
+                .grain
+                .filter(|_| adds_up)
+                .map(|g| (g.origin, job.options.year_end)),
             site,
             block,
             filter,
