@@ -1,0 +1,78 @@
+//! The file system, as the command line uses it.
+
+use std::fs;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use crate::diagnostic::Diagnostic;
+use crate::project::{Project, Stream};
+
+#[derive(Default)]
+pub struct Disk {
+    opened: Mutex<Vec<PathBuf>>,
+}
+
+impl Project for Disk {
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Stream>> {
+        if fs::metadata(path)?.is_dir() {
+            return Err(io::Error::other("it is a folder"));
+        }
+        if let Ok(mut opened) = self.opened.lock() {
+            opened.extend(fs::canonicalize(path));
+        }
+        Ok(Box::new(fs::File::open(path)?))
+    }
+
+    fn progress(&self, path: &Path, done: u64, size: u64) {
+        let mut terminal = io::stderr();
+        if terminal.is_terminal() {
+            let name = super::plain(&path.file_name().unwrap_or_default().to_string_lossy());
+            let line = format!("Reading {name}: {:3}%", done.saturating_mul(100) / size.max(1));
+            let shown = if done < size { line } else { " ".repeat(line.len()) };
+            write!(terminal, "\r{shown}\r").ok();
+        }
+    }
+}
+
+impl Disk {
+    /// Refuses a name that Excel would not open, or a file that the run has read.
+    pub fn check_output(&self, path: &Path) -> Result<(), Diagnostic> {
+        let same = fs::canonicalize(path).ok();
+        let is_read = same.is_some_and(|same| self.opened.lock().is_ok_and(|read| read.contains(&same)));
+        let cause = if is_read {
+            "the definition reads that file, which would be lost"
+        } else if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx")) {
+            "a workbook's name ends in `.xlsx`"
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::general(format!("cannot write `{}`: {cause}", path.display()))
+            .hint("name another file, as in `-o report.xlsx`"))
+    }
+}
+
+/// Puts a file in place in one step, so that a failure leaves the earlier one whole.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let write = || -> io::Result<()> {
+        let earlier = fs::metadata(&target).ok().map(|earlier| earlier.permissions());
+        if earlier.as_ref().is_some_and(fs::Permissions::readonly) {
+            return Err(io::Error::other("it is read-only"));
+        }
+        // Made as an ordinary file, which unlike a temporary one others may read.
+        let create = |path: &Path| fs::File::create_new(path);
+        let mut file = tempfile::Builder::new().prefix(".runoff").make_in(folder, create)?;
+        file.write_all(bytes)?;
+        earlier.map(|permissions| file.as_file().set_permissions(permissions)).transpose()?;
+        file.persist(&target).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|error| {
+        let (cause, hint) = match error.kind() {
+            io::ErrorKind::NotFound => ("there is no such folder".into(), "create the folder first"),
+            _ => (error.to_string(), "close the workbook if it is open in Excel, or name another with `-o`"),
+        };
+        Diagnostic::general(format!("cannot write `{}`: {cause}", path.display())).hint(hint)
+    })
+}

@@ -1,0 +1,90 @@
+//! Values for other programs: a record for each cell that is not blank, as CSV or JSON.
+
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use crate::graph::{AxisId, Item, Model, NodeId, Place, Role, union};
+use crate::run::Results;
+use crate::scalar::Scalar;
+
+struct Record<'a> {
+    item: &'a Item,
+    /// By axis; none stands for a total.
+    labels: Vec<(&'a str, Option<&'a Scalar>)>,
+    value: Scalar,
+}
+
+impl Record<'_> {
+    fn key(&self) -> String {
+        let labels = self.labels.iter().map(|(_, label)| label.map_or("Total".into(), Scalar::to_string));
+        labels.collect::<Vec<_>>().join("|")
+    }
+}
+
+fn each(results: &Results, mut write: impl FnMut(Record) -> io::Result<()>) -> io::Result<()> {
+    let Results { model, values, chosen } = results;
+    let graph = &model.graph;
+    for node in chosen {
+        let Some(item) = graph.item(*node) else { continue };
+        let own = graph.in_key_order(&graph[*node].axes);
+        let rows = if item.role == Role::Total { rows_of(model, *node) } else { vec![] };
+        let axes = graph.in_key_order(&union(&own, &rows));
+        for place in graph.places(&own, &Place::default()) {
+            let Some(value) = values.scalar(graph, *node, &place) else { continue };
+            let label = |axis: AxisId| (&*graph[axis].name, own.contains(&axis).then(|| graph.label(axis, &place)));
+            write(Record { item, labels: axes.iter().copied().map(label).collect(), value })?;
+        }
+    }
+    Ok(())
+}
+
+fn rows_of(model: &Model, total: NodeId) -> Vec<AxisId> {
+    let own = model.exhibits.iter().filter(|e| e.members.iter().any(|member| member.total == Some(total)));
+    own.filter_map(|exhibit| exhibit.rows).collect()
+}
+
+pub fn csv(out: &mut dyn Write, results: &Results) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    let io_error = |error: csv::Error| match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    };
+    writer.write_record(["name", "key", "value"]).map_err(io_error)?;
+    each(results, |record| {
+        let starts_with_text = matches!(record.labels.first(), Some((_, Some(Scalar::Text(_)))));
+        let key = if starts_with_text { as_text(record.key()) } else { record.key() };
+        let value = match &record.value {
+            Scalar::Text(text) => as_text(text.clone()),
+            other => other.to_string(),
+        };
+        writer.write_record([&record.item.name, &key, &value]).map_err(io_error)
+    })?;
+    writer.flush()
+}
+
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+fn as_text(text: String) -> String {
+    let is_figure = |text: &str| text.split('|').next().is_some_and(|first| first.trim_end_matches('%').parse::<f64>().is_ok());
+    let runs = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let is_harmless = is_figure(&text) && !text.contains(['(', '!']);
+    if runs && !is_harmless { format!("'{text}") } else { text }
+}
+
+pub fn json(out: &mut dyn Write, results: &Results) -> io::Result<()> {
+    let plain = |value: &Scalar| match value {
+        Scalar::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(*number as i64),
+        Scalar::Number(number) => json!(number),
+        Scalar::Truth(truth) => json!(truth),
+        other => json!(other.to_string()),
+    };
+    let mut separator = "";
+    write!(out, "{{\"values\": [")?;
+    each(results, |record| {
+        let labels = record.labels.iter().map(|(axis, label)| ((*axis).to_owned(), json!(label.map(plain))));
+        let labels: serde_json::Map<_, _> = labels.collect();
+        let entry = json!({"name": record.item.name, "key": record.key(), "labels": labels, "value": plain(&record.value)});
+        write!(out, "{}\n  {entry}", std::mem::replace(&mut separator, ","))
+    })?;
+    writeln!(out, "\n]}}")
+}

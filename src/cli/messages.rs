@@ -1,0 +1,66 @@
+//! Draws errors and warnings on standard error.
+
+use std::io::Write;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::compile::Definition;
+use crate::diagnostic::{Diagnostic, Severity, Span, counted};
+
+/// More than this many would bury the first.
+const MOST: usize = 50;
+
+pub fn show(definition: &Definition, diagnostics: &[Diagnostic]) {
+    let mut ordered: Vec<&Diagnostic> = diagnostics.iter().collect();
+    ordered.sort_by_key(|diagnostic| diagnostic.severity as u8);
+    let mut terminal = anstream::stderr().lock();
+    for diagnostic in ordered.iter().take(MOST) {
+        writeln!(terminal, "{}\n", draw(definition, diagnostic)).ok();
+    }
+    if ordered.len() > MOST {
+        writeln!(terminal, "… and {}", counted(ordered.len() - MOST, "other message")).ok();
+    }
+}
+
+pub fn status(line: &str) {
+    writeln!(anstream::stderr(), "{}", plain(line)).ok();
+}
+
+/// Text from a file, without the characters that would steer a terminal.
+pub fn plain(text: &str) -> String {
+    let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {
+    let level = match diagnostic.severity {
+        Severity::Error => Level::ERROR,
+        Severity::FailedCheck => Level::ERROR.with_name("check failed"),
+        Severity::Warning => Level::WARNING,
+    };
+    let mut group = Group::with_title(level.primary_title(plain(&diagnostic.message)));
+    let primary = diagnostic.span.map(|span| (span, None));
+    let places: Vec<(Span, Option<&String>)> =
+        primary.into_iter().chain(diagnostic.labels.iter().map(|(span, text)| (*span, Some(text)))).collect();
+    let files: indexmap::IndexSet<_> = places.iter().map(|(span, _)| span.file).collect();
+    for id in files {
+        let file = definition.file(id);
+        let marks = places.iter().filter(|(span, _)| span.file == id).map(|(span, label)| {
+            let start = file.text.floor_char_boundary(span.start);
+            let end = file.text.floor_char_boundary(span.end).max(start);
+            match label {
+                // Another place is marked on its first line only.
+                Some(label) => {
+                    let end = file.text[start..end].find('\n').map_or(end, |length| start + length);
+                    AnnotationKind::Context.span(start..end).label(plain(label))
+                }
+                None => AnnotationKind::Primary.span(start..end),
+            }
+        });
+        let path = plain(&file.path.display().to_string());
+        group = group.element(Snippet::source(&*file.text).path(path).annotations(marks));
+    }
+    let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(plain(note)));
+    let hints = diagnostic.hints.iter().map(|hint| Level::HELP.message(plain(hint)));
+    Renderer::styled().render(&[group.elements(notes.chain(hints))])
+}

@@ -1,0 +1,317 @@
+//! The functions that the core supplies. All others are written in the library.
+
+use super::formula::Operand;
+use super::scope::ScopeId;
+use super::{At, Compiled, Compiler, Meaning, Reported, all};
+use crate::data::Calendar;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::graph::{AxisId, Function, NodeId, Op, Piece, Reducer};
+use crate::scalar::{Kind, Scalar};
+use crate::syntax::{Argument, Expr, Operator, Word};
+
+#[derive(Clone, Copy)]
+enum Builtin {
+    Apply(Function),
+    Reduce(Reducer),
+    Running { product: bool },
+    Shift { ahead: bool },
+    End { last: bool },
+    Calendar { as_year: bool },
+    Position,
+    Get,
+    IfBlank,
+    IsBlank,
+    Known,
+    Only,
+    Total,
+    Given,
+    Axes,
+    Repeat,
+}
+
+/// Each name with its parameters; one that ends in `?` may be left out.
+const BUILTINS: &[(&str, &[&str], Builtin)] = &[
+    ("sum", &["x", "over?"], Builtin::Reduce(Reducer::Sum)),
+    ("whole_sum", &["x", "over?"], Builtin::Reduce(Reducer::Whole)),
+    ("mean", &["x", "over?"], Builtin::Reduce(Reducer::Mean)),
+    ("min", &["x", "over?"], Builtin::Reduce(Reducer::Min)),
+    ("max", &["x", "over?"], Builtin::Reduce(Reducer::Max)),
+    ("product", &["x", "over?"], Builtin::Reduce(Reducer::Product)),
+    ("count", &["x", "over?"], Builtin::Reduce(Reducer::Count)),
+    ("median", &["x", "over?"], Builtin::Reduce(Reducer::Median)),
+    ("stdev", &["x", "over?"], Builtin::Reduce(Reducer::Stdev)),
+    ("variance", &["x", "over?"], Builtin::Reduce(Reducer::Variance)),
+    ("percentile", &["x", "level", "over?"], Builtin::Reduce(Reducer::Percentile)),
+    ("slope", &["y", "x", "over?"], Builtin::Reduce(Reducer::Slope)),
+    ("intercept", &["y", "x", "over?"], Builtin::Reduce(Reducer::Intercept)),
+    ("correlation", &["x", "y", "over?"], Builtin::Reduce(Reducer::Correlation)),
+    ("running_sum", &["x", "over?", "backward?"], Builtin::Running { product: false }),
+    ("running_product", &["x", "over?", "backward?"], Builtin::Running { product: true }),
+    ("prior", &["x", "over?", "edge?"], Builtin::Shift { ahead: false }),
+    ("next", &["x", "over?", "edge?"], Builtin::Shift { ahead: true }),
+    ("get", &["x", "over?", "at", "default?"], Builtin::Get),
+    ("first", &["axis"], Builtin::End { last: false }),
+    ("last", &["axis"], Builtin::End { last: true }),
+    ("position", &["axis"], Builtin::Position),
+    ("if_blank", &["x", "y"], Builtin::IfBlank),
+    ("is_blank", &["x"], Builtin::IsBlank),
+    ("known", &["x"], Builtin::Known),
+    ("only", &["x", "condition"], Builtin::Only),
+    ("total", &["x"], Builtin::Total),
+    ("divide", &["x", "y"], Builtin::Apply(Function::Divide)),
+    ("sqrt", &["x"], Builtin::Apply(Function::Sqrt)),
+    ("abs", &["x"], Builtin::Apply(Function::Abs)),
+    ("exp", &["x"], Builtin::Apply(Function::Exp)),
+    ("ln", &["x"], Builtin::Apply(Function::Ln)),
+    ("round", &["x", "places?"], Builtin::Apply(Function::Round)),
+    ("floor", &["x"], Builtin::Apply(Function::Floor)),
+    ("normal_cdf", &["x"], Builtin::Apply(Function::NormalCdf)),
+    ("normal_inverse", &["level"], Builtin::Apply(Function::NormalInverse)),
+    ("calendar_year", &["t"], Builtin::Calendar { as_year: true }),
+    ("calendar_step", &["t"], Builtin::Calendar { as_year: false }),
+    ("given", &["x"], Builtin::Given),
+    ("axes", &["x"], Builtin::Axes),
+    ("repeat", &["x", "over"], Builtin::Repeat),
+];
+
+pub fn names<'a>() -> impl Iterator<Item = &'a str> {
+    BUILTINS.iter().map(|(name, ..)| *name)
+}
+
+pub fn is_builtin(name: &str) -> bool {
+    names().any(|own| own == name)
+}
+
+/// What to write for a function that a spreadsheet or another language has.
+pub fn usual_name(name: &str) -> Option<&'static str> {
+    Some(match name.to_lowercase().as_str() {
+        "average" | "avg" => "`mean(x)`",
+        "log" => "`ln(x)`",
+        "int" | "trunc" => "`floor(x)`",
+        "pow" | "power" => "`x ^ y`",
+        "sumproduct" => "`sum(x * y)`",
+        "iferror" => "`if_blank(divide(x, y), …)`",
+        "cumsum" => "`running_sum(x)`",
+        "cumprod" => "`running_product(x)`",
+        "lag" | "previous" => "`prior(x)`",
+        "std" | "sd" => "`stdev(x)`",
+        "var" => "`variance(x)`",
+        "correl" => "`correlation(x, y)`",
+        "quantile" => "`percentile(x, level)`",
+        _ => return None,
+    })
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn builtin(&mut self, at: &At, name: &Word, arguments: &'a [Argument], span: Span) -> Compiled<Meaning> {
+        let (_, parameters, builtin) = BUILTINS.iter().find(|entry| entry.0 == name.text).ok_or(Reported)?;
+        let scope = at.scope;
+        if let Builtin::Reduce(reducer @ (Reducer::Min | Reducer::Max)) = builtin
+            && arguments.len() > 1
+            && arguments.iter().all(|argument| argument.name.is_none())
+        {
+            let function = if *reducer == Reducer::Min { Function::Min } else { Function::Max };
+            return self.extreme(at, function, arguments).map(Meaning::Value);
+        }
+        let parameters: Vec<_> = parameters.iter().map(|p| (p.trim_end_matches('?'), !p.ends_with('?'))).collect();
+        let matched = self.match_arguments(scope, (&name.text, span), &parameters, arguments)?;
+        let needed = |index: usize| matched[index].ok_or(Reported);
+        let node = match *builtin {
+            Builtin::Apply(function) => {
+                let zero = self.graph.number(0.0);
+                let operands = all(matched.iter().map(|x| x.map_or(Ok(zero), |x| self.typed(at, x, Kind::Number))))?;
+                self.graph.add(Op::Apply(function, operands))
+            }
+            Builtin::Reduce(reducer) => self.reduction(at, reducer, &matched, span)?,
+            Builtin::Running { product } => {
+                let (of, axis) = self.stepping(at, needed(0)?, matched[1], span)?;
+                let of = self.expect(scope, of, Kind::Number)?;
+                let backward = matched[2].map(|flag| self.flag(at, flag)).transpose()?.unwrap_or(false);
+                self.graph.add(Op::Running { product, of, axis, backward })
+            }
+            Builtin::Shift { ahead } => {
+                let (of, axis) = self.stepping(at, needed(0)?, matched[1], span)?;
+                let edge = self.stand_in(at, of, matched[2])?.unwrap_or_else(|| self.graph.add(Op::Blank));
+                self.graph.add(Op::Shift { of: of.node, axis, ahead, edge })
+            }
+            Builtin::Get => {
+                let (of, label) = (self.operand(at, needed(0)?), self.operand(at, needed(2)?));
+                let (of, label) = (of?, label?);
+                let axes = self.over(at, matched[1], &[of.node], span)?;
+                let axis = self.one_axis(scope, &axes, span)?;
+                let default = self.stand_in(at, of, matched[3])?;
+                let label = match default {
+                    Some(_) => self.expect(scope, label, self.graph[axis].kind())?,
+                    None => self.label_of(scope, axis, label)?,
+                };
+                let of = self.along(scope, of, &axes)?;
+                self.graph.add(Op::Select { of, picks: vec![(axis, label)], default })
+            }
+            Builtin::End { .. } | Builtin::Position => {
+                let axes = self.axes(at, needed(0)?)?;
+                let axis = self.one_axis(scope, &axes, span)?;
+                let labels = &self.graph[axis].labels;
+                self.graph.add(match builtin {
+                    Builtin::End { last } => Op::Constant(labels[if *last { labels.len() - 1 } else { 0 }].clone()),
+                    _ => Op::Position(axis),
+                })
+            }
+            Builtin::IfBlank => {
+                let both = all([self.operand(at, needed(0)?), self.operand(at, needed(1)?)])?;
+                self.alike(scope, &both)?;
+                self.graph.add(Op::IfBlank([both[0].node, both[1].node]))
+            }
+            Builtin::Only => {
+                let (value, condition) = (self.formula(at, needed(0)?), self.typed(at, needed(1)?, Kind::Truth));
+                self.graph.only(value?, condition?)
+            }
+            Builtin::Repeat => {
+                let (value, over) = (self.formula(at, needed(0)?), self.axes(at, needed(1)?));
+                self.graph.repeat(value?, &over?)
+            }
+            Builtin::IsBlank | Builtin::Known | Builtin::Given | Builtin::Axes | Builtin::Total | Builtin::Calendar { .. } => {
+                let of = self.operand(at, needed(0)?)?;
+                match builtin {
+                    Builtin::IsBlank => self.graph.add(Op::IsBlank(of.node)),
+                    Builtin::Known => self.graph.add(Op::Known(of.node)),
+                    Builtin::Given => self.graph.truth(self.graph[of.node].op != Op::Blank),
+                    Builtin::Axes => return Ok(Meaning::Axes(self.graph[of.node].axes.clone())),
+                    Builtin::Calendar { as_year } => self.calendar(scope, of, *as_year)?,
+                    _ => return self.read_total(scope, of).map(Meaning::Value),
+                }
+            }
+        };
+        Ok(Meaning::Value(self.written_at(scope, node, span)))
+    }
+
+    /// The least or the greatest of several values, cell by cell.
+    fn extreme(&mut self, at: &At, function: Function, arguments: &'a [Argument]) -> Compiled<NodeId> {
+        let operands = all(arguments.iter().map(|argument| self.operand(at, &argument.value)))?;
+        if self.alike(at.scope, &operands)? != Kind::Date {
+            all(operands.iter().map(|operand| self.expect(at.scope, *operand, Kind::Number)))?;
+        }
+        let nodes = operands.into_iter().map(|operand| operand.node);
+        nodes.reduce(|a, b| self.graph.add(Op::Apply(function, vec![a, b]))).ok_or(Reported)
+    }
+
+    fn reduction(&mut self, at: &At, reducer: Reducer, matched: &[Option<&'a Expr>], span: Span) -> Compiled<NodeId> {
+        let (scope, (over, written)) = (at.scope, matched.split_last().ok_or(Reported)?);
+        let operands = all(written.iter().flatten().map(|formula| self.operand(at, formula)))?;
+        let mut of: Vec<NodeId> = operands.iter().map(|operand| operand.node).collect();
+        let reduced = if reducer.is_paired() { &of[..] } else { &of[..1] };
+        let mut over = self.over(at, *over, reduced, span)?;
+        over.sort_unstable();
+        match (reducer, self.graph[of[0]].kind, &self.graph[of[0]].op) {
+            (Reducer::Count, Kind::Truth, Op::Apply(..)) if !self.definition.is_library(span) => {
+                let warning = Diagnostic::warning(span, "`count` counts the cells that are not blank, false ones too");
+                self.report(scope, warning.hint("to count where a condition holds, write `count(only(x, condition))`"));
+            }
+            (Reducer::Count, ..) | (Reducer::Min | Reducer::Max, Kind::Date, _) => {}
+            _ => drop(all(operands.iter().map(|operand| self.expect(scope, *operand, Kind::Number)))?),
+        }
+        of[0] = self.along(scope, operands[0], &over)?;
+        if reducer.is_paired() {
+            of[1] = self.along(scope, operands[1], &over)?;
+            let axes = self.graph.axes_of(&of);
+            of = of.into_iter().map(|node| self.graph.repeat(node, &axes)).collect();
+            self.sized(scope, of[0], span)?;
+        } else if let Some(axis) = of.get(1).and_then(|level| over.iter().find(|a| self.graph[*level].axes.contains(a))) {
+            let message = format!("the level varies with `{}`, which the percentile is taken over", self.graph[*axis].name);
+            let error = Diagnostic::error(operands[1].span, message).hint("say which axis to take it over: `over: …`");
+            return self.fail(scope, error);
+        }
+        Ok(self.graph.add(Op::Reduce { reducer, of, over }))
+    }
+
+    fn over(&mut self, at: &At, written: Option<&'a Expr>, of: &[NodeId], span: Span) -> Compiled<Vec<AxisId>> {
+        match written {
+            Some(axes) => self.axes(at, axes),
+            None => Ok(vec![self.default_axis(at.scope, of, span)?]),
+        }
+    }
+
+    /// What a missing `over:` means.
+    pub(super) fn default_axis(&mut self, scope: ScopeId, of: &[NodeId], span: Span) -> Compiled<AxisId> {
+        let axes = self.graph.axes_of(of);
+        let error = match (self.layout(scope)?[0], &axes[..]) {
+            (Some(axis), _) | (None, &[axis]) => return Ok(axis),
+            (None, []) => Diagnostic::error(span, "this works along an axis, and its value has none")
+                .hint("give it a value that varies; a recurrence may need `by`, as in `let x by year = …`"),
+            (None, [example, ..]) => Diagnostic::error(span, "this does not say which axis to work along")
+                .note(format!("its value has {}", self.axes_in_words(&axes)))
+                .hint(format!("add `over: {}`, or another of them", self.graph[*example].name)),
+        };
+        self.fail(scope, error)
+    }
+
+    /// A value, and the axis to step along.
+    fn stepping(&mut self, at: &At, of: &'a Expr, over: Option<&'a Expr>, span: Span) -> Compiled<(Operand, AxisId)> {
+        let of = self.operand(at, of)?;
+        let axes = self.over(at, over, &[of.node], span)?;
+        let axis = self.one_axis(at.scope, &axes, span)?;
+        if self.graph[axis].disputed {
+            let name = &self.graph[axis].name;
+            let error = Diagnostic::error(span, format!("the files list the labels of `{name}` in different orders"))
+                .hint(format!("to step along it, state the order: `axis {name} = […]`"));
+            return self.fail(at.scope, error);
+        }
+        Ok((Operand { node: self.along(at.scope, of, &axes)?, ..of }, axis))
+    }
+
+    /// What stands in where `of` has no cell.
+    fn stand_in(&mut self, at: &At, of: Operand, written: Option<&'a Expr>) -> Compiled<Option<NodeId>> {
+        let Some(other) = written.map(|other| self.operand(at, other)).transpose()? else { return Ok(None) };
+        self.alike(at.scope, &[of, other])?;
+        Ok(Some(other.node))
+    }
+
+    fn flag(&mut self, at: &At, formula: &'a Expr) -> Compiled<bool> {
+        let node = self.typed(at, formula, Kind::Truth)?;
+        Ok(self.fix(at.scope, Operand { node, span: formula.span })? == Scalar::Truth(true))
+    }
+
+    /// When each cell of a triangle is valued: as a year, or in age steps after the first cell.
+    fn calendar(&mut self, scope: ScopeId, of: Operand, as_year: bool) -> Compiled<NodeId> {
+        let axes = self.graph[of.node].axes.clone();
+        let origins: Vec<AxisId> = axes.iter().copied().filter(|axis| self.graph[*axis].is_origin).collect();
+        let ages: Vec<AxisId> = axes.iter().copied().filter(|axis| self.graph[*axis].is_age).collect();
+        let (&[origin], &[age]) = (&origins[..], &ages[..]) else {
+            let error = Diagnostic::error(of.span, format!("{} is not a triangle", self.subject(of.node, of.span)))
+                .note(format!("it has {}", self.axes_in_words(&axes)))
+                .hint("it needs one origin and one age: `triangle t by year, age = …`");
+            return self.fail(scope, error);
+        };
+        let calendar = match self.calendar_of_files(origin, age) {
+            Some(calendar) => calendar,
+            None => self.infer_calendar(scope, of, origin, age)?,
+        };
+        let (rows, columns) = (self.graph[origin].labels.len(), self.graph[age].labels.len());
+        let cells = (0..rows * columns).map(|cell| match as_year {
+            true => calendar.year(cell / columns, cell % columns).map(Scalar::Number),
+            false => Some(Scalar::Number(calendar.step(cell / columns, cell % columns))),
+        });
+        let cells: Vec<Option<Scalar>> = cells.collect();
+        if cells.contains(&None) {
+            let message = format!("the labels of `{}` do not tell the calendar year", self.graph[origin].name);
+            let hint = "count diagonals with `periods_ago(t)`, or label the origins with years or dates";
+            return self.fail(scope, Diagnostic::error(of.span, message).hint(hint));
+        }
+        let valued = self.graph.array(&[origin, age], Kind::Number, cells);
+        let valued = self.graph.repeat(valued, &axes);
+        let words = if as_year { "calendar year" } else { "calendar period" };
+        Ok(self.graph.add(Op::Described(vec![Piece::Words(words.into())], valued)))
+    }
+
+    fn infer_calendar(&mut self, scope: ScopeId, of: Operand, origin: AxisId, age: AxisId) -> Compiled<Calendar> {
+        let (known, position, one) =
+            (self.graph.add(Op::Known(of.node)), self.graph.add(Op::Position(age)), self.graph.number(1.0));
+        let index = self.graph.infix(Operator::Subtract, position, one);
+        let reached = self.graph.only(index, known);
+        let over = crate::graph::without(&self.graph[reached].axes, &[origin]);
+        let node = self.graph.add(Op::Reduce { reducer: Reducer::Max, of: vec![reached], over });
+        let latest = self.settle_now(scope, Operand { node, ..of })?.cells;
+        let latest: Vec<_> = latest.iter().map(|at| Some(at.as_ref()?.as_number()? as usize)).collect();
+        let labels = |axis: AxisId| self.graph[axis].labels.iter().cloned().collect::<Vec<_>>();
+        Ok(Calendar::infer(&labels(origin), &labels(age), &latest))
+    }
+}

@@ -1,0 +1,103 @@
+//! Checks and preconditions: the user's, the library's, and those that the language itself makes.
+
+use indexmap::IndexMap;
+
+use super::scope::ScopeId;
+use super::{At, Compiled, Compiler};
+use crate::diagnostic::Span;
+use crate::graph::{Check, Item, NodeId, Op, Origin, PASSED, Role};
+use crate::scalar::{Kind, Scalar};
+use crate::syntax::{self, Force, Operator};
+
+/// A check, before it has cells in the workbook.
+pub struct Rule {
+    force: Force,
+    origin: Origin,
+    text: String,
+    context: Option<String>,
+    condition: NodeId,
+    span: Span,
+    hint: Option<String>,
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn check(&mut self, scope: ScopeId, check: &'a syntax::Check) -> Compiled<()> {
+        let lists = self.layout(scope)?.into_iter().flatten().collect();
+        let condition = self.typed(&At { scope, lists }, &check.condition, Kind::Truth)?;
+        let span = check.condition.span;
+        if !self.definition.is_library(span) {
+            self.rule(scope, (check.force, Origin::User), check.text.text.clone(), condition, span, None);
+            return Ok(());
+        }
+        // The library follows its first sentence with a repair.
+        let (text, hint) = match check.text.text.split_once(". ") {
+            Some((text, hint)) => (text, Some(hint.to_owned())),
+            None => (&*check.text.text, None),
+        };
+        self.rule(scope, (check.force, Origin::BuiltIn), text.to_owned(), condition, span, hint);
+        Ok(())
+    }
+
+    pub(super) fn require(&mut self, scope: ScopeId, text: String, condition: NodeId, span: Span, hint: String) {
+        self.rule(scope, (Force::Require, Origin::BuiltIn), text, condition, span, Some(hint));
+    }
+
+    pub(super) fn keep_shape(&mut self, scope: ScopeId, text: String, unchanged: NodeId, span: Span) {
+        self.rule(scope, (Force::Check, Origin::Shape), text, unchanged, span, None);
+    }
+
+    fn rule(
+        &mut self,
+        scope: ScopeId,
+        (force, origin): (Force, Origin),
+        text: String,
+        condition: NodeId,
+        span: Span,
+        hint: Option<String>,
+    ) {
+        let context = self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone());
+        let rule = Rule { force, origin, text, context, condition, span: self.site(scope, span), hint };
+        self.frame().findings.checks.push(rule);
+    }
+
+    /// Each check once, in the order of the files.
+    pub(super) fn finish_checks(&mut self) -> Vec<Check> {
+        let mut rules = IndexMap::new();
+        for rule in std::mem::take(&mut self.finished.checks) {
+            let place = Some(rule.span).filter(|_| rule.origin == Origin::User);
+            rules.entry((place, rule.text.clone(), rule.condition)).or_insert(rule);
+        }
+        let mut rules: Vec<Rule> = rules.into_values().collect();
+        rules.sort_by_key(|rule| rule.span);
+        let finish = |rule: Rule| {
+            let tally = self.tally(&rule);
+            let Rule { force, origin, text, context, condition, span, hint } = rule;
+            Check { force, origin, text, context, condition, span, hint, tally }
+        };
+        rules.into_iter().map(finish).collect()
+    }
+
+    fn tally(&mut self, rule: &Rule) -> [NodeId; 3] {
+        let item = |label: &str| Item::new(&rule.text, label, Role::Tally, rule.span);
+        let (yes, zero) = (self.graph.truth(true), self.graph.number(0.0));
+        let fails = self.graph.not(rule.condition);
+        let [tested, failing] = [(rule.condition, "Cells tested"), (self.graph.only(yes, fails), "Cells that fail")]
+            .map(|(cells, label)| {
+                let count = self.graph.count_all(cells);
+                self.add_item(item(label), count)
+            });
+        let mut holds = self.graph.infix(Operator::Equal, failing, zero);
+        if !Check::may_test_nothing(rule.force, rule.origin) {
+            let tests = self.graph.infix(Operator::Greater, tested, zero);
+            holds = self.graph.infix(Operator::And, tests, holds);
+        }
+        let failed = match (rule.origin, rule.force) {
+            (Origin::Shape, _) => "STALE",
+            (_, Force::Advisory) => "WARNING",
+            _ => "FAILED",
+        };
+        let [passed, failed] = [PASSED, failed].map(|word| self.graph.add(Op::Constant(Scalar::Text(word.into()))));
+        let verdict = self.graph.add(Op::If([holds, passed, failed]));
+        [tested, failing, self.add_item(item("Result"), verdict)]
+    }
+}

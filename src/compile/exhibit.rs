@@ -1,0 +1,264 @@
+//! Exhibits: written out, made from a template, or one page of another.
+
+use indexmap::IndexMap;
+
+use super::call::Called;
+use super::scope::{Group, Owner, Routine, Scope, ScopeId, WORKBOOK};
+use super::slot::{Recipe, SlotId};
+use super::{At, Compiled, Compiler, Reported, all};
+use crate::diagnostic::{Diagnostic, listed};
+use crate::graph::{self, Member, NodeId, Op, Role, in_words, without};
+use crate::syntax::{Exhibit, ExhibitBody, Expr, Form, Keyword, Selector, Statement, Word};
+
+pub struct Declared<'a> {
+    pub statement: &'a Exhibit,
+    /// An error while it is being made.
+    instance: Option<Option<Compiled<Instance<'a>>>>,
+}
+
+/// An exhibit's names. Its values are compiled when they are asked for.
+#[derive(Clone)]
+pub struct Instance<'a> {
+    /// Where its axes and checks are written.
+    scope: ScopeId,
+    title: String,
+    statements: &'a [Statement],
+    members: IndexMap<&'a str, (Keyword, SlotId)>,
+    /// A page leaves the checks to the exhibit that it is taken from.
+    is_page: bool,
+}
+
+impl<'a> Declared<'a> {
+    pub fn new(statement: &'a Exhibit) -> Self {
+        Self { statement, instance: None }
+    }
+}
+
+impl<'a> Compiler<'a> {
+    fn instance(&mut self, exhibit: usize) -> Compiled<Instance<'a>> {
+        let statement = self.exhibits[exhibit].statement;
+        let Word { text, span } = &statement.name;
+        match &self.exhibits[exhibit].instance {
+            Some(Some(instance)) => return instance.clone(),
+            Some(None) => {
+                let error = Diagnostic::error(*span, format!("`{text}` is a page of itself"));
+                return self.fail(WORKBOOK, error.hint("select from another exhibit"));
+            }
+            None => self.exhibits[exhibit].instance = Some(None),
+        }
+        let title = statement.title.as_ref().map_or_else(|| self.default_title(statement), |t| t.text.clone());
+        let owner = Some(Owner { name: text.clone(), title, is_shown: true });
+        let outer = self.open_scope(Scope { parent: Some(WORKBOOK), owner, ..Scope::default() });
+        // What goes wrong here holds whichever round of a recurrence first asks for the exhibit.
+        self.frames.push(Default::default());
+        let instance = self.instantiate(outer, &statement.body);
+        self.finished.extend(self.frames.pop().unwrap_or_default().findings);
+        self.exhibits[exhibit].instance = Some(Some(instance.clone()));
+        instance
+    }
+
+    fn default_title(&self, exhibit: &Exhibit) -> String {
+        if let ExhibitBody::Derived(Expr { form: Form::Call(name, _), .. }) = &exhibit.body
+            && let Some((_, Routine::Template(Exhibit { title: Some(title), .. }))) =
+                self.find_routine(WORKBOOK, &name.text)
+        {
+            return format!("{}: {}", in_words(&exhibit.name.text), title.text);
+        }
+        in_words(&exhibit.name.text)
+    }
+
+    /// `outer` holds a template's parameters, and says whose the values are.
+    pub(super) fn instantiate(&mut self, outer: ScopeId, body: &'a ExhibitBody) -> Compiled<Instance<'a>> {
+        let (rows, across, statements) = match body {
+            ExhibitBody::Items { rows, across, members } => (rows, across, members),
+            ExhibitBody::Derived(formula) => return self.derive(outer, formula),
+        };
+        let scope = self.inner_scope(outer);
+        (self.scopes[scope.0].rows, self.scopes[scope.0].across) = (rows.as_ref(), across.as_ref());
+        let mut members = IndexMap::new();
+        for statement in statements {
+            self.declare(scope, std::slice::from_ref(statement));
+            if let Statement::Value(value) = statement {
+                let slot = SlotId(self.slots.len() - 1);
+                members.insert(value.name.text.as_str(), (value.keyword, slot));
+                if value.total.is_some() {
+                    self.add_slot(scope, &value.name, Recipe::Total(value, slot));
+                }
+            }
+        }
+        let title = self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone()).unwrap_or_default();
+        Ok(Instance { scope, title, statements, members, is_page: false })
+    }
+
+    fn derive(&mut self, outer: ScopeId, formula: &'a Expr) -> Compiled<Instance<'a>> {
+        let (base, selectors): (&Expr, &[Selector]) = match &formula.form {
+            Form::Call(name, arguments) if let Some(found @ (_, Routine::Template(template))) = self.find_routine(outer, &name.text) => {
+                let parameters = self.bind_lazily(outer, found, arguments, formula.span)?;
+                return self.instantiate(parameters, &template.body);
+            }
+            Form::Select(base, selectors) => (base, selectors),
+            _ => (formula, &[]),
+        };
+        let base = self.exhibit_named(&At::plain(outer), base)?;
+        let (scope, exhibit) = (self.inner_scope(outer), base.members.values().map(|member| member.1));
+        let exhibit: Vec<SlotId> = exhibit.collect();
+        let mut members = IndexMap::new();
+        for (text, (keyword, of)) in &base.members {
+            let page = |of| Recipe::Page { of, selectors, exhibit: exhibit.clone(), from: base.scope };
+            let name = self.slots[of.0].name;
+            members.insert(*text, (*keyword, self.add_slot(scope, name, page(*of))));
+            if let Some(total) = self.total_slot(*of) {
+                self.add_slot(scope, name, page(total));
+            }
+        }
+        let title = self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone()).unwrap_or_default();
+        Ok(Instance { title, members, is_page: true, ..base })
+    }
+
+    /// An exhibit by its name, or a template's call that is read without being shown.
+    fn exhibit_named(&mut self, at: &At, formula: &'a Expr) -> Compiled<Instance<'a>> {
+        let (scope, span) = (at.scope, formula.span);
+        let error = match &formula.form {
+            Form::Name(name) => match self.find_group(scope, name) {
+                Some(Group::Exhibit(exhibit)) => return self.instance(exhibit),
+                _ => {
+                    self.unless_broken(scope, name)?;
+                    let error = Diagnostic::error(span, format!("no exhibit or table is called `{name}`"));
+                    match (self.find_value(scope, name), self.find_routine(scope, name)) {
+                        (Some(_), _) => error.hint(format!("`{name}` is one value; select from it with `{name}[…]`")),
+                        (_, Some(_)) => error.hint(format!("call it first: `exhibit e = {name}(…)`")),
+                        _ => error.suggest(name, self.group_names(scope)),
+                    }
+                }
+            },
+            Form::Call(name, arguments) => match self.find_routine(scope, &name.text) {
+                Some(found @ (_, Routine::Template(_))) => {
+                    return match self.call_routine(at, found, arguments, span)? {
+                        Called::Template(instance) => Ok(instance),
+                        Called::Function(_) => Err(Reported),
+                    };
+                }
+                found => {
+                    self.unless_broken(scope, &name.text)?;
+                    let error = Diagnostic::error(name.span, format!("no template is called `{}`", name.text));
+                    match found.is_some() || super::builtin::is_builtin(&name.text) {
+                        true => error.hint("a function gives one value; show it in a `column` of an exhibit"),
+                        false => error.suggest(&name.text, self.routine_names(scope)),
+                    }
+                }
+            },
+            _ => Diagnostic::error(span, "this is not an exhibit")
+                .hint("name an exhibit, call a template, or select after the dot: `e.item[…]`"),
+        };
+        self.fail(scope, error)
+    }
+
+    /// `group.name`
+    pub(super) fn member(&mut self, at: &At, group: &'a Expr, name: &Word) -> Compiled<NodeId> {
+        if let Form::Name(table) = &group.form
+            && let Some(Group::Table(source)) = self.find_group(at.scope, table)
+        {
+            return self.table_column(at.scope, source, name);
+        }
+        let instance = self.exhibit_named(at, group)?;
+        if let Some((_, slot)) = instance.members.get(&*name.text) {
+            return self.resolve_value(*slot);
+        }
+        self.unless_broken(instance.scope, &name.text)?;
+        let error = Diagnostic::error(name.span, format!("this exhibit has no item `{}`", name.text))
+            .note(format!("its items are {}", listed(instance.members.keys(), 20)))
+            .suggest(&name.text, instance.members.keys());
+        let error = if name.text == "total" { error.hint("read a total with `total(exhibit.item)`") } else { error };
+        self.fail(at.scope, error)
+    }
+
+    /// The exhibit or table that has a value of this name.
+    pub(super) fn group_with(&self, name: &str) -> Option<&'a str> {
+        let has = |exhibit: &&Declared| match &exhibit.statement.body {
+            ExhibitBody::Items { members, .. } => {
+                members.iter().any(|member| matches!(member, Statement::Value(value) if value.name.text == name))
+            }
+            ExhibitBody::Derived(_) => false,
+        };
+        let exhibit = self.exhibits.iter().find(has).map(|exhibit| exhibit.statement.name.text.as_str());
+        exhibit.or_else(|| self.table_with(name))
+    }
+
+    pub(super) fn page_member(
+        &mut self,
+        slot: SlotId,
+        of: SlotId,
+        selectors: &'a [Selector],
+        exhibit: &[SlotId],
+        from: ScopeId,
+    ) -> Compiled<NodeId> {
+        let (scope, item) = (self.slots[slot.0].scope, self.item_of(slot));
+        let (value, members) = (self.resolve_value(of)?, all(exhibit.iter().map(|m| self.resolve_value(*m)))?);
+        let own: Vec<_> = self.layout(from)?.into_iter().flatten().collect();
+        let pages = without(&self.graph.axes_of(&members), &own);
+        let mut picks = self.picks(&At::plain(scope), selectors.iter(), &pages)?;
+        if let Some((pick, selector)) = picks.iter().zip(selectors).find(|(pick, _)| !pages.contains(&pick.axis())) {
+            let message = format!("this exhibit has no page for each {}", self.graph[pick.axis()].name);
+            let error = Diagnostic::error(selector.span, message)
+                .note(format!("it repeats over {}", self.axes_in_words(&pages)))
+                .hint("select from its items in an exhibit of your own: `column x = e.x[…]`");
+            return self.fail(scope, error);
+        }
+        picks.retain(|pick| self.graph[value].axes.contains(&pick.axis()));
+        let span = selectors.first().map_or(self.slots[slot.0].name.span, |selector| selector.span);
+        let formula = self.select(scope, value, &picks, span)?;
+        let original = self.graph.item(value).ok_or(Reported)?.clone();
+        if let Op::Item(of) = self.graph[value].op
+            && let Some(column) = self.columns.get(&of)
+        {
+            self.columns.insert(item, super::total::Column { rows: column.rows, total: self.total_slot(slot) });
+        }
+        let is_shown = self.scopes[scope.0].owner.as_ref().is_some_and(|owner| owner.is_shown);
+        let role = self.role_when_shown(of);
+        let entry = &mut self.graph.items[item.0];
+        (entry.label, entry.format) = (original.label, original.format);
+        entry.role = if is_shown { role } else { entry.role };
+        Ok(self.define(item, formula))
+    }
+
+    fn role_when_shown(&self, slot: SlotId) -> Role {
+        match self.slots[slot.0].recipe {
+            Recipe::Page { of, .. } => self.role_when_shown(of),
+            Recipe::Value(value) if value.keyword != Keyword::Let => Role::Shown(value.keyword),
+            Recipe::Total(..) => Role::Total,
+            _ => Role::Working,
+        }
+    }
+
+    /// Compiles all of an exhibit, whether or not anything reads it.
+    pub(super) fn complete(&mut self, instance: &Instance<'a>) -> Compiled<Vec<Member>> {
+        let members = all(instance.members.values().map(|(keyword, slot)| {
+            let value = self.resolve_value(*slot)?;
+            let total = self.total_slot(*slot).map(|total| self.resolve_value(total)).transpose()?;
+            Ok(Member { keyword: *keyword, value, total })
+        }));
+        if !instance.is_page {
+            self.complete_scope(instance.scope, instance.statements)?;
+            if let Some(parameters) = self.scopes[instance.scope.0].parent {
+                self.complete_scope(parameters, &[])?;
+            }
+        }
+        members
+    }
+
+    pub(super) fn finish_exhibit(&mut self, exhibit: usize) -> Compiled<graph::Exhibit> {
+        let (instance, name) = (self.instance(exhibit)?, &self.exhibits[exhibit].statement.name);
+        let [rows, across] = self.layout(instance.scope)?;
+        if rows.is_some() && rows == across {
+            let error = Diagnostic::error(name.span, "the rows and the columns are on the same axis");
+            return self.fail(WORKBOOK, error.hint("make a copy for one of them: `axis j2 = j`"));
+        }
+        let members = self.complete(&instance)?;
+        let note = |statement: &Statement| match statement {
+            Statement::Note(note) => Some(note.text.clone()),
+            _ => None,
+        };
+        let notes = instance.statements.iter().filter_map(note).collect();
+        Ok(graph::Exhibit { name: name.text.clone(), title: instance.title, rows, across, members, notes })
+    }
+}

@@ -1,0 +1,198 @@
+//! Gathers the text that makes up a definition: its file, its imports, the library, and settings
+//! from the command line.
+
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, FileId, Severity, Span};
+use crate::project::Project;
+use crate::syntax::{self, Expr, Statement};
+
+const MAX_BYTES: u64 = 16 << 20;
+
+/// The files of one definition. Diagnostics point into them.
+#[derive(Default)]
+pub struct Definition {
+    pub files: Vec<File>,
+    /// Every file could be read.
+    pub is_complete: bool,
+    /// The statements of the user's files, with those of an import in its place.
+    pub(super) statements: Vec<Statement>,
+    pub(super) library: Vec<Statement>,
+    pub(super) settings: Vec<Setting>,
+    pub(super) data: Vec<(String, PathBuf)>,
+}
+
+pub struct File {
+    pub path: PathBuf,
+    pub text: String,
+    pub kind: FileKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FileKind {
+    User,
+    Library,
+    Setting,
+}
+
+/// What a run changes in a definition.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    /// `INPUT=VALUE`, or `INPUT[LABEL]=VALUE`.
+    pub inputs: Vec<String>,
+    /// Other files for sources, by the source's name.
+    pub data: Vec<(String, PathBuf)>,
+}
+
+pub(super) struct Setting {
+    pub written: String,
+    pub target: Expr,
+    /// The text after `=`, and what it says as a formula.
+    pub text: String,
+    pub value: Result<Expr, Diagnostic>,
+}
+
+impl Definition {
+    /// Reads as much as can be read; the errors say what could not.
+    pub fn load(project: &dyn Project, path: &Path, overrides: &Overrides) -> (Self, Vec<Diagnostic>) {
+        let mut definition = Self { data: overrides.data.clone(), is_complete: true, ..Self::default() };
+        let mut errors = vec![];
+        definition.include(project, path, None, &mut vec![], &mut errors);
+        for (name, text) in crate::library::FILES {
+            let file = definition.add(Path::new("library").join(name), text, FileKind::Library);
+            let (statements, mistakes) = syntax::parse(file, text);
+            definition.library.extend(statements);
+            errors.extend(mistakes);
+        }
+        for written in &overrides.inputs {
+            errors.extend(definition.set(written).err());
+        }
+        (definition, errors)
+    }
+
+    pub fn file(&self, file: FileId) -> &File {
+        &self.files[file.0 as usize]
+    }
+
+    pub(super) fn is_library(&self, span: Span) -> bool {
+        self.file(span.file).kind == FileKind::Library
+    }
+
+    /// Where a path that is written in `file` leads.
+    pub(super) fn beside(&self, file: FileId, written: &str) -> PathBuf {
+        let folder = self.file(file).path.parent().unwrap_or(Path::new(""));
+        folder.join(written.replace('\\', "/"))
+    }
+
+    fn add(&mut self, path: PathBuf, text: &str, kind: FileKind) -> FileId {
+        self.files.push(File { path, text: text.to_owned(), kind });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    fn include(
+        &mut self,
+        project: &dyn Project,
+        path: &Path,
+        import: Option<Span>,
+        importing: &mut Vec<PathBuf>,
+        errors: &mut Vec<Diagnostic>,
+    ) {
+        let error = |message: String| Diagnostic::new(Severity::Error, import, message);
+        let identity = tidy(path);
+        if importing.contains(&identity) || importing.len() > 100 {
+            let names = importing.iter().chain([&identity]).map(|path| path.display().to_string());
+            let chain = names.collect::<Vec<_>>().join(" → ");
+            return errors.push(
+                error(format!("`{}` imports itself", path.display()))
+                    .note(format!("the path is {chain}"))
+                    .hint("move what the files share into another file, and import that"),
+            );
+        }
+        if self.files.iter().any(|file| tidy(&file.path) == identity) {
+            return;
+        }
+        let text = match read_text(project, path) {
+            Ok(text) => text,
+            Err((cause, hint)) => {
+                self.is_complete = false;
+                return errors.push(error(format!("cannot read `{}`: {cause}", path.display())).hint(hint));
+            }
+        };
+        let file = self.add(path.to_owned(), &text, FileKind::User);
+        let (statements, mistakes) = syntax::parse(file, &text);
+        errors.extend(mistakes);
+        importing.push(identity);
+        for statement in statements {
+            match statement {
+                Statement::Import(name) => {
+                    let path = self.beside(file, &name.text);
+                    self.include(project, &path, Some(name.span), importing, errors);
+                }
+                statement => self.statements.push(statement),
+            }
+        }
+        importing.pop();
+    }
+
+    fn set(&mut self, written: &str) -> Result<(), Diagnostic> {
+        let bracket = written.find('[').filter(|open| !written[..*open].contains('='));
+        let after = bracket.and_then(|open| written[open..].find(']').map(|close| open + close));
+        let after = after.unwrap_or(0);
+        let Some(equals) = written[after..].find('=').map(|at| after + at) else {
+            return Err(Diagnostic::general(format!("`--set {written}` gives no value"))
+                .hint("write `--set INPUT=VALUE`, such as `--set trend=5%`"));
+        };
+        let (target, text) = (&written[..equals], written[equals + 1..].trim());
+        let file = self.add("--set".into(), written, FileKind::Setting);
+        let target = syntax::parse_formula(file, target)?;
+        // Padded, so that places in the value count from the start of the setting.
+        let padded = format!("{}{}", " ".repeat(equals + 1), &written[equals + 1..]);
+        let value = syntax::parse_formula(file, &padded);
+        self.settings.push(Setting { written: written.into(), target, text: text.into(), value });
+        Ok(())
+    }
+}
+
+/// A path without `.` and `..`, so that two ways to one file compare equal.
+pub fn tidy(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if tidy.file_name().is_some() => drop(tidy.pop()),
+            part => tidy.push(part),
+        }
+    }
+    tidy
+}
+
+/// The error is a cause and a repair.
+fn read_text(project: &dyn Project, path: &Path) -> Result<String, (String, &'static str)> {
+    let mut bytes = vec![];
+    let read = project.open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+    if let Err(error) = read {
+        let cause = match error.kind() {
+            std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
+            _ => error.to_string(),
+        };
+        return Err((cause, "check the path; an import is relative to the file that names it"));
+    }
+    if bytes.len() as u64 > MAX_BYTES {
+        let hint = "keep data in its own file, and read it with `table` or `triangle`";
+        return Err(("a definition is limited to 16 MB".into(), hint));
+    }
+    let (encoding, mark) = encoding_rs::Encoding::for_bom(&bytes).unwrap_or((encoding_rs::UTF_8, 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    match text {
+        _ if bytes.starts_with(b"PK\x03\x04") => {
+            Err(("it is a workbook, not a definition".into(), "name the `.exh` file"))
+        }
+        Some(text) if !text.contains('\0') => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
+        _ => {
+            let good = std::str::from_utf8(&bytes).map_or_else(|error| error.valid_up_to(), |_| 0);
+            let line = bytes[..good].iter().filter(|byte| **byte == b'\n').count() + 1;
+            Err((format!("line {line} is not UTF-8 text"), "save the file with the encoding UTF-8"))
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! `except`: replaces some cells of a formula, for a stated reason.
+
+use super::formula::Operand;
+use super::{At, Compiled, Compiler, Reported, all};
+use crate::diagnostic::Diagnostic;
+use crate::graph::{Item, ItemId, Judgement, NodeId, Op, Role, union};
+use crate::scalar::Kind;
+use crate::syntax::{Exception, Operator, Pick, Selector, ValueDef};
+
+impl<'a> Compiler<'a> {
+    /// The formula of an item, with its exceptions applied.
+    pub(super) fn judge(
+        &mut self,
+        at: &At,
+        item: ItemId,
+        value: &'a ValueDef,
+        own: Compiled<Operand>,
+    ) -> Compiled<NodeId> {
+        let own = own?;
+        let judgements = all(value.exceptions.iter().map(|e| self.judgement(at, item, e, own)))?;
+        let mut formula = own.node;
+        for (index, judgement) in judgements.iter().enumerate() {
+            formula = self.graph.add(Op::If([judgement.cells, judgement.value, formula]));
+            for earlier in &judgements[..index] {
+                let both = self.graph.infix(Operator::And, earlier.cells, judgement.cells);
+                let (apart, name) = (self.graph.not(both), &value.name.text);
+                let text = format!("Two judgements on `{name}` must not replace the same cell");
+                let hint = format!("this overlaps the one because \"{}\"; narrow one of them", earlier.reason);
+                self.require(at.scope, text, apart, judgement.span, hint);
+            }
+        }
+        let entry = &mut self.graph.items[item.0];
+        if !judgements.is_empty() {
+            if let Role::Local { worth_showing } = &mut entry.role {
+                *worth_showing = true;
+            }
+            entry.judgements = judgements;
+            // Exclusions are a grid of 1 and 0, each open to typing.
+            self.graph.items[item.0].editable = self.graph[formula].kind == Kind::Truth;
+        }
+        Ok(formula)
+    }
+
+    fn judgement(&mut self, at: &At, item: ItemId, exception: &'a Exception, own: Operand) -> Compiled<Judgement> {
+        let scope = at.scope;
+        let is_condition = |selector: &&Selector| selector.axis.as_ref().is_some_and(|name| name.text == "where");
+        let candidates = self.graph[own.node].axes.clone();
+        let picks = self.picks(at, exception.selectors.iter().filter(|s| !is_condition(s)), &candidates);
+        let conditions = all(exception.selectors.iter().filter(is_condition).map(|s| self.condition(at, s)));
+        let (picks, conditions) = (picks?, conditions?);
+        let mut tests = all(picks.iter().map(|pick| self.cells_picked(scope, *pick)))?;
+        tests.extend(conditions);
+        let cells = tests.into_iter().reduce(|a, b| self.graph.infix(Operator::And, a, b)).ok_or(Reported)?;
+        let no = self.graph.truth(false);
+        let cells = self.graph.add(Op::IfBlank([cells, no]));
+
+        let mut inner = at.clone();
+        let axes = union(&candidates, &self.graph[cells].axes);
+        inner.lists.extend(axes.iter().filter(|axis| !at.lists.contains(axis)));
+        let value = self.operand(&inner, &exception.value)?;
+        let is_truth = self.alike(scope, &[own, value])? == Kind::Truth;
+        let span = self.site(scope, exception.span);
+        let value = if is_truth { value.node } else { self.choices(item, value.node, exception) };
+
+        let matched = if is_truth { self.graph.only(own.node, cells) } else { self.graph.only(cells, cells) };
+        let (count, zero) = (self.graph.count_all(matched), self.graph.number(0.0));
+        let matches = self.graph.infix(Operator::Greater, count, zero);
+        let text = format!("A judgement on `{}` must match a cell", self.graph[item].name);
+        let hint = match is_truth {
+            true => "this one matches none, or only blanks; correct its labels, or remove it",
+            false => "this one matches none; correct its condition, or remove it",
+        };
+        self.require(scope, text, matches, span, hint.to_owned());
+        Ok(Judgement { cells, replaced: own.node, value, reason: exception.reason.text.clone(), span })
+    }
+
+    fn condition(&mut self, at: &At, selector: &'a Selector) -> Compiled<NodeId> {
+        match &selector.pick {
+            Pick::One(condition) => self.typed(at, condition, Kind::Truth),
+            Pick::Range(..) => {
+                let error = Diagnostic::error(selector.span, "`where:` takes a condition, not a range");
+                self.fail(at.scope, error.hint("write `where: year >= 2019`, or `year: 2019..`"))
+            }
+        }
+    }
+
+    /// Makes each number that a judgement selects a cell to type in.
+    fn choices(&mut self, item: ItemId, value: NodeId, exception: &Exception) -> NodeId {
+        match self.graph[value].op.clone() {
+            Op::Number(..) => {
+                let judged = &self.graph[item];
+                let label = format!("{}, as selected", judged.label);
+                let mut choice = Item::new(&judged.name, label, Role::Choice, exception.value.span);
+                (choice.context, choice.format) = (judged.context.clone(), judged.format.clone());
+                choice.reason = Some(exception.reason.text.clone());
+                self.add_item(choice, value)
+            }
+            Op::Stack(axis, parts) => {
+                let parts = parts.into_iter().map(|part| self.choices(item, part, exception)).collect();
+                self.graph.add(Op::Stack(axis, parts))
+            }
+            _ => value,
+        }
+    }
+}

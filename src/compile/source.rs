@@ -1,0 +1,259 @@
+//! Tables and triangles from files: what to read, the axes that they fix, and their values.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::formula::Operand;
+use super::scope::{ScopeId, WORKBOOK};
+use super::slot::{Recipe, SlotId};
+use super::{Compiled, Compiler, Reported, all};
+use crate::data::{self, Arranged, Calendar, Cells, Dataset, Request};
+use crate::diagnostic::{Diagnostic, listed};
+use crate::graph::{self, AxisId, Item, NodeId, Op, Role, capitalised, in_words};
+use crate::project::Project;
+use crate::scalar::{Date, Scalar};
+use crate::syntax::{self, Expr, Form, Keyword, Shape, Word};
+
+pub struct Source<'a> {
+    pub statement: &'a syntax::Source,
+    dataset: Option<Dataset>,
+    laid: Option<Compiled<Laid>>,
+}
+
+/// A source on its axes.
+#[derive(Clone)]
+struct Laid {
+    axes: Vec<AxisId>,
+    /// A column with bad cells is an error only if it is used.
+    columns: IndexMap<String, Result<NodeId, Vec<Diagnostic>>>,
+    calendar: Option<Calendar>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(statement: &'a syntax::Source) -> Self {
+        Self { statement, dataset: None, laid: None }
+    }
+
+    fn label(&self) -> String {
+        let syntax::Source { name, label, .. } = self.statement;
+        label.as_ref().map_or_else(|| in_words(&name.text), |label| label.text.clone())
+    }
+
+    /// Its dataset, and the place of an axis in its `by`.
+    fn naming(&self, axis: &str) -> Option<(Option<&Dataset>, usize)> {
+        let place = self.statement.by.iter().position(|mapping| mapping.axis.text == axis)?;
+        Some((self.dataset.as_ref(), place))
+    }
+}
+
+impl<'a> Compiler<'a> {
+    /// Reads all sources together, so that a file is opened once.
+    pub(super) fn read_sources(&mut self, project: &dyn Project, valuation: Option<Date>) {
+        let names: Vec<&str> = self.sources.iter().map(|s| s.statement.name.text.as_str()).collect();
+        for (name, _) in self.definition.data.iter().filter(|(name, _)| !names.contains(&&**name)) {
+            let error = Diagnostic::general(format!("`--data` names `{name}`, which is not read from a file"))
+                .note(format!("the sources are {}", listed(&names, 12)));
+            self.finished.diagnostics.push(error.suggest(name, &names));
+        }
+        let (mut requests, mut operands) = (vec![], IndexMap::new());
+        for statement in self.sources.iter().map(|source| source.statement).collect::<Vec<_>>() {
+            let mut constants = IndexMap::new();
+            for option in &statement.options {
+                self.gather_constants(&option.value, &mut constants, &mut operands);
+            }
+            let other = self.definition.data.iter().rfind(|(name, _)| *name == statement.name.text);
+            let (path, shown_path) = match other {
+                Some((_, path)) => {
+                    let shown = if path.is_absolute() { path.file_name() } else { Some(path.as_os_str()) };
+                    (path.clone(), shown.unwrap_or_default().to_string_lossy().into_owned())
+                }
+                None => {
+                    let Word { text, span } = &statement.path;
+                    (self.definition.beside(span.file, text), text.clone())
+                }
+            };
+            requests.push(Request { source: statement, path, shown_path, valuation, constants });
+        }
+        for (source, result) in data::read(project, &requests).into_iter().enumerate() {
+            match result {
+                Ok(mut dataset) => {
+                    self.finished.diagnostics.append(&mut dataset.warnings);
+                    for operand in dataset.constants_used.iter().filter_map(|name| operands.get(name)) {
+                        self.fix(WORKBOOK, *operand).ok();
+                    }
+                    self.sources[source].dataset = Some(dataset);
+                }
+                Err(errors) => self.finished.diagnostics.extend(errors),
+            }
+        }
+    }
+
+    /// The inputs and literal workings that an option names.
+    fn gather_constants(
+        &mut self,
+        formula: &Expr,
+        constants: &mut IndexMap<String, Scalar>,
+        operands: &mut IndexMap<String, Operand>,
+    ) {
+        for child in formula.children() {
+            self.gather_constants(child, constants, operands);
+        }
+        let Form::Name(name) = &formula.form else { return };
+        let Some(slot) = self.find_value(WORKBOOK, name) else { return };
+        let is_plain = match self.slots[slot.0].recipe {
+            Recipe::Value(value) if value.by.is_empty() => {
+                let is_literal = |formula: &Expr| super::input::first_name(formula).is_none();
+                value.keyword == Keyword::Input || value.formula.as_ref().is_some_and(is_literal)
+            }
+            Recipe::Given(..) => true,
+            _ => false,
+        };
+        if is_plain && let Ok(node) = self.resolve_value(slot) {
+            let operand = Operand { node, span: formula.span };
+            let value = self.settle_now(WORKBOOK, operand).ok().and_then(|mut s| s.cells.pop()?);
+            constants.extend(value.map(|value| (name.clone(), value)));
+            operands.insert(name.clone(), operand);
+        }
+    }
+
+    /// The labels of an axis that has none of its own, and whether sources dispute their order.
+    pub(super) fn labels_from_files(&mut self, scope: ScopeId, name: &Word) -> Compiled<(IndexSet<Scalar>, bool)> {
+        let of_shape = |shape| {
+            let sources = self.sources.iter().filter(move |s| s.statement.shape == shape && scope == WORKBOOK);
+            sources.filter_map(|source| source.naming(&name.text)).collect::<Vec<_>>()
+        };
+        let (triangles, tables) = (of_shape(Shape::Triangle), of_shape(Shape::Table));
+        let fixing = if triangles.is_empty() { &tables[..tables.len().min(1)] } else { &triangles };
+        if fixing.is_empty() {
+            let text = &name.text;
+            let error = Diagnostic::error(name.span, format!("the axis `{text}` has no labels"))
+                .hint(format!("write `axis {text} = […]`, or read a file `by {text}`"));
+            return self.fail(scope, error);
+        }
+        let fixing = fixing.iter().map(|(dataset, place)| Some(((*dataset)?, *place)));
+        let labels = match data::merge_labels(&fixing.collect::<Option<Vec<_>>>().ok_or(Reported)?) {
+            Ok(labels) => labels,
+            Err(errors) => {
+                self.finished.diagnostics.extend(errors);
+                return Err(Reported);
+            }
+        };
+        let reversed: Vec<Scalar> = labels.iter().rev().cloned().collect();
+        let roles = self.mentions.get(&*name.text).copied().unwrap_or_default();
+        let is_sorted = (roles.origin || roles.age) && !triangles.is_empty() && !data::in_even_steps(&reversed);
+        let agrees = |(dataset, place): &(Option<&Dataset>, usize)| {
+            dataset.is_none_or(|dataset| dataset.agrees_on_order(*place, &labels))
+        };
+        let disputed = !is_sorted && !triangles.iter().chain(&tables).all(agrees);
+        Ok((labels.into_iter().collect(), disputed))
+    }
+
+    fn lay(&mut self, source: usize) -> Compiled<Laid> {
+        if let Some(laid) = &self.sources[source].laid {
+            return laid.clone();
+        }
+        let statement = self.sources[source].statement;
+        let axes = all(statement.by.iter().map(|mapping| self.axis_named(WORKBOOK, &mapping.axis)))?;
+        let laid = self.arrange(source, axes);
+        self.sources[source].laid = Some(laid.clone());
+        laid
+    }
+
+    fn arrange(&mut self, source: usize, axes: Vec<AxisId>) -> Compiled<Laid> {
+        let statement = self.sources[source].statement;
+        if statement.shape == Shape::Triangle {
+            self.check_steps(WORKBOOK, &axes, statement.name.span)?;
+        }
+        let labels = |axis: &AxisId| self.graph[*axis].labels.iter().cloned().collect::<Vec<_>>();
+        let labels: Vec<Vec<Scalar>> = axes.iter().map(labels).collect();
+        let labels: Vec<&[Scalar]> = labels.iter().map(Vec::as_slice).collect();
+        let arranged = self.sources[source].dataset.as_ref().ok_or(Reported)?.arrange(&labels);
+        let Arranged { columns, incremental, calendar, warnings } = arranged.map_err(|errors| {
+            self.finished.diagnostics.extend(errors);
+            Reported
+        })?;
+        self.finished.diagnostics.extend(warnings);
+        let (name, label) = (&statement.name.text, self.sources[source].label());
+        let mut laid = Laid { axes, columns: IndexMap::new(), calendar };
+        for column in columns {
+            let (name, label) = match statement.shape {
+                Shape::Table => {
+                    let heading = capitalised(column.heading.replace('_', " ").trim());
+                    (format!("{name}.{}", column.name), heading)
+                }
+                Shape::Triangle if incremental => (name.clone(), format!("{label}, incremental")),
+                Shape::Triangle => (name.clone(), label.clone()),
+            };
+            let value = column.cells.map(|Cells { kind, values, percent }| {
+                let mut item = Item::new(name, label, Role::Data, statement.name.span);
+                let format = statement.format.as_ref().map(|format| format.text.clone());
+                item.format = format.or(percent.then(|| "0.0%".to_owned()));
+                let array = self.graph.array(&laid.axes, kind, values);
+                self.add_item(item, array)
+            });
+            laid.columns.insert(column.name, value);
+        }
+        if let (true, Some(Ok(increments)), Some(age)) =
+            (incremental, laid.columns.values().next().cloned(), laid.axes.last())
+        {
+            let mut item = Item::new(name, label, Role::Data, statement.name.span);
+            (item.format, item.editable) = (self.graph.item(increments).and_then(|i| i.format.clone()), false);
+            let sums = self.graph.add(Op::Running { product: false, of: increments, axis: *age, backward: false });
+            laid.columns.insert(" cumulative".into(), Ok(self.add_item(item, sums)));
+        }
+        Ok(laid)
+    }
+
+    fn usable(&mut self, column: Result<NodeId, Vec<Diagnostic>>) -> Compiled<NodeId> {
+        column.map_err(|errors| {
+            self.finished.diagnostics.extend(errors);
+            Reported
+        })
+    }
+
+    pub(super) fn triangle(&mut self, slot: SlotId, source: usize) -> Compiled<NodeId> {
+        if let Some(format) = &self.sources[source].statement.format {
+            self.number_format(self.slots[slot.0].scope, format)?;
+        }
+        let column = self.lay(source)?.columns.into_values().next_back().ok_or(Reported)?;
+        self.usable(column)
+    }
+
+    pub(super) fn table_column(&mut self, scope: ScopeId, source: usize, name: &Word) -> Compiled<NodeId> {
+        let (columns, statement) = (self.lay(source)?.columns, self.sources[source].statement);
+        if let Some(column) = columns.get(&data::column_name(&name.text)) {
+            return self.usable(column.clone());
+        }
+        let table = &statement.name.text;
+        let error = Diagnostic::error(name.span, format!("`{table}` has no column `{}`", name.text))
+            .note(format!("beside its labels, {} has: {}", statement.path.text, listed(columns.keys(), 20)))
+            .suggest(&name.text, columns.keys());
+        let is_axis = statement.by.iter().any(|mapping| mapping.axis.text == name.text);
+        self.fail(scope, if is_axis { error.hint(format!("an axis stands alone: `{}`", name.text)) } else { error })
+    }
+
+    /// The table that has a column of this name.
+    pub(super) fn table_with(&self, name: &str) -> Option<&'a str> {
+        let has = |source: &&Source| matches!(&source.laid, Some(Ok(laid)) if laid.columns.contains_key(name));
+        let tables = self.sources.iter().filter(|source| source.statement.shape == Shape::Table);
+        tables.into_iter().find(has).map(|source| source.statement.name.text.as_str())
+    }
+
+    /// When the cells of a file on these two axes are valued.
+    pub(super) fn calendar_of_files(&mut self, origin: AxisId, age: AxisId) -> Option<Calendar> {
+        let laid = self.sources.iter().filter_map(|source| source.laid.as_ref()?.as_ref().ok());
+        laid.filter(|laid| laid.axes.ends_with(&[origin, age])).find_map(|laid| laid.calendar.clone())
+    }
+
+    pub(super) fn finish_source(&mut self, source: usize) -> Compiled<graph::Source> {
+        let laid = self.lay(source)?;
+        let source = &self.sources[source];
+        Ok(graph::Source {
+            name: source.statement.name.text.clone(),
+            label: source.label(),
+            axes: laid.axes,
+            is_triangle: source.statement.shape == Shape::Triangle,
+            values: laid.columns.into_values().flatten().collect(),
+            report: source.dataset.as_ref().ok_or(Reported)?.report.clone(),
+        })
+    }
+}

@@ -1,0 +1,323 @@
+//! The value and the presence of each operation's cells.
+
+use super::cell::{Cell, Presence, Value};
+use super::{Values, math};
+use crate::graph::{AxisId, Function, Graph, NodeId, Op, Reducer, without};
+use crate::scalar::{Date, Kind};
+
+/// The cells of one node that are computed together: all, or those at one position of an axis.
+pub struct Batch<'a> {
+    graph: &'a Graph,
+    values: &'a Values,
+    node: NodeId,
+    slice: Option<(AxisId, usize)>,
+    /// Which cells of the node they are.
+    pub cells: Vec<usize>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        values: &'a Values,
+        node: NodeId,
+        mut slice: Option<(AxisId, usize)>,
+    ) -> Self {
+        // A running total is taken afresh from its start; its later cells get their turn.
+        if let Op::Running { axis, .. } = graph[node].op {
+            slice = slice.filter(|(sliced, _)| *sliced != axis);
+        }
+        let mut batch = Self { graph, values, node, slice, cells: vec![] };
+        batch.cells = batch.offsets(&graph[node].axes, &[]);
+        batch
+    }
+
+    /// For each cell, its partner in an array on `axes`, at the start of those that are `held`.
+    fn offsets(&self, axes: &[AxisId], held: &[AxisId]) -> Vec<usize> {
+        let stride = |axis| if held.contains(&axis) { 0 } else { self.graph.stride(axes, axis) };
+        self.graph.offsets(&self.graph[self.node].axes, self.slice, stride)
+    }
+
+    fn gather(&self, operand: NodeId) -> impl Iterator<Item = Cell> + use<'a> {
+        let array = self.values.array(operand);
+        self.offsets(&self.graph[operand].axes, &[]).into_iter().map(|offset| array.cell(offset))
+    }
+
+    fn positions(&self, axis: AxisId) -> impl Iterator<Item = usize> + use<> {
+        self.offsets(&[axis], &[]).into_iter()
+    }
+
+    /// A result, which fails unless it is a finite number, and a whole day if it is a date.
+    fn result(&self, number: f64, cell: usize, kind: Kind) -> Value {
+        if number.is_finite() && (kind != Kind::Date || Date::from_serial(number).is_some()) {
+            Value::of(number)
+        } else {
+            Value::failure(self.node, cell)
+        }
+    }
+
+    pub fn compute(&self) -> Vec<Cell> {
+        let (graph, values) = (self.graph, self.values);
+        match &graph[self.node].op {
+            Op::Blank => vec![Cell::NEVER],
+            Op::Number(bits, _) => vec![Cell::fixed(Value::of(f64::from_bits(*bits)))],
+            Op::Constant(value) => vec![values.encode(Some(value))],
+            Op::Labels(axis) => graph[*axis].labels.iter().map(|l| values.encode(Some(l))).collect(),
+            Op::Position(axis) => {
+                self.positions(*axis).map(|at| Cell::fixed(Value::of(at as f64 + 1.0))).collect()
+            }
+            Op::Array(array) => {
+                graph.arrays[array.0].iter().map(|value| values.encode(value.as_ref())).collect()
+            }
+            Op::Item(item) => {
+                let item = &graph[*item];
+                let opened = |cell: Cell| match cell.presence {
+                    Presence::Fixed if item.editable => Cell::new(cell.value, Presence::Always),
+                    _ => cell,
+                };
+                item.formula.into_iter().flat_map(|formula| self.gather(formula)).map(opened).collect()
+            }
+            Op::Repeat(of, _) | Op::Described(_, of) => self.gather(*of).collect(),
+            Op::Apply(function, operands) => self.apply(*function, operands),
+            Op::Logic { decided_by, sides: [a, b] } => {
+                self.gather(*a).zip(self.gather(*b)).map(|(a, b)| logic(*decided_by, a, b)).collect()
+            }
+            Op::If([condition, yes, no]) => {
+                let branches = self.gather(*yes).zip(self.gather(*no));
+                self.gather(*condition).zip(branches).map(|(c, (yes, no))| choose(c, yes, no)).collect()
+            }
+            Op::IfBlank([a, b]) => {
+                self.gather(*a).zip(self.gather(*b)).map(|(a, b)| if_blank(a, b)).collect()
+            }
+            Op::IsBlank(of) => self.gather(*of).map(is_blank).collect(),
+            Op::Known(of) => {
+                let known = |cell: Cell| Cell::fixed(Value::truth(cell.presence != Presence::Never));
+                self.gather(*of).map(known).collect()
+            }
+            Op::Select { of, picks, default } => self.select(*of, picks, *default),
+            Op::Shift { of, axis, ahead, edge } => self.shift(*of, *axis, *ahead, *edge),
+            Op::Reduce { reducer, of, over } => self.reduce(*reducer, of, over),
+            Op::Running { product, of, axis, backward } => {
+                self.running(*product, *of, *axis, *backward)
+            }
+            Op::Stack(axis, parts) => {
+                let at = |(position, cell): (usize, &usize)| {
+                    let place = crate::graph::Place::of(graph, self.node, *cell);
+                    values.at(graph, parts[position], &place)
+                };
+                self.positions(*axis).zip(&self.cells).map(at).collect()
+            }
+        }
+    }
+
+    fn apply(&self, function: Function, operands: &[NodeId]) -> Vec<Cell> {
+        let kind = self.graph[self.node].kind;
+        let pairs = self.gather(operands[0]).zip(self.gather(operands[operands.len() - 1]));
+        let one = |((a, b), cell): ((Cell, Cell), &usize)| {
+            let mut presence = a.presence.with(b.presence);
+            if function == Function::Divide && b.presence.is_live() {
+                presence = presence.with(Presence::Sometimes);
+            } else if function == Function::Divide && b.value.number() == Some(0.0) {
+                presence = Presence::Never;
+            }
+            let value = match (a.value.number(), b.value.number()) {
+                (Some(_), Some(0.0)) if function == Function::Divide => Value::BLANK,
+                (Some(a), Some(b)) => self.result(math::apply(function, a, b), *cell, kind),
+                _ => a.value.missing(b.value),
+            };
+            Cell::new(value, presence)
+        };
+        let cells = pairs.zip(&self.cells).map(one).collect();
+        if function.refuses_blanks() { drop_needless_guards(cells) } else { cells }
+    }
+
+    fn select(&self, of: NodeId, picks: &[(AxisId, NodeId)], default: Option<NodeId>) -> Vec<Cell> {
+        let (graph, array) = (self.graph, self.values.array(of));
+        let picked: Vec<AxisId> = picks.iter().map(|(axis, _)| *axis).collect();
+        let labels: Vec<Vec<Cell>> = picks.iter().map(|(_, l)| self.gather(*l).collect()).collect();
+        let defaults: Option<Vec<Cell>> = default.map(|default| self.gather(default).collect());
+        let strides: Vec<usize> = picked.iter().map(|a| graph.stride(&graph[of].axes, *a)).collect();
+        let one = |(at, base): (usize, usize)| {
+            let fallback = defaults.as_ref().map(|defaults| defaults[at]);
+            let (mut offset, mut settled, mut open) = (base, base, vec![]);
+            let (mut missing, mut unknown, mut never_found) = (None, false, false);
+            let mut asked = Presence::Fixed;
+            for (pick, (axis, node)) in picks.iter().enumerate() {
+                let label = labels[pick][at];
+                let position = self.values.position(graph, *axis, *node, label.value);
+                asked = asked.with(label.presence);
+                offset += position.unwrap_or(0) * strides[pick];
+                if label.presence.is_live() {
+                    open.push(*axis);
+                } else {
+                    settled += position.unwrap_or(0) * strides[pick];
+                    never_found |= position.is_none();
+                }
+                unknown |= position.is_none();
+                if label.value.number().is_none() {
+                    missing = Some(missing.unwrap_or(Value::BLANK).missing(label.value));
+                }
+            }
+            let failed = Cell::fixed(Value::failure(self.node, self.cells[at]));
+            let found = if unknown { fallback.unwrap_or(failed) } else { array.cell(offset) };
+            let mut presence = found.presence;
+            if !open.is_empty() && !never_found {
+                let others = graph.offsets(&open, None, |axis| graph.stride(&graph[of].axes, axis));
+                let candidates = others.into_iter().map(|other| array.cell(settled + other));
+                let all = candidates.chain(fallback).map(|candidate| candidate.presence);
+                presence = all.reduce(Presence::or).unwrap_or(presence);
+            }
+            Cell::new(missing.unwrap_or(found.value), presence.with(asked))
+        };
+        self.offsets(&graph[of].axes, &picked).into_iter().enumerate().map(one).collect()
+    }
+
+    fn shift(&self, of: NodeId, axis: AxisId, ahead: bool, edge: NodeId) -> Vec<Cell> {
+        let (axes, array) = (&self.graph[of].axes, self.values.array(of));
+        let (stride, last) = (self.graph.stride(axes, axis), self.graph[axis].labels.len() - 1);
+        let one = |((offset, position), edge): ((usize, usize), Cell)| match ahead {
+            true if position < last => array.cell(offset + stride),
+            false if position > 0 => array.cell(offset - stride),
+            _ => edge,
+        };
+        let offsets = self.offsets(axes, &[]).into_iter();
+        offsets.zip(self.positions(axis)).zip(self.gather(edge)).map(one).collect()
+    }
+
+    fn reduce(&self, reducer: Reducer, of: &[NodeId], over: &[AxisId]) -> Vec<Cell> {
+        let (graph, kind) = (self.graph, self.graph[self.node].kind);
+        let [first, second] = [of[0], of[of.len() - 1]].map(|operand| {
+            let axes = &graph[operand].axes;
+            let terms = graph.offsets(over, None, |axis| graph.stride(axes, axis));
+            (self.values.array(operand), self.offsets(axes, &[]), terms)
+        });
+        let (mut numbers, mut others) = (vec![], vec![]);
+        let one = |(at, cell): (usize, &usize)| {
+            numbers.clear();
+            others.clear();
+            let (mut missing, mut strongest) = (Value::BLANK, Presence::Fixed);
+            let (mut sure, mut possible) = (0, 0);
+            for (term, other) in first.2.iter().zip(&second.2) {
+                let a = first.0.cell(first.1[at] + term);
+                let b = if reducer.is_paired() { second.0.cell(second.1[at] + other) } else { a };
+                let presence = a.presence.with(b.presence);
+                strongest = strongest.max(presence);
+                sure += usize::from(!presence.may_be_blank());
+                possible += usize::from(presence != Presence::Never);
+                if let (Some(a), Some(b)) = (a.value.number(), b.value.number()) {
+                    numbers.push(a);
+                    others.push(b);
+                } else {
+                    missing = missing.missing(a.value.missing(b.value));
+                }
+            }
+            let mut presence = match reducer {
+                Reducer::Count if strongest <= Presence::Always => Presence::Fixed,
+                _ if possible < reducer.fewest() => Presence::Never,
+                Reducer::Whole => strongest,
+                _ if sure < reducer.fewest() => Presence::Sometimes,
+                _ => strongest.filled(),
+            };
+            let mut enough = numbers.len() >= reducer.fewest();
+            if reducer == Reducer::Percentile {
+                let level = second.0.cell(second.1[at]);
+                presence = presence.with(level.presence);
+                missing = missing.missing(level.value);
+                others.clear();
+                others.extend(level.value.number());
+                enough &= !others.is_empty();
+            }
+            let value = match reducer {
+                _ if missing.has_failed() || !enough => missing,
+                Reducer::Whole if numbers.len() < possible => Value::BLANK,
+                Reducer::Total if numbers.len() < first.2.len() => Value::failure(self.node, *cell),
+                _ => self.result(math::reduce(reducer, &mut numbers, &others), *cell, kind),
+            };
+            Cell::new(value, presence)
+        };
+        let cells = self.cells.iter().enumerate().map(one).collect();
+        if reducer.refuses_too_few() { drop_needless_guards(cells) } else { cells }
+    }
+
+    fn running(&self, product: bool, of: NodeId, axis: AxisId, backward: bool) -> Vec<Cell> {
+        let (graph, mut cells) = (self.graph, self.gather(of).collect::<Vec<_>>());
+        let sliced: Vec<AxisId> = self.slice.iter().map(|(sliced, _)| *sliced).collect();
+        let axes = without(&graph[of].axes, &sliced);
+        let (stride, length) = (graph.stride(&axes, axis), graph[axis].labels.len());
+        for start in graph.offsets(&without(&axes, &[axis]), None, |a| graph.stride(&axes, a)) {
+            let mut so_far: Option<Value> = None;
+            let (mut strongest, mut begun, mut broken) = (Presence::Fixed, false, false);
+            for step in 0..length {
+                let at = start + stride * if backward { length - 1 - step } else { step };
+                let term = cells[at];
+                so_far = match (so_far.map(|s| (s, s.number())), term.value.number()) {
+                    (None, _) => Some(term.value).filter(|value| !value.is_blank()),
+                    (Some((_, Some(a))), Some(b)) => {
+                        let number = if product { a * b } else { a + b };
+                        Some(self.result(number, self.cells[at], Kind::Number))
+                    }
+                    (Some((earlier, _)), _) => Some(earlier.missing(term.value)),
+                };
+                broken |= begun && term.presence == Presence::Never;
+                begun |= !term.presence.may_be_blank();
+                strongest = strongest.max(term.presence);
+                let presence = if broken { Presence::Never } else { term.presence.with(strongest) };
+                cells[at] = Cell::new(so_far.unwrap_or(Value::BLANK), presence);
+            }
+        }
+        cells
+    }
+}
+
+/// Where a blank would show as an error anyway, and no cell is blank today, formulas go unguarded.
+fn drop_needless_guards(mut cells: Vec<Cell>) -> Vec<Cell> {
+    let guarded = |cell: &Cell| cell.presence == Presence::Sometimes;
+    if !cells.iter().any(|cell| guarded(cell) && cell.value.is_blank()) {
+        for cell in cells.iter_mut().filter(|cell| guarded(cell)) {
+            cell.presence = Presence::Unguarded;
+        }
+    }
+    cells
+}
+
+fn logic(decided_by: bool, a: Cell, b: Cell) -> Cell {
+    let value = match (a.value.number(), b.value.number()) {
+        _ if a.value.is(decided_by) || b.value.is(decided_by) => Value::truth(decided_by),
+        (Some(_), Some(_)) => Value::truth(!decided_by),
+        _ => a.value.missing(b.value),
+    };
+    let decides = |side: Cell| side.presence == Presence::Fixed && side.value.is(decided_by);
+    let presence = match a.presence.max(b.presence) {
+        _ if decides(a) || decides(b) => Presence::Fixed,
+        Presence::Never | Presence::Fixed => a.presence.with(b.presence),
+        _ => a.presence.or(b.presence),
+    };
+    Cell::new(value, presence)
+}
+
+fn choose(condition: Cell, yes: Cell, no: Cell) -> Cell {
+    let chosen = match condition.value.number() {
+        Some(_) if condition.value.is(true) => yes,
+        Some(_) => no,
+        None => condition,
+    };
+    if condition.presence.is_live() {
+        Cell::new(chosen.value, yes.presence.or(no.presence).with(condition.presence))
+    } else {
+        chosen
+    }
+}
+
+fn if_blank(a: Cell, b: Cell) -> Cell {
+    let presence = match a.presence {
+        Presence::Never => b.presence,
+        Presence::Sometimes if !b.presence.may_be_blank() => Presence::Unguarded,
+        own => own,
+    };
+    Cell::new(if a.value.is_blank() { b.value } else { a.value }, presence)
+}
+
+fn is_blank(cell: Cell) -> Cell {
+    let value = if cell.value.has_failed() { cell.value } else { Value::truth(cell.value.is_blank()) };
+    let settled = cell.presence <= Presence::Always;
+    Cell::new(value, if settled { Presence::Fixed } else { Presence::Unguarded })
+}

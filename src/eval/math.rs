@@ -1,0 +1,100 @@
+//! The numeric kernels. An undefined result is NaN or infinite.
+//!
+//! `libm` gives the same bits on every platform, which the system's functions do not.
+
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use crate::graph::{Function, Reducer};
+use crate::scalar::{compare, round, significant};
+use crate::syntax::Operator;
+
+/// A function of one operand ignores `b`.
+pub fn apply(function: Function, a: f64, b: f64) -> f64 {
+    match function {
+        Function::Infix(Operator::Add) => a + b,
+        Function::Infix(Operator::Subtract) => a - b,
+        Function::Infix(Operator::Multiply) => a * b,
+        Function::Infix(Operator::Divide) | Function::Divide => a / b,
+        Function::Infix(Operator::Power) if b == 2.0 => a * a,
+        Function::Infix(Operator::Power) => libm::pow(a, b),
+        Function::Infix(comparison) => {
+            comparison.holds(compare(a, b)).map_or(f64::NAN, |holds| f64::from(u8::from(holds)))
+        }
+        Function::Negate => -a,
+        Function::Not => 1.0 - a,
+        Function::Min => a.min(b),
+        Function::Max => a.max(b),
+        Function::Sqrt => a.sqrt(),
+        Function::Abs => a.abs(),
+        Function::Exp => libm::exp(a),
+        Function::Ln => libm::log(a),
+        Function::Round if b.fract() != 0.0 => f64::NAN,
+        Function::Round => round(a, b.clamp(-400.0, 400.0) as i32),
+        Function::Floor => significant(a).floor(),
+        Function::NormalCdf => libm::erfc(-a / std::f64::consts::SQRT_2) / 2.0,
+        Function::NormalInverse if a > 0.0 && a < 1.0 => Normal::standard().inverse_cdf(a),
+        Function::NormalInverse => f64::NAN,
+    }
+}
+
+/// `others` holds the second of each pair, or a percentile's level. There are at least
+/// [`Reducer::fewest`] numbers.
+pub fn reduce(reducer: Reducer, numbers: &mut [f64], others: &[f64]) -> f64 {
+    let count = numbers.len() as f64;
+    match reducer {
+        Reducer::Sum | Reducer::Total | Reducer::Whole => sum(numbers.iter().copied()),
+        Reducer::Mean => mean(numbers),
+        Reducer::Min => numbers.iter().copied().fold(f64::INFINITY, f64::min),
+        Reducer::Max => numbers.iter().copied().fold(f64::NEG_INFINITY, f64::max),
+        Reducer::Product => numbers.iter().product(),
+        Reducer::Count => count,
+        Reducer::Median => percentile(numbers, 0.5),
+        Reducer::Percentile => percentile(numbers, others[0]),
+        Reducer::Variance => comoment(numbers, numbers) / (count - 1.0),
+        Reducer::Stdev => (comoment(numbers, numbers) / (count - 1.0)).sqrt(),
+        Reducer::Slope => slope(numbers, others),
+        Reducer::Intercept => mean(numbers) - slope(numbers, others) * mean(others),
+        Reducer::Correlation => {
+            let spread = comoment(numbers, numbers).sqrt() * comoment(others, others).sqrt();
+            (comoment(numbers, others) / spread).clamp(-1.0, 1.0)
+        }
+    }
+}
+
+/// Compensated, so that the order of the labels hardly matters.
+fn sum(numbers: impl Iterator<Item = f64>) -> f64 {
+    let (mut total, mut lost) = (0.0_f64, 0.0);
+    for number in numbers {
+        let next = total + number;
+        lost += if total.abs() >= number.abs() { total - next + number } else { number - next + total };
+        total = next;
+    }
+    total + lost
+}
+
+/// Exact for equal numbers, so that their spread is exactly 0.
+fn mean(numbers: &[f64]) -> f64 {
+    match numbers {
+        [first, rest @ ..] if rest.iter().all(|number| number == first) => *first,
+        _ => sum(numbers.iter().copied()) / numbers.len() as f64,
+    }
+}
+
+fn comoment(a: &[f64], b: &[f64]) -> f64 {
+    let (centre_a, centre_b) = (mean(a), mean(b));
+    sum(a.iter().zip(b).map(|(a, b)| (a - centre_a) * (b - centre_b)))
+}
+
+fn slope(y: &[f64], x: &[f64]) -> f64 {
+    comoment(y, x) / comoment(x, x)
+}
+
+fn percentile(numbers: &mut [f64], level: f64) -> f64 {
+    if !(0.0..=1.0).contains(&level) {
+        return f64::NAN;
+    }
+    let at = level * (numbers.len() - 1) as f64;
+    let (_, below, above) = numbers.select_nth_unstable_by(at as usize, f64::total_cmp);
+    let next = above.iter().copied().reduce(f64::min).unwrap_or(*below);
+    *below + (next - *below) * at.fract()
+}

@@ -1,0 +1,177 @@
+//! Graph to values, a whole array at a time.
+//!
+//! Knows nothing of sheets or addresses: moving a table cannot change a value.
+
+mod cell;
+mod compute;
+mod findings;
+mod math;
+mod order;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use crate::compile::Settled;
+use crate::diagnostic::Diagnostic;
+use crate::graph::{AxisId, Graph, NodeId, Op, Place};
+use crate::scalar::{Date, Kind, Scalar};
+pub use cell::{Cell, Presence, Value};
+use compute::Batch;
+pub use findings::{failures, verdict};
+use order::Step;
+
+/// The cells of the nodes that have been computed.
+#[derive(Default)]
+pub struct Values {
+    arrays: Vec<Option<Rc<Array>>>,
+    texts: RefCell<IndexSet<String>>,
+    recurrent: FxHashSet<NodeId>,
+}
+
+#[derive(Clone)]
+struct Array {
+    values: Vec<Value>,
+    presence: Vec<Presence>,
+}
+
+impl Array {
+    fn cell(&self, offset: usize) -> Cell {
+        Cell { value: self.values[offset], presence: self.presence[offset] }
+    }
+}
+
+impl FromIterator<Cell> for Array {
+    fn from_iter<I: IntoIterator<Item = Cell>>(cells: I) -> Self {
+        let (values, presence) = cells.into_iter().map(|cell| (cell.value, cell.presence)).unzip();
+        Self { values, presence }
+    }
+}
+
+/// Computes one node while the graph is still being built, for an axis's ends and the like.
+pub fn settle(graph: &Graph, node: NodeId) -> Result<Settled, Vec<Diagnostic>> {
+    let mut values = Values::default();
+    values.compute(graph, &[node])?;
+    let errors = failures(graph, &values, &[node]);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    Ok(Settled {
+        cells: values.cells(node).map(|cell| values.decode(graph[node].kind, cell.value)).collect(),
+        is_live: values.is_live(node),
+    })
+}
+
+/// The cycles behind `roots`, found without computing anything.
+pub fn cycles(graph: &Graph, roots: &[NodeId]) -> Vec<Diagnostic> {
+    order::plan(graph, roots, &|_| false).err().unwrap_or_default()
+}
+
+impl Values {
+    /// Computes `roots` and what they read. The errors are cycles; an undefined result is a value,
+    /// which [`failures`] reports if it is used.
+    pub fn compute(&mut self, graph: &Graph, roots: &[NodeId]) -> Result<(), Vec<Diagnostic>> {
+        self.arrays.resize(graph.node_count(), None);
+        for step in order::plan(graph, roots, &|node| self.has(node))? {
+            match step {
+                Step::Node(node) => self.arrays[node.0] = Some(self.whole(graph, node)),
+                Step::Recurrence { nodes, axis, backward } => {
+                    self.recur(graph, &nodes, axis, backward);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn whole(&self, graph: &Graph, node: NodeId) -> Rc<Array> {
+        let same = match graph[node].op {
+            Op::Described(_, of) => Some(of),
+            Op::Item(item) if !graph[item].editable => graph[item].formula,
+            _ => None,
+        };
+        same.and_then(|same| self.arrays[same.0].clone()).unwrap_or_else(|| {
+            Rc::new(Batch::new(graph, self, node, None).compute().into_iter().collect())
+        })
+    }
+
+    fn recur(&mut self, graph: &Graph, nodes: &[NodeId], axis: AxisId, backward: bool) {
+        for node in nodes {
+            let blanks = std::iter::repeat_n(Cell::NEVER, graph.cell_count(&graph[*node].axes));
+            self.arrays[node.0] = Some(Rc::new(blanks.collect()));
+        }
+        self.recurrent.extend(nodes);
+        let length = graph[axis].labels.len();
+        for step in 0..length {
+            let position = if backward { length - 1 - step } else { step };
+            for node in nodes {
+                let batch = Batch::new(graph, self, *node, Some((axis, position)));
+                let (cells, offsets) = (batch.compute(), batch.cells);
+                let Some(array) = self.arrays[node.0].as_mut().map(Rc::make_mut) else { continue };
+                for (cell, offset) in cells.into_iter().zip(offsets) {
+                    (array.values[offset], array.presence[offset]) = (cell.value, cell.presence);
+                }
+            }
+        }
+    }
+
+    pub fn has(&self, node: NodeId) -> bool {
+        self.arrays.get(node.0).is_some_and(Option::is_some)
+    }
+
+    fn array(&self, node: NodeId) -> &Array {
+        self.arrays[node.0].as_ref().expect("a node is computed before it is read")
+    }
+
+    pub fn at(&self, graph: &Graph, node: NodeId, place: &Place) -> Cell {
+        self.array(node).cell(place.cell(graph, &graph[node].axes))
+    }
+
+    pub fn cells(&self, node: NodeId) -> impl Iterator<Item = Cell> + '_ {
+        let array = self.array(node);
+        (0..array.values.len()).map(|offset| array.cell(offset))
+    }
+
+    /// The value at a place, unless it is blank or has failed.
+    pub fn scalar(&self, graph: &Graph, node: NodeId, place: &Place) -> Option<Scalar> {
+        self.decode(graph[node].kind, self.at(graph, node, place).value)
+    }
+
+    /// Whether any cell follows the amounts.
+    pub fn is_live(&self, node: NodeId) -> bool {
+        self.cells(node).any(|cell| cell.presence.is_live())
+    }
+
+    pub fn is_recurrent(&self, node: NodeId) -> bool {
+        self.recurrent.contains(&node)
+    }
+
+    /// Where on `axis` a value of the node `label` stands.
+    pub fn position(&self, graph: &Graph, axis: AxisId, label: NodeId, value: Value) -> Option<usize> {
+        graph[axis].labels.get_index_of(&self.decode(graph[label].kind, value)?)
+    }
+
+    fn encode(&self, value: Option<&Scalar>) -> Cell {
+        Cell::fixed(match value {
+            None => Value::BLANK,
+            Some(Scalar::Number(number)) => Value::of(*number),
+            Some(Scalar::Truth(truth)) => Value::truth(*truth),
+            Some(Scalar::Date(date)) => Value::of(date.serial()),
+            Some(Scalar::Text(text)) => {
+                Value::of(self.texts.borrow_mut().insert_full(text.clone()).0 as f64)
+            }
+        })
+    }
+
+    pub fn decode(&self, kind: Kind, value: Value) -> Option<Scalar> {
+        let number = value.number()?;
+        match kind {
+            Kind::Number => Some(Scalar::Number(number)),
+            Kind::Truth => Some(Scalar::Truth(number != 0.0)),
+            Kind::Date => Date::from_serial(number).map(Scalar::Date),
+            Kind::Text => self.texts.borrow().get_index(number as usize).cloned().map(Scalar::Text),
+            Kind::Blank => None,
+        }
+    }
+}

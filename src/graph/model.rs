@@ -1,0 +1,173 @@
+//! What a definition means: its named values, exhibits, sources and checks.
+
+use super::{AxisId, Graph, NodeId};
+use crate::data::Report;
+use crate::diagnostic::Span;
+use crate::scalar::Date;
+use crate::syntax::{Force, Keyword};
+
+#[derive(Default)]
+pub struct Model {
+    pub graph: Graph,
+    pub cover: Cover,
+    /// The workbook's and the exhibits' named values, in the order of the file.
+    pub named: Vec<NodeId>,
+    pub exhibits: Vec<Exhibit>,
+    pub sources: Vec<Source>,
+    pub checks: Vec<Check>,
+}
+
+#[derive(Clone, Default)]
+pub struct Cover {
+    pub title: String,
+    pub subtitle: Option<String>,
+    pub author: Option<String>,
+    pub purpose: Option<String>,
+    pub limitations: Option<String>,
+    pub valuation: Option<Date>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    /// As a formula outside its exhibit would write it.
+    pub name: String,
+    /// As a reader of the workbook sees it.
+    pub label: String,
+    /// The exhibit or the call that it belongs to, for a reader.
+    pub context: Option<String>,
+    pub role: Role,
+    /// Absent only while it is being compiled.
+    pub formula: Option<NodeId>,
+    pub span: Span,
+    pub format: Option<String>,
+    pub reason: Option<String>,
+    pub judgements: Vec<Judgement>,
+    /// Its cells can be typed over in the workbook, so nothing may be settled by their values.
+    pub editable: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Data,
+    Input,
+    /// A number written in a call, such as a tail factor.
+    Argument,
+    /// A value written in an `except`.
+    Choice,
+    /// A `let` of the workbook or of an exhibit.
+    Working,
+    /// A step inside a call. One that is `worth_showing` gets cells of its own.
+    Local { worth_showing: bool },
+    /// A column, row, grid or figure of an exhibit.
+    Shown(Keyword),
+    Total,
+    /// A count or a verdict on the Checks sheet.
+    Tally,
+}
+
+#[derive(Clone, Debug)]
+pub struct Judgement {
+    /// True in the cells that it replaces, and never blank.
+    pub cells: NodeId,
+    /// What the formula gives.
+    pub replaced: NodeId,
+    pub value: NodeId,
+    pub reason: String,
+    pub span: Span,
+}
+
+pub struct Exhibit {
+    pub name: String,
+    pub title: String,
+    pub rows: Option<AxisId>,
+    pub across: Option<AxisId>,
+    pub members: Vec<Member>,
+    pub notes: Vec<String>,
+}
+
+/// A column, row, grid, figure or working of an exhibit.
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub keyword: Keyword,
+    pub value: NodeId,
+    pub total: Option<NodeId>,
+}
+
+pub struct Source {
+    pub name: String,
+    pub label: String,
+    /// In the order of `by`.
+    pub axes: Vec<AxisId>,
+    pub is_triangle: bool,
+    /// A table's columns, or a triangle after its increments if the file holds those.
+    pub values: Vec<NodeId>,
+    pub report: Report,
+}
+
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub force: Force,
+    pub origin: Origin,
+    pub text: String,
+    pub context: Option<String>,
+    pub condition: NodeId,
+    pub span: Span,
+    pub hint: Option<String>,
+    /// The cells tested, those that fail, and the verdict in a word.
+    pub tally: [NodeId; 3],
+}
+
+/// Who asked for a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    User,
+    /// The library, or a rule of the language.
+    BuiltIn,
+    /// A value that decided an axis or what was read must stay as it was at the build.
+    Shape,
+}
+
+/// The verdict of a check that holds.
+pub const PASSED: &str = "OK";
+
+impl Item {
+    pub fn new(name: impl Into<String>, label: impl Into<String>, role: Role, span: Span) -> Self {
+        Self {
+            name: name.into(),
+            label: label.into(),
+            context: None,
+            role,
+            formula: None,
+            span,
+            format: None,
+            reason: None,
+            judgements: vec![],
+            editable: matches!(role, Role::Data | Role::Input | Role::Argument | Role::Choice),
+        }
+    }
+
+    /// The label with what it belongs to.
+    pub fn title(&self) -> String {
+        match &self.context {
+            Some(context) => format!("{context}: {}", self.label),
+            None => self.label.clone(),
+        }
+    }
+}
+
+impl Check {
+    /// Whether it holds when every cell is blank.
+    pub fn may_test_nothing(force: Force, origin: Origin) -> bool {
+        force == Force::Require || origin == Origin::BuiltIn
+    }
+}
+
+/// A name as words: `paid_in_year` is "Paid in year".
+pub fn in_words(name: &str) -> String {
+    capitalised(name.replace('_', " ").trim())
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}

@@ -1,0 +1,157 @@
+//! Column widths, row heights and page breaks, so that nothing is clipped on screen or on paper.
+//!
+//! Widths are in characters of the body's font, and heights in points.
+
+use std::collections::BTreeMap;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{Book, Cell, Content, Sheet, Style, Words};
+use crate::graph::Place;
+use crate::number_format;
+use crate::scalar::{Scalar, grouped};
+
+const NARROWEST: f64 = 9.0;
+const WIDEST_LABEL: f64 = 48.0;
+/// Paragraphs get at least this much room, whatever the table above them.
+const PARAGRAPH: f64 = 88.0;
+/// What fits across an upright page without shrinking.
+const PORTRAIT: f64 = 100.0;
+pub const ROW_HEIGHT: f64 = 15.0;
+
+pub struct Measures {
+    pub widths: Vec<f64>,
+    /// Of the rows that are not of the usual height.
+    pub heights: BTreeMap<u32, f64>,
+    /// How many columns a paragraph covers.
+    pub paragraph_columns: u32,
+    pub is_landscape: bool,
+    pub breaks: Vec<u32>,
+    /// How many pages wide it prints.
+    pub pages_across: u16,
+}
+
+impl Book<'_> {
+    /// What a cell shows today.
+    pub fn shown_text(&self, cell: &Cell) -> String {
+        let value = |node, at| self.values.scalar(self.graph, node, &Place::of(self.graph, node, at));
+        let words = |words: &Words| match *words {
+            Words::Text(ref text) => text.clone(),
+            Words::Figure { node, cell, places, percent } => {
+                let number = value(node, cell).and_then(|value| value.as_number()).unwrap_or(0.0);
+                if percent { grouped(number * 100.0, places) + "%" } else { grouped(number, places) }
+            }
+        };
+        match &cell.content {
+            Content::Empty => String::new(),
+            Content::Constant(label) => label.to_string(),
+            Content::Value(node, at) => value(*node, *at).map(|value| value.to_string()).unwrap_or_default(),
+            Content::Sentence(sentence) => sentence.iter().map(words).collect(),
+            Content::Status { count, passes, .. } => status(*count, *passes),
+        }
+    }
+
+    pub fn measure(&self, sheet: &Sheet) -> Measures {
+        let last = sheet.cells.iter().map(|cell| cell.column + cell.width).max().unwrap_or(1);
+        let mut widths = vec![NARROWEST; last as usize];
+        let in_tables = || sheet.cells.iter().filter(|cell| !cell.look.style.is_paragraph());
+        for cell in in_tables().filter(|cell| cell.width == 1).chain(in_tables().filter(|cell| cell.width > 1)) {
+            let covered = &mut widths[cell.column as usize..(cell.column + cell.width) as usize];
+            covered[0] += (self.room_for(cell) - covered.iter().sum::<f64>()).max(0.0);
+        }
+        while widths.iter().sum::<f64>() < PARAGRAPH - 1.0 {
+            widths.push(PARAGRAPH - widths.iter().sum::<f64>());
+        }
+        let total: f64 = widths.iter().sum();
+        let running = widths.iter().scan(0.0, |sum, width| Some(std::mem::replace(sum, *sum + width)));
+        let paragraph_columns = running.take_while(|before| *before < 150.0).count();
+        let mut heights = BTreeMap::new();
+        for cell in sheet.cells.iter().filter(|cell| !matches!(cell.content, Content::Value(..) | Content::Empty)) {
+            let (style, from) = (cell.look.style, cell.column as usize);
+            let columns = if style.is_paragraph() { 0..paragraph_columns } else { from..from + cell.width as usize };
+            let room = (widths[columns].iter().sum::<f64>() - 1.5) * 10.0 / style.font_size();
+            let height = lines(&self.shown_text(cell), room) as f64 * (style.font_size() * 1.3).ceil() + 2.0;
+            if height > ROW_HEIGHT {
+                let tallest = heights.entry(cell.row).or_insert(ROW_HEIGHT);
+                *tallest = height.min(409.0).max(*tallest);
+            }
+        }
+        let is_landscape = total > PORTRAIT * 1.08;
+        let pages_across = (total / 260.0).ceil() as u16;
+        // The page is shrunk to fit across, which also lets it take more rows.
+        let (across, down) = if is_landscape { (PORTRAIT * 1.3, 470.0) } else { (PORTRAIT, 660.0) };
+        let breaks = page_breaks(sheet, &heights, down * (total / f64::from(pages_across) / across).max(1.0));
+        Measures { widths, heights, paragraph_columns: paragraph_columns as u32, is_landscape, breaks, pages_across }
+    }
+
+    fn room_for(&self, cell: &Cell) -> f64 {
+        if let (Content::Value(node, at), Some(format)) = (&cell.content, &cell.look.format)
+            && let Some(Scalar::Number(number)) = self.values.scalar(self.graph, *node, &Place::of(self.graph, *node, *at))
+        {
+            return number_format::width(number, format) as f64 * 1.05 + 2.5;
+        }
+        let text = self.shown_text(cell);
+        let longest_word = text.split_whitespace().map(|word| word.width()).max().unwrap_or(0) as f64;
+        let whole = text.lines().map(|line| line.width()).max().unwrap_or(0) as f64;
+        match cell.look.style {
+            Style::Heading if cell.width > 1 => (whole / 2.0).max(longest_word).min(WIDEST_LABEL) + 2.0,
+            Style::Heading if cell.column == 0 => whole.min(20.0).max(longest_word.min(WIDEST_LABEL)) + 2.0,
+            Style::Heading => (whole / 3.0 + 2.0).max(longest_word).min(WIDEST_LABEL) + 2.5,
+            _ if matches!(cell.content, Content::Value(..)) => whole.min(250.0) + 3.0,
+            _ => whole.min(WIDEST_LABEL) + 2.0,
+        }
+    }
+}
+
+/// What the overall status of `count` checks reads.
+pub fn status(count: u32, passes: bool) -> String {
+    match (passes, count) {
+        (true, 1) => "The check passes".to_owned(),
+        (true, _) => format!("All {count} checks pass"),
+        (false, _) => "Not all checks pass".to_owned(),
+    }
+}
+
+/// How many lines a text takes when it wraps at `room` characters.
+fn lines(text: &str, room: f64) -> usize {
+    let room = room.max(1.0) as usize;
+    let wrapped = |line: &str| {
+        let (mut count, mut used) = (1, 0);
+        for word in line.split(' ').map(|word| word.width()) {
+            if used > 0 && used + word > room {
+                (count, used) = (count + 1, 0);
+            }
+            count += word.saturating_sub(1) / room;
+            used += word + 1;
+        }
+        count
+    };
+    text.split('\n').map(wrapped).sum()
+}
+
+/// The sheet's own breaks, and one before each block that would otherwise be cut in two.
+fn page_breaks(sheet: &Sheet, heights: &BTreeMap<u32, f64>, page: f64) -> Vec<u32> {
+    let height = |from: u32, to: u32| {
+        let extra: f64 = heights.range(from..to.max(from)).map(|(_, height)| height - ROW_HEIGHT).sum();
+        f64::from(to.saturating_sub(from)) * ROW_HEIGHT + extra
+    };
+    let room = page - height(0, sheet.heading_rows);
+    let (mut breaks, mut own, mut top) = (vec![], sheet.breaks.iter().copied().peekable(), sheet.heading_rows);
+    for (first, last) in sheet.blocks.iter().copied() {
+        while let Some(row) = own.next_if(|row| *row <= first) {
+            breaks.push(row);
+            top = row;
+        }
+        let is_early = height(top, first) < room / 5.0;
+        if !is_early && height(top, last + 1) > room && breaks.len() + own.len() < 1020 {
+            breaks.push(first);
+            top = first;
+        }
+        // A block longer than a page breaks where the page ends.
+        while height(top, last + 1) > room && room > ROW_HEIGHT {
+            top += (room / ROW_HEIGHT) as u32;
+        }
+    }
+    breaks.extend(own);
+    breaks
+}

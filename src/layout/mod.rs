@@ -1,0 +1,205 @@
+//! Which cell holds what. Each value has one home, and all else refers to it.
+//!
+//! Knows nothing of formulas or of the file format.
+
+mod exhibit;
+mod formats;
+mod measure;
+mod notes;
+mod plan;
+mod registers;
+mod sheet;
+mod workings;
+
+use rustc_hash::FxHashMap;
+
+use crate::eval::{Presence, Values};
+use crate::graph::{AxisId, Graph, Model, NodeId, Op, Place};
+use crate::scalar::{Kind, Scalar};
+pub use formats::Formats;
+pub use measure::{Measures, status};
+use plan::Plan;
+pub use sheet::*;
+
+pub struct Book<'a> {
+    pub model: &'a Model,
+    pub graph: &'a Graph,
+    pub values: &'a Values,
+    pub sheets: Vec<Sheet>,
+    formats: Formats<'a>,
+    plan: Plan<'a>,
+    homes: FxHashMap<NodeId, Home>,
+    /// Calls whose result is a member of an exhibit, by their node.
+    shown: FxHashMap<NodeId, NodeId>,
+    /// Values laid out on the Workings sheets, by the axes that run down the rows.
+    copies: FxHashMap<(NodeId, Vec<AxisId>), Home>,
+    /// Where the labels of an axis are listed, with their positions beside them.
+    label_lists: FxHashMap<AxisId, Address>,
+}
+
+/// Where the cells of a value are.
+#[derive(Clone, Default)]
+pub struct Home {
+    pages: Vec<AxisId>,
+    /// The first cell of each page.
+    anchors: Vec<Address>,
+    rows: Vec<AxisId>,
+    across: Option<AxisId>,
+    /// True and false are written as 1 and 0.
+    pub is_flags: bool,
+}
+
+impl Home {
+    fn at(anchor: Address, rows: &[AxisId], across: Option<AxisId>) -> Self {
+        Self { anchors: vec![anchor], rows: rows.to_vec(), across, ..Self::default() }
+    }
+
+    pub fn address(&self, graph: &Graph, place: &Place) -> Address {
+        let anchor = self.anchors[place.cell(graph, &self.pages)];
+        anchor.offset(place.cell(graph, &self.rows), self.across.map_or(0, |axis| place.on(axis)))
+    }
+}
+
+impl<'a> Book<'a> {
+    /// The values must include every check's tally.
+    pub fn new(model: &'a Model, values: &'a Values) -> Self {
+        let mut book = Self {
+            model,
+            graph: &model.graph,
+            values,
+            sheets: vec![],
+            formats: Formats::new(&model.graph, values),
+            plan: Plan::new(model, values),
+            homes: FxHashMap::default(),
+            shown: FxHashMap::default(),
+            copies: FxHashMap::default(),
+            label_lists: FxHashMap::default(),
+        };
+        (0..model.exhibits.len()).for_each(|exhibit| book.draw_exhibit(exhibit));
+        book.draw_data();
+        book.draw_workings();
+        book.house_choices();
+        book.draw_inputs();
+        book.draw_judgements();
+        book.draw_checks();
+        if book.sheets.is_empty() {
+            book.open_sheet(Part::Exhibit, &model.cover.title, &model.cover.title);
+        }
+        book
+    }
+
+    pub fn home(&self, node: NodeId) -> Option<&Home> {
+        self.homes.get(&node)
+    }
+
+    /// The home of an exhibit's member that is just this call, such as a grid of link ratios.
+    pub fn showing(&self, node: NodeId) -> Option<&Home> {
+        self.home(*self.shown.get(&node)?)
+    }
+
+    /// Starts a sheet with its title and the workbook's subtitle.
+    fn open_sheet(&mut self, part: Part, name: &str, title: &str) -> usize {
+        const REGISTERS: [&str; 5] = ["Inputs", "Judgements", "Data", "Workings", "Checks"];
+        let mut taken: Vec<&str> = self.sheets.iter().map(|sheet| sheet.name.as_str()).collect();
+        taken.extend(REGISTERS.iter().filter(|_| part == Part::Exhibit));
+        let name = sheet_name(name, &taken);
+        let (cells, breaks, blocks) = Default::default();
+        self.sheets.push(Sheet { name, part, cells, next_row: 0, heading_rows: 3, frozen_columns: 0, breaks, blocks });
+        let (sheet, cover) = (self.sheets.len() - 1, &self.model.cover);
+        self.paragraph(sheet, Style::Title, Content::text(title));
+        let context = Some(cover.title.clone()).filter(|own| own != title);
+        let context: Vec<String> = context.into_iter().chain(cover.subtitle.clone()).collect();
+        self.paragraph(sheet, Style::Subtitle, Content::text(context.join(" · ")));
+        self.skip(sheet, 1);
+        sheet
+    }
+
+    /// The start of the first free row.
+    fn cursor(&self, sheet: usize) -> Address {
+        Address { sheet, row: self.sheets[sheet].next_row, column: 0 }
+    }
+
+    /// Claims rows, and returns the start of the first.
+    fn skip(&mut self, sheet: usize, rows: usize) -> Address {
+        let start = self.cursor(sheet);
+        self.sheets[sheet].next_row = start.offset(rows, 0).row;
+        start
+    }
+
+    /// Asks for the rows from `start` to the last one claimed to be printed together.
+    fn keep_together(&mut self, start: Address) {
+        let sheet = &mut self.sheets[start.sheet];
+        sheet.blocks.push((start.row, sheet.next_row.saturating_sub(1)));
+    }
+
+    fn put(&mut self, at: Address, content: Content, look: Look) -> &mut Cell {
+        let cells = &mut self.sheets[at.sheet].cells;
+        cells.push(Cell { row: at.row, column: at.column, width: 1, content, look });
+        let last = cells.len() - 1;
+        &mut cells[last]
+    }
+
+    fn paragraph(&mut self, sheet: usize, style: Style, content: Content) {
+        let at = self.skip(sheet, 1);
+        self.put(at, content, Look::of(style));
+    }
+
+    fn put_label(&mut self, at: Address, label: &Scalar, mut look: Look) {
+        look.format = (label.kind() == Kind::Date).then(|| formats::DATE.into());
+        self.put(at, Content::Constant(label.clone()), look);
+    }
+
+    /// A cell of a value, in its format unless `look` has one, and marked if a judgement replaces it.
+    fn put_value(&mut self, at: Address, node: NodeId, place: &Place, mut look: Look) {
+        let (graph, values) = (self.graph, self.values);
+        let judgements = graph.item(self.plan.definition(node)).map_or(&[][..], |item| &item.judgements);
+        look.marked |= judgements.iter().any(|judgement| values.at(graph, judgement.cells, place).value.is(true));
+        look.align = Align::Right;
+        if values.at(graph, node, place).presence != Presence::Never {
+            look.format = look.format.or_else(|| Some(self.formats.of(node)));
+            self.put(at, Content::Value(node, place.cell(graph, &graph[node].axes)), look);
+        } else if look.rule != Rule::None || look.marked {
+            self.put(at, Content::Empty, look);
+        }
+    }
+
+    /// Makes `home` that of a node, and of the working that it shows.
+    fn house(&mut self, node: NodeId, mut home: Home) {
+        let definition = self.plan.definition(node);
+        let item = self.graph.item(definition);
+        home.is_flags = item.is_some_and(|item| !item.judgements.is_empty() && item.editable);
+        let call = item.and_then(|item| item.formula).filter(|f| matches!(self.graph[*f].op, Op::Described(..)));
+        if let Some(call) = call {
+            self.shown.entry(call).or_insert(node);
+        }
+        self.homes.insert(definition, home.clone());
+        self.homes.insert(node, home);
+    }
+
+    /// A selected number lives in the first cell that it replaces, unless amounts decide which that is.
+    fn house_choices(&mut self) {
+        let (graph, values) = (self.graph, self.values);
+        for (node, judgement) in self.plan.judgements.clone() {
+            let (Some(item), Some(home)) = (graph.item(node), self.home(node).cloned()) else { continue };
+            for place in graph.places(&graph[node].axes, &Place::default()) {
+                let is_settled = |other: &crate::graph::Judgement| !values.at(graph, other.cells, &place).presence.is_live();
+                if !values.at(graph, judgement.cells, &place).value.is(true) || !item.judgements.iter().all(is_settled) {
+                    continue;
+                }
+                let mut value = judgement.value;
+                while let Op::Stack(axis, parts) = &graph[value].op {
+                    value = parts[place.on(*axis)];
+                }
+                if graph.item(value).is_some_and(|item| item.role == crate::graph::Role::Choice) {
+                    self.homes.entry(value).or_insert(Home::at(home.address(graph, &place), &[], None));
+                }
+            }
+        }
+    }
+
+    /// "Auto, 1995": the labels of a place.
+    fn labels(&self, axes: &[AxisId], place: &Place) -> String {
+        let labels = axes.iter().map(|axis| self.graph.label(*axis, place).to_string());
+        labels.collect::<Vec<_>>().join(", ")
+    }
+}

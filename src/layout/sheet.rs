@@ -1,0 +1,189 @@
+//! A sheet as cells with a content and a look, before any formula is written.
+
+use std::rc::Rc;
+
+use crate::graph::NodeId;
+use crate::scalar::Scalar;
+
+pub const MAX_ROWS: u32 = 1_048_576;
+pub const MAX_COLUMNS: u32 = 16_384;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Address {
+    pub sheet: usize,
+    pub row: u32,
+    pub column: u32,
+}
+
+/// The parts of a workbook, in the order of their tabs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Part {
+    Exhibit,
+    Inputs,
+    Judgements,
+    Data,
+    Workings,
+    Checks,
+}
+
+pub struct Sheet {
+    pub name: String,
+    pub part: Part,
+    pub cells: Vec<Cell>,
+    /// The first row that is still free.
+    pub next_row: u32,
+    /// This many rows stay in view, and are printed on every page.
+    pub heading_rows: u32,
+    pub frozen_columns: u32,
+    /// Rows that start a printed page.
+    pub breaks: Vec<u32>,
+    /// The first and last rows of what should print on one page if it can.
+    pub blocks: Vec<(u32, u32)>,
+}
+
+#[derive(Clone)]
+pub struct Cell {
+    pub row: u32,
+    pub column: u32,
+    /// How many columns it covers.
+    pub width: u32,
+    pub content: Content,
+    pub look: Look,
+}
+
+#[derive(Clone)]
+pub enum Content {
+    Empty,
+    Constant(Scalar),
+    /// One cell of a node. It holds the formula if it is the node's home, and otherwise refers there.
+    Value(NodeId, usize),
+    /// Text with live figures in it.
+    Sentence(Vec<Words>),
+    /// Whether all the verdicts in a stretch of one column pass, as they do or do not today.
+    Status { first: Address, count: u32, passes: bool },
+}
+
+#[derive(Clone)]
+pub enum Words {
+    Text(String),
+    Figure { node: NodeId, cell: usize, places: usize, percent: bool },
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Look {
+    pub style: Style,
+    pub align: Align,
+    pub rule: Rule,
+    pub bold: bool,
+    /// A judgement.
+    pub marked: bool,
+    pub ink: Ink,
+    pub format: Option<Rc<str>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Style {
+    #[default]
+    Body,
+    /// Long text that wraps within its column.
+    Prose,
+    Heading,
+    /// The number under a heading.
+    Faint,
+    /// The word that a check ends in, coloured by what it is.
+    Verdict,
+    Title,
+    Subtitle,
+    Section,
+    Note,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Align {
+    #[default]
+    Left,
+    Centre,
+    Right,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Rule {
+    #[default]
+    None,
+    Above,
+    Below,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Ink {
+    #[default]
+    Plain,
+    /// Data or an assumption.
+    Typed,
+    /// The workbook cannot follow a change in it.
+    Stored,
+    /// Left out of the averages.
+    Struck,
+}
+
+impl Address {
+    pub fn offset(self, rows: usize, columns: usize) -> Self {
+        let add = |base: u32, more: usize| base.saturating_add(more.try_into().unwrap_or(u32::MAX));
+        Self { sheet: self.sheet, row: add(self.row, rows), column: add(self.column, columns) }
+    }
+}
+
+impl Style {
+    /// Whether it runs across the page, and so has no say in its column's width.
+    pub fn is_paragraph(self) -> bool {
+        matches!(self, Self::Title | Self::Subtitle | Self::Section | Self::Note)
+    }
+
+    pub fn font_size(self) -> f64 {
+        match self {
+            Self::Title => 14.0,
+            Self::Note => 9.0,
+            _ => 10.0,
+        }
+    }
+}
+
+impl Look {
+    pub fn of(style: Style) -> Self {
+        Self { style, ..Self::default() }
+    }
+
+    pub fn heading(align: Align) -> Self {
+        Self { align, rule: Rule::Below, ..Self::of(Style::Heading) }
+    }
+
+    pub fn total() -> Self {
+        Self { rule: Rule::Above, bold: true, ..Self::default() }
+    }
+}
+
+impl Content {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Constant(Scalar::Text(text.into()))
+    }
+}
+
+/// A name that Excel accepts for a sheet, as close to `wanted` as the names `taken` allow.
+pub fn sheet_name(wanted: &str, taken: &[&str]) -> String {
+    let is_barred = |c: char| c.is_control() || "[]:*?/\\\"".contains(c);
+    let wanted = wanted.replace(is_barred, " ").split_whitespace().collect::<Vec<_>>().join(" ");
+    let numbered = |number: usize| {
+        let suffix = if number == 1 { String::new() } else { format!(" ({number})") };
+        let mut name = wanted.clone();
+        while name.encode_utf16().count() + suffix.len() > 31 {
+            let last_word = name.rfind(' ').filter(|space| *space >= 12);
+            name.truncate(last_word.unwrap_or(name.floor_char_boundary(name.len() - 1)));
+        }
+        let name = name.trim_matches(['\'', ' ', ',', ';']);
+        format!("{}{suffix}", if name.is_empty() { "Exhibit" } else { name })
+    };
+    let is_free = |name: &String| {
+        !taken.iter().chain(&["History"]).any(|other| other.to_lowercase() == name.to_lowercase())
+    };
+    (1..).map(numbered).find(is_free).unwrap_or(wanted.clone())
+}

@@ -1,0 +1,127 @@
+//! One run of a definition: text to values, with everything that there is to say about it.
+
+use std::path::Path;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use crate::compile::{self, Definition, Overrides};
+use crate::diagnostic::{Diagnostic, Severity, listed};
+use crate::eval::{self, Values};
+use crate::graph::{Check, Model, NodeId, Origin, Role};
+use crate::project::Project;
+use crate::syntax::Force;
+
+pub struct Run {
+    pub definition: Definition,
+    /// Each once, in the order of the files.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Absent if there is an error.
+    pub results: Option<Results>,
+}
+
+pub struct Results {
+    pub model: Model,
+    pub values: Values,
+    /// The named values that were asked for.
+    pub chosen: Vec<NodeId>,
+}
+
+impl Run {
+    /// Computes the named exhibits and values, or everything if there are no `names`.
+    pub fn new(project: &dyn Project, path: &Path, overrides: &Overrides, names: &[String]) -> Self {
+        let (definition, mut diagnostics) = Definition::load(project, path, overrides);
+        let mut results = None;
+        // Without one of its files a definition would only give errors that follow from that.
+        if definition.is_complete {
+            let (model, found) = compile::compile(project, &definition, eval::settle);
+            diagnostics.extend(found);
+            results = evaluate(model, names, &mut diagnostics);
+        }
+        let mut diagnostics: Vec<_> = diagnostics.into_iter().collect::<IndexSet<_>>().into_iter().collect();
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        let results = results.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+        Self { definition, diagnostics, results }
+    }
+
+    pub fn count(&self, severity: Severity) -> usize {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count()
+    }
+}
+
+/// After an error, what did compile is still computed, so that all independent errors show at once.
+fn evaluate(model: Model, names: &[String], diagnostics: &mut Vec<Diagnostic>) -> Option<Results> {
+    let (graph, is_sound) = (&model.graph, !diagnostics.iter().any(Diagnostic::is_error));
+    let mut chosen = match choose(&model, names) {
+        Ok(chosen) => chosen,
+        Err(errors) => {
+            diagnostics.extend(errors.into_iter().filter(|_| is_sound));
+            return None;
+        }
+    };
+    let mut checks = concerning(&model, &chosen, names.is_empty());
+    let conditions = model.checks.iter().map(|check| check.condition);
+    let cycles = eval::cycles(graph, &model.named.iter().copied().chain(conditions).collect::<Vec<_>>());
+    if !is_sound || !cycles.is_empty() {
+        let is_whole = |root: NodeId| {
+            let is_defined = |node: &NodeId| graph.item(*node).is_none_or(|item| item.formula.is_some());
+            graph.reach(&[root], |_| true).iter().all(is_defined) && eval::cycles(graph, &[root]).is_empty()
+        };
+        chosen.retain(|root| is_whole(*root));
+        checks.retain(|check| is_whole(check.condition));
+        diagnostics.extend(cycles);
+    }
+    let mut roots = chosen.clone();
+    roots.extend(checks.iter().map(|check| check.condition));
+    let mut values = Values::default();
+    if let Err(errors) = values.compute(graph, &roots) {
+        diagnostics.extend(errors);
+        return None;
+    }
+    let verdicts: Vec<_> = checks.iter().filter_map(|check| eval::verdict(graph, &values, check)).collect();
+    // A precondition is there to explain what would otherwise fail.
+    if !verdicts.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(eval::failures(graph, &values, &roots));
+    }
+    diagnostics.extend(verdicts);
+    Some(Results { model, values, chosen })
+}
+
+/// Every precondition, and the checks that test what was asked for.
+fn concerning<'a>(model: &'a Model, chosen: &[NodeId], is_all: bool) -> Vec<&'a Check> {
+    let graph = &model.graph;
+    let needed: FxHashSet<NodeId> = graph.reach(chosen, |_| true).into_iter().collect();
+    let is_named = |node: &NodeId| graph.item(*node).is_some_and(|item| !matches!(item.role, Role::Local { .. }));
+    let is_relevant = |check: &&Check| {
+        let read = graph.reach(&[check.condition], |node| !is_named(&node));
+        let mut read = read.into_iter().filter(is_named).peekable();
+        let is_own = check.origin == Origin::BuiltIn || read.peek().is_some();
+        is_all || check.force == Force::Require || (is_own && read.all(|node| needed.contains(&node)))
+    };
+    model.checks.iter().filter(is_relevant).collect()
+}
+
+fn choose(model: &Model, names: &[String]) -> Result<Vec<NodeId>, Vec<Diagnostic>> {
+    if names.is_empty() {
+        return Ok(model.named.clone());
+    }
+    let name_of = |node: &NodeId| model.graph.item(*node).map_or("", |item| item.name.as_str());
+    let group_of = |node: &NodeId| name_of(node).split_once('.').map(|(group, _)| group);
+    let (mut chosen, mut errors) = (IndexSet::new(), vec![]);
+    for name in names {
+        let matching = model.named.iter().filter(|node| name_of(node) == name || group_of(node) == Some(name));
+        let matching: Vec<NodeId> = matching.copied().collect();
+        if matching.is_empty() && !model.exhibits.iter().any(|exhibit| exhibit.name == *name) {
+            let tops: IndexSet<&str> = model.named.iter().map(|node| group_of(node).unwrap_or(name_of(node))).collect();
+            let all = model.named.iter().map(name_of);
+            let error = Diagnostic::general(format!("no exhibit or value is called `{name}`"))
+                .note(format!("the definition has {}", listed(&tops, 30)));
+            errors.push(match all.clone().find(|full| full.ends_with(&format!(".{name}"))) {
+                Some(full) => error.hint(format!("did you mean `{full}`?")),
+                None => error.suggest(name, all.chain(tops.iter().copied())),
+            });
+        }
+        chosen.extend(matching);
+    }
+    if errors.is_empty() { Ok(chosen.into_iter().collect()) } else { Err(errors) }
+}

@@ -1,0 +1,152 @@
+//! Writes filled sheets as an XLSX file.
+
+use std::io::{Cursor, Read, Write};
+
+use rust_xlsxwriter::{
+    ConditionalFormatFormula, DataValidation, DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError,
+};
+use rustc_hash::FxHashMap;
+
+use super::{Cached, Entry, formula, style};
+use crate::diagnostic::Diagnostic;
+use crate::graph::PASSED;
+use crate::layout::{self, Book, Cell, Content, Ink, Look, Measures, Part, Sheet, Style};
+use crate::scalar::{Scalar, shortest};
+
+/// The writer guesses a cached result's type from its text. This mark keeps text such as `007` text,
+/// and is taken out of the finished file.
+const TEXT_MARK: &str = "\u{f8ff}\u{f8fe}";
+
+pub fn save(book: &Book, entries: Vec<Vec<Entry>>) -> Result<Vec<u8>, Diagnostic> {
+    let mut writer = Writer { book, formats: FxHashMap::default(), has_marks: false };
+    let fault = |cause: String| Diagnostic::general(format!("cannot make the workbook: {cause}"));
+    let bytes = writer.workbook(entries).map_err(|error| fault(error.to_string()))?;
+    if writer.has_marks { without_marks(bytes).map_err(|error| fault(error.to_string())) } else { Ok(bytes) }
+}
+
+struct Writer<'a> {
+    book: &'a Book<'a>,
+    formats: FxHashMap<Look, Format>,
+    has_marks: bool,
+}
+
+impl Writer<'_> {
+    fn workbook(&mut self, entries: Vec<Vec<Entry>>) -> Result<Vec<u8>, XlsxError> {
+        let cover = &self.book.model.cover;
+        let mut workbook = Workbook::new();
+        workbook.set_default_format(&style::base(), 20, 64)?;
+        // A fixed date, so that the same definition and data give the same bytes.
+        let properties = DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?);
+        let short = |text: &str| text.chars().filter(|c| !c.is_control()).take(250).collect::<String>();
+        let author = cover.author.as_deref().unwrap_or_default();
+        workbook.set_properties(&properties.set_title(short(&cover.title)).set_author(short(author)));
+        let mut sheets: Vec<_> = self.book.sheets.iter().zip(entries).collect();
+        sheets.sort_by_key(|(sheet, _)| sheet.part);
+        for (sheet, entries) in sheets {
+            let (out, measures) = (workbook.add_worksheet(), self.book.measure(sheet));
+            set_up(out, sheet, &measures, &cover.title)?;
+            let mut flags = vec![];
+            for (cell, entry) in sheet.cells.iter().zip(entries) {
+                if matches!(entry, Entry::Constant { is_flag: true, .. }) {
+                    flags.push(format!("{}{}", formula::column_name(cell.column), cell.row + 1));
+                }
+                self.cell(out, cell, entry, &measures)?;
+            }
+            for flags in flags.chunks(500) {
+                let rule = DataValidation::new().allow_list_strings(&["1", "0"])?.show_dropdown(false);
+                let rule = rule.set_error_message("Type 1 to count this cell, or 0 to leave it out.")?;
+                let first = rust_xlsxwriter::utility::column_name_to_number(flags[0].trim_end_matches(char::is_numeric));
+                let row = flags[0].trim_start_matches(char::is_alphabetic).parse::<u32>().map_or(0, |row| row - 1);
+                out.add_data_validation(row, first, row, first, &rule.set_multi_range(flags.join(" ")))?;
+            }
+        }
+        workbook.save_to_buffer()
+    }
+
+    fn cell(&mut self, out: &mut Worksheet, cell: &Cell, entry: Entry, measures: &Measures) -> Result<(), XlsxError> {
+        let (row, column, mut look) = (cell.row, cell.column as u16, cell.look.clone());
+        if look.ink == Ink::Plain && matches!(entry, Entry::Constant { is_typed: true, .. }) {
+            look.ink = Ink::Typed;
+        }
+        let format = self.formats.entry(look).or_insert_with_key(style::format);
+        let width = if cell.look.style.is_paragraph() { measures.paragraph_columns } else { cell.width };
+        if width > 1 {
+            out.merge_range(row, column, row, column + width as u16 - 1, "", format)?;
+        }
+        match entry {
+            Entry::Empty => out.write_blank(row, column, format),
+            Entry::Constant { value, .. } => match value {
+                Scalar::Number(number) => out.write_number_with_format(row, column, number, format),
+                Scalar::Date(date) => out.write_number_with_format(row, column, date.serial(), format),
+                Scalar::Truth(truth) => out.write_boolean_with_format(row, column, truth, format),
+                Scalar::Text(text) => out.write_string_with_format(row, column, text, format),
+            },
+            Entry::Formula { text, cached } => {
+                let result = match cached {
+                    Cached::Blank => String::new(),
+                    Cached::Undefined => "#N/A".to_owned(),
+                    Cached::Value(Scalar::Number(number)) => shortest(number),
+                    Cached::Value(Scalar::Date(date)) => shortest(date.serial()),
+                    Cached::Value(Scalar::Truth(truth)) => truth.to_string().to_uppercase(),
+                    Cached::Value(Scalar::Text(text)) => {
+                        let is_mistakable = text.parse::<f64>().is_ok() || text.starts_with('#') || text == "TRUE" || text == "FALSE";
+                        self.has_marks |= is_mistakable;
+                        if is_mistakable { format!("{TEXT_MARK}{text}") } else { text }
+                    }
+                };
+                let out = out.write_formula_with_format(row, column, text.as_str(), format)?;
+                Ok(out.set_formula_result(row, column, result))
+            }
+        }?;
+        if cell.look.style == Style::Verdict {
+            let good = match cell.content {
+                Content::Status { count, .. } => layout::status(count, true),
+                _ => PASSED.to_owned(),
+            };
+            let rule = format!("={}{}=\"{good}\"", formula::column_name(cell.column), row + 1);
+            let green = ConditionalFormatFormula::new().set_rule(rule.as_str());
+            out.add_conditional_format(row, column, row, column, &green.set_format(Format::new().set_font_color(style::GREEN)))?;
+        }
+        Ok(())
+    }
+}
+
+fn set_up(out: &mut Worksheet, sheet: &Sheet, measures: &Measures, title: &str) -> Result<(), XlsxError> {
+    out.set_name(&sheet.name)?.set_screen_gridlines(false);
+    if sheet.part == Part::Exhibit {
+        out.set_tab_color(style::NAVY);
+    }
+    for (column, width) in (0..).zip(&measures.widths) {
+        out.set_column_width_pixels(column, (width * 6.6).ceil().min(1700.0) as u32)?;
+    }
+    for (row, height) in &measures.heights {
+        out.set_row_height(*row, *height)?;
+    }
+    out.set_freeze_panes(sheet.heading_rows, sheet.frozen_columns as u16)?;
+    out.set_repeat_rows(0, sheet.heading_rows - 1)?;
+    if measures.pages_across > 1 {
+        out.set_repeat_columns(0, 0)?;
+    }
+    if measures.is_landscape {
+        out.set_landscape();
+    }
+    // `&` starts a code in a footer.
+    let title: String = title.chars().filter(|c| !c.is_control()).take(60).collect();
+    out.set_footer(format!("&L&8&K6B7280 {}&C&8&K6B7280&A&R&8&K6B7280Page &P of &N", title.replace('&', "&&")));
+    out.set_margins(0.6, 0.6, 0.6, 0.75, 0.3, 0.4).set_print_fit_to_pages(measures.pages_across, 0);
+    out.set_page_breaks(&measures.breaks)?;
+    Ok(())
+}
+
+fn without_marks(bytes: Vec<u8>) -> zip::result::ZipResult<Vec<u8>> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
+    let mut out = zip::ZipWriter::new(Cursor::new(vec![]));
+    for index in 0..archive.len() {
+        let (mut part, mut text) = (archive.by_index(index)?, String::new());
+        part.read_to_string(&mut text)?;
+        let options = zip::write::SimpleFileOptions::default().last_modified_time(zip::DateTime::default());
+        out.start_file(part.name()?, options)?;
+        out.write_all(text.replace(&format!("<v>{TEXT_MARK}"), "<v>").as_bytes())?;
+    }
+    Ok(out.finish()?.into_inner())
+}

@@ -1,0 +1,138 @@
+//! Cells to an Excel workbook with live formulas.
+
+mod file;
+mod formula;
+mod guard;
+mod lookup;
+mod lower;
+mod reduce;
+mod style;
+mod vector;
+
+use crate::diagnostic::Diagnostic;
+use crate::eval::Values;
+use crate::graph::{Model, NodeId, PASSED, Place};
+use crate::layout::{self, Address, Book, Cell, Content, MAX_COLUMNS, MAX_ROWS, Words};
+use crate::scalar::Scalar;
+use crate::syntax::Operator;
+use formula::{Cells, EMPTY, Formula};
+use lower::Lowerer;
+
+/// What goes into a cell.
+pub enum Entry {
+    Empty,
+    /// `is_typed` for data and assumptions, which the reader may type over.
+    Constant { value: Scalar, is_typed: bool, is_flag: bool },
+    Formula { text: String, cached: Cached },
+}
+
+/// A formula's result today.
+pub enum Cached {
+    Value(Scalar),
+    Blank,
+    /// A step that nothing uses where it is undefined.
+    Undefined,
+}
+
+/// The bytes of the workbook. `values` must hold every named value.
+pub fn write(model: &Model, values: &mut Values) -> Result<Vec<u8>, Diagnostic> {
+    let tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
+    values.compute(&model.graph, &tallies).map_err(|mut errors| errors.swap_remove(0))?;
+    let mut book = Book::new(model, values);
+    let entries = fill(&mut book)?;
+    file::save(&book, entries)
+}
+
+/// An entry for each cell of each sheet. Writing a formula may add steps to the Workings sheets.
+fn fill(book: &mut Book) -> Result<Vec<Vec<Entry>>, Diagnostic> {
+    let mut lowerer = Lowerer::new(book);
+    let (mut entries, mut prefixes): (Vec<Vec<Entry>>, Vec<String>) = (vec![], vec![]);
+    let mut may_start_again = true;
+    loop {
+        entries.resize_with(lowerer.book.sheets.len(), Vec::new);
+        let is_unfinished = |sheet: &usize| entries[*sheet].len() < lowerer.book.sheets[*sheet].cells.len();
+        let Some(sheet) = (0..entries.len()).find(is_unfinished) else {
+            if lowerer.has_split && std::mem::take(&mut may_start_again) {
+                entries.clear();
+                continue;
+            }
+            return Ok(entries);
+        };
+        while let Some(cell) = lowerer.book.sheets[sheet].cells.get(entries[sheet].len()).cloned() {
+            let here = Address { sheet, row: cell.row, column: cell.column };
+            if cell.row >= MAX_ROWS || cell.column + cell.width > MAX_COLUMNS {
+                let name = &lowerer.book.sheets[sheet].name;
+                return Err(Diagnostic::general(format!("a table on the sheet `{name}` is too large for Excel"))
+                    .note("a sheet has 1,048,576 rows and 16,384 columns")
+                    .hint("put the longer axis down the rows, or show fewer labels"));
+            }
+            entries[sheet].push(entry(&mut lowerer, &mut prefixes, here, &cell)?);
+        }
+    }
+}
+
+fn entry(lowerer: &mut Lowerer, prefixes: &mut Vec<String>, here: Address, cell: &Cell) -> Result<Entry, Diagnostic> {
+    let (graph, values) = (lowerer.graph, lowerer.values);
+    let shown = |lowerer: &Lowerer| Cached::Value(Scalar::Text(lowerer.book.shown_text(cell)));
+    let (formula, cached) = match &cell.content {
+        Content::Empty => return Ok(Entry::Empty),
+        Content::Constant(value) => return Ok(Entry::Constant { value: value.clone(), is_typed: false, is_flag: false }),
+        Content::Value(node, at) => {
+            let (formula, place) = (lowerer.formula(here, *node, *at), Place::of(graph, *node, *at));
+            let (own, is_flag) = (values.at(graph, *node, &place), lowerer.is_flag(*node));
+            let value = match values.scalar(graph, *node, &place) {
+                Some(Scalar::Truth(truth)) if is_flag => Some(Scalar::Number(f64::from(u8::from(truth)))),
+                value => value,
+            };
+            match value {
+                Some(value) if formula.is_constant() => {
+                    return Ok(Entry::Constant { value, is_typed: own.presence.is_live(), is_flag });
+                }
+                Some(value) => (formula, Cached::Value(value)),
+                None => (formula, if own.value.has_failed() { Cached::Undefined } else { Cached::Blank }),
+            }
+        }
+        Content::Sentence(words) => (sentence(lowerer, here, words), shown(lowerer)),
+        Content::Status { first, count, .. } => {
+            let verdicts = Formula::Cells(Cells::range(*first, first.offset(*count as usize - 1, 0)));
+            // COUNTIF passes over an error, which so counts as a check that does not pass.
+            let passed = Formula::call("COUNTIF", [verdicts, Formula::Text(PASSED.into())]);
+            let all = Formula::infix(Operator::Equal, passed, Formula::Number(f64::from(*count)));
+            let [yes, no] = [true, false].map(|passes| Formula::Text(layout::status(*count, passes)));
+            (Formula::when(all, yes, no), shown(lowerer))
+        }
+    };
+    let sheets = &lowerer.book.sheets;
+    prefixes.extend(sheets[prefixes.len()..].iter().map(|sheet| prefix(&sheet.name)));
+    let text = formula.text(here.sheet, prefixes);
+    let Some(limit) = formula.excess(0).or((text.encode_utf16().count() > 8000).then_some("8,192 characters")) else {
+        return Ok(Entry::Formula { text, cached });
+    };
+    let mut error = Diagnostic::general(format!("this formula passes Excel's limit of {limit}"));
+    error.span = graph.item(lowerer.owner).map(|item| item.span);
+    Err(error.hint("split it, by naming a part with `let`"))
+}
+
+fn sentence(lowerer: &mut Lowerer, here: Address, words: &[Words]) -> Formula {
+    let mut parts = vec![];
+    for words in words {
+        match *words {
+            Words::Text(ref text) => parts.push(Formula::Text(text.clone())),
+            Words::Figure { node, cell, places, percent } => {
+                let scale = Formula::Number(if percent { 100.0 } else { 1.0 });
+                let number = Formula::infix(Operator::Multiply, lowerer.formula(here, node, cell), scale);
+                parts.push(Formula::call("FIXED", [number, Formula::Number(places as f64)]));
+                parts.push(if percent { Formula::Text("%".into()) } else { EMPTY });
+            }
+        }
+    }
+    parts.retain(|part| *part != EMPTY);
+    Formula::Join(parts)
+}
+
+/// How a reference to another sheet starts.
+fn prefix(name: &str) -> String {
+    let is_word = name.len() > 3 && name.chars().all(|c| c.is_ascii_alphabetic());
+    let is_truth = name.eq_ignore_ascii_case("true") || name.eq_ignore_ascii_case("false");
+    if is_word && !is_truth { format!("{name}!") } else { format!("'{}'!", name.replace('\'', "''")) }
+}
