@@ -1,0 +1,296 @@
+//! Looks over a triangle that has been read: describes it, and warns of what is probably a mistake.
+
+use rustc_hash::FxHashMap;
+
+use super::{Aged, Entry, Placed, Reading, Triangle, unit_name};
+use crate::data::labels::Axis;
+use crate::data::spelling::words::{Token, is_among, tokens};
+use crate::data::spelling::{Day, Month};
+use crate::data::{Outcome, fail};
+use crate::diagnostic::{Diagnostic, counted, listed};
+use crate::scalar::grouped;
+
+/// Whether all steps between these ascending times are alike, but for a shorter last one.
+pub fn ends_short(times: &[f64]) -> bool {
+    let gaps: Vec<f64> =
+        times.windows(2).map(|pair| pair[1] - pair[0]).filter(|gap| *gap > 1e-9).collect();
+    let Some((last, whole @ [first, ..])) = gaps.split_last() else { return false };
+    *last < first * 0.999 && whole.iter().all(|gap| (gap - first).abs() < 1e-9)
+}
+
+impl Reading<'_> {
+    /// The refusal of a triangle whose last diagonal is less than a step after the one before.
+    pub fn partial(&self, cause: String, before: Option<Month>, months: f64) -> Diagnostic {
+        let as_of =
+            before.map_or("`as_of`".into(), |month| format!("`as_of: {}`", Day::end_of(month)));
+        let grain = format!(
+            "`grain: (\"year\", \"{}\")`",
+            if months % 3.0 == 0.0 { "quarter" } else { "month" }
+        );
+        self.site
+            .error(format!("the last diagonal of {} is partial: {cause}", self.site))
+            .note("to treat it as a whole step would understate the factors and the ultimates")
+            .hint(format!("leave it out with {as_of}"))
+            .hint(format!(
+                "or read it with {grain}, sample the whole steps, and interpolate with `developed`"
+            ))
+    }
+
+    /// That refusal, if the valuations or the ages end in a part of a step. `grain` overrules it.
+    pub fn partial_diagonal(&self, aged: &Aged) -> Option<Diagnostic> {
+        let Aged { axis, cells, calendar, .. } = aged;
+        if self.job.options.grain.is_some() || calendar.steps_per_origin() <= 1.0 {
+            return None;
+        }
+        let filled = || cells.iter().filter(|cell| cell.sum.rows > 0);
+        let times: [&dyn Fn(&Placed) -> f64; 2] =
+            [&|cell| calendar.step(cell.origin, cell.age), &|cell| cell.age as f64];
+        times.into_iter().find_map(|time| {
+            let mut steps: Vec<f64> = filled().map(time).collect();
+            steps.sort_by(f64::total_cmp);
+            steps.dedup();
+            // A listing may have quiet steps, but not as a rule a whole origin's worth.
+            let is_quiet = self.adds_up && steps.get(1)? - steps[0] != calendar.steps_per_origin();
+            let (true, [.., before, last]) = (ends_short(&steps) && !is_quiet, &steps[..]) else {
+                return None;
+            };
+            let at = |step: f64| filled().find(|cell| time(cell) == step);
+            let months = (last - before) * calendar.months().map_or(3.0, |(_, age)| age);
+            let (before, last) = (at(*before)?, at(*last)?);
+            let (place, age) = (self.site.address(last.sum.first), &axis.labels[last.age]);
+            let cause =
+                format!("{place}, at age {age}, is only part of a step after the one before");
+            Some(self.partial(cause, calendar.month(before.origin, before.age), months))
+        })
+    }
+
+    /// Spreadsheets often fill the unknown half of the square with zeros or dashes.
+    pub fn clear_filled_zeros(&mut self, aged: &mut Aged) {
+        let filled = || aged.cells.iter().filter(|cell| cell.sum.rows > 0);
+        let step = |cell: &Placed| aged.calendar.step(cell.origin, cell.age);
+        let Some(last) = filled().filter(|cell| !cell.sum.is_nil()).map(step).reduce(f64::max)
+        else {
+            return;
+        };
+        let newest =
+            filled().map(|cell| aged.calendar.step(cell.origin, 0)).fold(f64::MIN, f64::max);
+        let oldest = filled().map(|cell| cell.age).max().unwrap_or(0) as f64;
+        let is_square = filled().any(|cell| step(cell) == newest + oldest);
+        let reaches_newest =
+            filled().any(|cell| aged.calendar.step(cell.origin, 0) < newest) && last >= newest;
+
+        if is_square && reaches_newest && last < newest + aged.calendar.steps_per_origin() {
+            let cleared: Vec<Placed> =
+                aged.cells.extract_if(.., |cell| cell.sum.rows > 0 && step(cell) > last).collect();
+
+            self.leave_out(
+                "zeros below the latest diagonal".into(),
+                cleared.iter().map(|cell| &cell.sum),
+            );
+        }
+    }
+
+    pub fn advise(&mut self, triangle: &Triangle, axes: &[Axis]) {
+        let [.., origins, ages] = axes else { return };
+        let rows: Vec<&[Entry]> = triangle.rows().collect();
+        let ends = || rows.iter().filter_map(|row| row.last());
+        let step = |entry: &Entry| triangle.calendar.step(entry.origin, entry.age);
+        let last = ends().map(step).fold(f64::MIN, f64::max);
+        let oldest = ends().map(|entry| entry.age).max().unwrap_or(0);
+        let site = self.site;
+        let short: Vec<&Entry> =
+            ends().filter(|end| step(end) <= last - 1.0 && end.age < oldest).collect();
+        if let (Some(first), false) = (short.first(), self.adds_up) {
+            let names = listed(short.iter().map(|end| triangle.row_name(end, axes)), 4);
+            let verb = if short.len() == 1 { "does" } else { "do" };
+            let warning =
+                site.warning(format!("{names} {verb} not reach the latest diagonal of {site}"));
+            let (age, place) = (&ages.labels[first.age], site.address(first.place));
+            self.notes.warn(warning.note(format!(
+                "{} stops at age {age}, in {place}, and is developed from there",
+                triangle.row_name(first, axes)
+            )));
+        }
+        let several = ends().any(|end| end.origin != rows[0][0].origin);
+        if several
+            && oldest > 0
+            && !self.adds_up
+            && self.job.options.as_of.is_none()
+            && ends().all(|end| end.age == oldest)
+        {
+            let newest = ends().map(|end| end.origin).max().unwrap_or(0);
+            let date = triangle
+                .calendar
+                .month(newest, 0)
+                .map(|month| format!(": `as_of: {}`", Day::end_of(month)));
+            let message = format!(
+                "nothing is left to develop: every origin of {site} has an amount at the last age"
+            );
+            let hint = format!(
+                "if the later diagonals are projections, leave them out{}",
+                date.unwrap_or_default()
+            );
+            self.notes.warn(site.warning(message).hint(hint));
+        }
+        self.advise_on_latest(triangle, &rows, last);
+        self.advise_on_direction(triangle, &rows);
+        self.advise_on_gaps(triangle, origins, ages);
+    }
+
+    /// `last` is the step of the latest diagonal.
+    fn advise_on_latest(&mut self, triangle: &Triangle, rows: &[&[Entry]], last: f64) {
+        let (site, calendar) = (self.site, &triangle.calendar);
+        let is_latest = |entry: &&Entry| calendar.step(entry.origin, entry.age) == last;
+        let latest = || rows.iter().filter_map(|row| row.last()).filter(is_latest);
+        let Some(first) = latest().next().filter(|_| !self.adds_up) else { return };
+        if latest().count() > 1
+            && latest().all(|entry| entry.amount == 0.0)
+            && triangle.entries.iter().any(|entry| entry.amount != 0.0)
+        {
+            let warning = site.warning(format!("the latest diagonal of {site} is all zeros"));
+            self.notes.warn(
+                warning.hint("if they stand for unknown amounts, leave them out with `as_of`"),
+            );
+        }
+        let valuation = self.job.options.as_of.filter(|as_of| as_of.span.is_none());
+        if let Some((as_of, month)) = valuation.zip(calendar.month(first.origin, first.age))
+            && calendar.step_at(as_of.day.last_whole_month()).is_some_and(|step| step >= last + 1.0)
+        {
+            let day = Day::end_of(month);
+            let message = format!("{site} stops at {day}, before the valuation date {}", as_of.day);
+            self.notes
+                .warn(site.warning(message).hint(format!("if that is meant, add `as_of: {day}`")));
+        }
+    }
+
+    fn advise_on_direction(&mut self, triangle: &Triangle, rows: &[&[Entry]]) {
+        const BALANCES: &str = "case outstanding os open reserve reserves unpaid ibnr bulk pending \
+            average avg severity ratio ratios factor factors";
+        let links = rows.iter().flat_map(|row| row.windows(2)).filter(|pair| pair[0].amount > 0.0);
+        let falls = links.clone().filter(|pair| pair[1].amount < pair[0].amount * 0.9).count();
+        let (rises, links) =
+            (links.clone().filter(|pair| pair[1].amount >= pair[0].amount).count(), links.count());
+        let (site, name) = (self.site, &self.job.source.name.text);
+        let is_balance = tokens(name)
+            .any(|token| matches!(token, Token::Word(word) if is_among(word, BALANCES)));
+        if self.job.options.incremental.is_none() && !is_balance && falls >= 2 && falls * 2 > links
+        {
+            let message = format!(
+                "the amounts in {site} look incremental: {falls} of {links} fall from one age to the next"
+            );
+            self.notes.warn(
+                site.warning(message)
+                    .hint("add `incremental: true`, or `incremental: false` if they are not"),
+            );
+        } else if triangle.incremental && links >= 6 && rises * 20 >= links * 19 {
+            let message = format!(
+                "the amounts in {site} look cumulative: they hardly ever fall from one age to the next"
+            );
+            self.notes
+                .warn(site.warning(message).hint("if they are, leave out `incremental: true`"));
+        }
+    }
+
+    fn advise_on_gaps(&mut self, triangle: &Triangle, origins: &Axis, ages: &Axis) {
+        let site = self.site;
+        for axis in [origins, ages].into_iter().take(if self.adds_up { 1 } else { 2 }) {
+            let added = axis.labels.iter().zip(&axis.places).filter(|(_, place)| place.is_none());
+            let (count, names) =
+                (added.clone().count(), listed(added.map(|(label, _)| label.to_string()), 4));
+            let message = format!("{site} has nothing for {} {names}", axis.name.text);
+            if count * 2 > axis.labels.len() && count > 6 {
+                let (first, last) = (&axis.labels[0], &axis.labels[axis.labels.len() - 1]);
+                let ends = [axis.places[0], axis.places[axis.places.len() - 1]];
+                let ends = listed(ends.into_iter().flatten().map(|place| site.address(place)), 2);
+                self.notes.warn(
+                    site.warning(message)
+                        .note(format!("it runs from {first} to {last}: see {ends}")),
+                );
+            } else if count > 0 {
+                self.notes.remark(format!("added the missing {} {names}", axis.name.text));
+            }
+        }
+        // A listing that begins after its oldest origins would have their early amounts taken for 0.
+        let step = |entry: &&Entry| triangle.calendar.step(entry.origin, entry.age);
+        let Some(first) = triangle.entries.iter().min_by(|a, b| step(a).total_cmp(&step(b))) else {
+            return;
+        };
+        let begun = |entry: &&Entry| triangle.calendar.step(entry.origin + 1, 0) <= step(&first);
+        let mut earlier: Vec<usize> =
+            triangle.entries.iter().filter(begun).map(|entry| entry.origin).collect();
+        earlier.sort_unstable();
+        earlier.dedup();
+        if self.adds_up && earlier.len() > 1 {
+            let names = listed(earlier.iter().map(|origin| origins.labels[*origin].to_string()), 4);
+            let message =
+                format!("the amounts in {site} begin after the origins {names} have ended");
+            let hint = "if their earlier amounts are missing rather than 0, leave those origins out with `where`";
+            self.notes.warn(site.warning(message).hint(hint));
+        }
+    }
+}
+
+impl Triangle {
+    /// Shape, grain and the latest diagonal's total, in one line.
+    pub fn summary(&self, axes: &[Axis]) -> String {
+        let [segments @ .., origins, ages] = axes else { return String::new() };
+        let span = |axis: &Axis| match &axis.labels[..] {
+            [first, .., last] => format!("{first} to {last}"),
+            labels => listed(labels.iter().map(ToString::to_string), 1),
+        };
+        let mut text = String::new();
+        if !segments.is_empty() {
+            text += &format!("{} of ", counted(self.segments.len(), "segment"));
+        }
+        let unit = self.timing.origin_months.map_or("origin", unit_name);
+        let (origin_count, age_count) =
+            (counted(origins.labels.len(), unit), counted(ages.labels.len(), "age"));
+        text += &format!("{origin_count} ({}) by {age_count} ({})", span(origins), span(ages));
+        text += if self.incremental { ", incremental" } else { ", cumulative" };
+        let latest = |row: &[Entry]| {
+            row.iter()
+                .rev()
+                .take(if self.incremental { row.len() } else { 1 })
+                .map(|e| e.amount)
+                .sum::<f64>()
+        };
+        let total: f64 = self.rows().map(latest).sum();
+        format!(
+            "{text}; the latest diagonal adds to {}",
+            grouped(total, if total.fract() == 0.0 { 0 } else { 2 })
+        )
+    }
+
+    /// "2022", or "Auto, 2022".
+    pub fn row_name(&self, entry: &Entry, axes: &[Axis]) -> String {
+        let positions = self.segments[entry.segment].iter().chain([&entry.origin]);
+        positions
+            .zip(axes)
+            .map(|(at, axis)| axis.labels[*at].to_string())
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
+/// For each segment and origin that `grain` made of several, a part that lacks one of its ages.
+pub fn unmatched_part(cells: &[Placed]) -> Option<(&Placed, &Placed)> {
+    let mut parts: FxHashMap<(u32, usize), FxHashMap<i32, Vec<&Placed>>> = FxHashMap::default();
+    for cell in cells.iter().filter(|cell| cell.sum.rows > 0) {
+        parts
+            .entry((cell.segment, cell.origin))
+            .or_default()
+            .entry(cell.part.0)
+            .or_default()
+            .push(cell);
+    }
+    cells.iter().filter(|cell| cell.sum.rows > 0).find_map(|cell| {
+        let lacks = |own: &&Vec<&Placed>| {
+            own[0].part.0 <= cell.part.1 && own.iter().all(|other| other.age != cell.age)
+        };
+        let siblings = parts.get(&(cell.segment, cell.origin)).filter(|parts| parts.len() > 1)?;
+        Some((
+            cell,
+            siblings.values().filter(lacks).map(|own| own[0]).min_by_key(|own| own.sum.first)?,
+        ))
+    })
+}
