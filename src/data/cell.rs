@@ -201,6 +201,8 @@ pub struct Grid {
     pub rows: Vec<Row>,
     /// The file goes on after these rows.
     pub partial: bool,
+    /// Its serial dates count from 1904.
+    pub from_1904: bool,
 }
 
 #[derive(Debug)]

@@ -1,10 +1,15 @@
 //! Settles a file's decimal sign and order of dates: by the options, or else by what its cells show.
 
-use super::cell::{Cell, Place, Site, quoted};
+use super::cell::{Cell, Grid, Place, Site, quoted};
 use super::options::Options;
 use super::spelling::{Conventions, Decimal, Order, Speller, Witness};
 use super::{Notes, Outcome, fail};
 use crate::diagnostic::Diagnostic;
+
+/// A speller that has seen none of the grid's cells.
+pub fn fresh(grid: &Grid) -> Speller {
+    Speller::new(Conventions { from_1904: grid.from_1904, ..Conventions::default() })
+}
 
 /// The conventions that the evidence so far calls for.
 pub fn choose(speller: &Speller, options: &Options) -> Conventions {
@@ -13,6 +18,7 @@ pub fn choose(speller: &Speller, options: &Options) -> Conventions {
     Conventions {
         decimal: options.decimal.unwrap_or(if comma { Decimal::Comma } else { Decimal::Point }),
         order: options.dates.unwrap_or(if day_first { Order::Day } else { Order::Month }),
+        ..speller.conventions
     }
 }
 

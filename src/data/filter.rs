@@ -345,7 +345,7 @@ impl<'a> Row<'a, '_> {
                 match (self.speller.value(cell, Place { row: self.row, column }), model) {
                     (Value::Text(text), _) if means_blank(text) => Value::Blank,
                     (value @ Value::Number(number), Value::Day(_)) => {
-                        Day::from_number(number).map_or(value, Value::Day)
+                        self.speller.conventions.serial(number).map_or(value, Value::Day)
                     }
                     (value @ Value::Text(text), Value::Number(_)) => Period::read(text)
                         .and_then(|period| period.label().as_number())

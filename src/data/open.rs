@@ -138,7 +138,7 @@ fn gather(job: &Job, plan: &Plan, grid: &Grid) -> Gathered {
         plan.block.each_row(grid, |row, cells| gathered.row(plan, row, cells));
         gathered
     };
-    let first = under(conventions::choose(&Default::default(), &job.options));
+    let first = under(conventions::choose(&conventions::fresh(grid), &job.options));
     match conventions::choose(&first.speller, &job.options) {
         chosen if chosen == first.speller.conventions => first,
         chosen => under(chosen),

@@ -80,7 +80,7 @@ fn evidence(job: &Job, block: &Block, grid: &Grid) -> Speller {
             };
         }
     });
-    let mut all = Speller::default();
+    let mut all = conventions::fresh(grid);
     columns
         .into_iter()
         .filter(|(_, score)| *score > 0)
@@ -195,7 +195,7 @@ impl Reading<'_> {
         let period = |(label, place): (Scalar, Place)| {
             let day = match label {
                 Scalar::Date(date) => Some(Day::of(date)),
-                _ => label.as_number().and_then(Day::from_number),
+                _ => label.as_number().and_then(|number| self.speller.conventions.serial(number)),
             };
             let start = day.map(|day| start_of(day.month, months, self.job.options.year_end));
             (start.map_or(label, |start| Period::starting(start, months).label()), place)

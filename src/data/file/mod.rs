@@ -2,6 +2,7 @@
 //!
 //! Knows nothing of triangles or tables.
 
+mod archive;
 mod delimited;
 mod encoding;
 mod sheets;
@@ -41,6 +42,11 @@ impl From<io::Error> for Trouble {
             _ => Self::new(error.to_string()),
         }
     }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Trouble {
+    Trouble::new(format!("the spreadsheet is damaged or locked ({cause})"))
+        .hint("open it in a spreadsheet program and save it again")
 }
 
 fn too_many_cells() -> Trouble {

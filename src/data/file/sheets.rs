@@ -1,17 +1,15 @@
 //! Spreadsheets to grids. calamine stays in here.
 
-use std::io::{BufReader, Read};
+use std::io::{BufReader, Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 
-use super::{Trouble, too_many_cells};
+use super::archive::{Format, inspect};
+use super::{Trouble, damaged, too_many_cells};
 use crate::data::cell::{Cell, Grid, Place, Row};
 use crate::data::spelling::{Day, any_day};
 use crate::project::Stream;
-
-/// The most that the parts of a zipped workbook may unpack to.
-const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 
 type Input = BufReader<Box<dyn Stream>>;
 
@@ -20,6 +18,7 @@ pub struct Book {
     /// Each worksheet's name, and whether it is visible.
     pub names: Vec<(String, bool)>,
     cells: usize,
+    recalculates: bool,
 }
 
 /// The two containers that spreadsheets come in.
@@ -42,17 +41,18 @@ impl Container {
 impl Book {
     pub fn open(stream: Box<dyn Stream>, container: Container) -> Result<Self, Trouble> {
         let input = BufReader::new(stream);
-        let sheets = guarded(|| match container {
+        let (sheets, recalculates) = guarded(|| match container {
             Container::Zip => open_zipped(input),
-            Container::Compound => open_compound(input),
+            Container::Compound => Ok((open_compound(input)?, false)),
         })?;
         let worksheets = sheets.sheets_metadata().iter().filter(|s| s.typ == SheetType::WorkSheet);
         let names = worksheets.map(|s| (s.name.clone(), s.visible == SheetVisible::Visible));
-        Ok(Self { names: names.collect(), sheets, cells: 0 })
+        Ok(Self { names: names.collect(), sheets, cells: 0, recalculates })
     }
 
     pub fn grid(&mut self, name: &str) -> Result<Grid, Trouble> {
         let mut rows: Vec<Row> = Vec::new();
+        let (mut zero_formulas, mut calculated) = (Vec::new(), !self.recalculates);
         let mut keep = |(row, column): (u32, u32), cell: Cell<'static>| {
             if cell.is_empty() {
                 return Ok(());
@@ -76,11 +76,14 @@ impl Book {
                     while let Some(read) =
                         reader.next_cell_with_formula_metadata().map_err(damaged)?
                     {
-                        match read.value.into() {
-                            Data::Empty if read.formula.is_some() => {
-                                keep(read.pos, Cell::Uncalculated)?;
-                            }
-                            value => keep(read.pos, cell(&value))?,
+                        let value = read.value.into();
+                        match (&value, read.formula.is_some()) {
+                            (Data::Empty, true) => keep(read.pos, Cell::Uncalculated)?,
+                            _ => keep(read.pos, cell(&value))?,
+                        }
+                        if read.formula.is_some() && !calculated {
+                            calculated = !matches!(cell(&value), Cell::Empty | Cell::Number(0.0));
+                            zero_formulas.push(read.pos);
                         }
                     }
                 }
@@ -100,43 +103,47 @@ impl Book {
             }
             Ok(())
         })?;
-        Ok(Grid { rows, partial: false })
+        // Programs that cannot calculate store 0 for every formula, and leave it to the next reader.
+        for row in rows.iter_mut().filter(|_| !calculated) {
+            for (column, cell) in &mut row.cells {
+                if zero_formulas.binary_search(&(row.number, *column)).is_ok() {
+                    *cell = Cell::Uncalculated;
+                }
+            }
+        }
+        let from_1904 = match &self.sheets {
+            Sheets::Xlsx(book) => book.has_1904_epoch(),
+            Sheets::Xlsb(book) => book.has_1904_epoch(),
+            Sheets::Xls(book) => book.has_1904_epoch(),
+            _ => false,
+        };
+        Ok(Grid { rows, partial: false, from_1904 })
     }
 }
 
-fn open_zipped(mut input: Input) -> Result<Sheets<Input>, Trouble> {
-    let mut archive = zip::ZipArchive::new(&mut input).map_err(damaged)?;
-    let mut unpacked = 0_u64;
-    for index in 0..archive.len() {
-        unpacked = unpacked.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
-    }
-    if unpacked > MAX_UNPACKED_BYTES {
-        return Err(Trouble::new("it unpacks to more than the limit of 1 GB")
-            .hint("save the data as CSV, which may be of any length"));
-    }
-    let has = |part| archive.index_for_name(part).is_some();
-    if has("xl/workbook.bin") {
-        Xlsb::new(input).map(Sheets::Xlsb).map_err(damaged)
-    } else if has("content.xml") {
-        std::io::Seek::rewind(&mut input)?;
-        Ods::new(input).map(Sheets::Ods).map_err(damaged)
-    } else if has("[Content_Types].xml") {
-        Xlsx::new(input).map(Sheets::Xlsx).map_err(damaged)
-    } else {
-        Err(Trouble::new("it is a zip archive, not a spreadsheet").hint("unpack it first"))
-    }
+/// Also tells whether the file asks to be calculated when it is opened.
+fn open_zipped(mut input: Input) -> Result<(Sheets<Input>, bool), Trouble> {
+    let format = inspect(&mut input)?;
+    input.rewind()?;
+    Ok(match format {
+        Format::Xlsx { recalculates } => {
+            (Sheets::Xlsx(Xlsx::new(input).map_err(damaged)?), recalculates)
+        }
+        Format::Xlsb => (Sheets::Xlsb(Xlsb::new(input).map_err(damaged)?), false),
+        Format::Ods => (Sheets::Ods(Ods::new(input).map_err(damaged)?), false),
+    })
 }
 
 fn open_compound(mut input: Input) -> Result<Sheets<Input>, Trouble> {
     // An XLSX file with a password is wrapped in the container of the older format.
     let mut bytes = Vec::new();
-    input.by_ref().take(MAX_UNPACKED_BYTES / 8).read_to_end(&mut bytes)?;
+    input.by_ref().take(1 << 27).read_to_end(&mut bytes)?;
     let mark: Vec<u8> = "EncryptedPackage".bytes().flat_map(|byte| [byte, 0]).collect();
     if memchr::memmem::find(&bytes, &mark).is_some() {
         return Err(Trouble::new("it is protected by a password").hint("save a copy without one"));
     }
     drop(bytes);
-    std::io::Seek::rewind(&mut input)?;
+    input.rewind()?;
     Xls::new(input).map(Sheets::Xls).map_err(damaged)
 }
 
@@ -161,11 +168,6 @@ fn cell(value: &Data) -> Cell<'static> {
             day.filter(|_| time.as_f64() < 3e6).map_or(text("#####"), Cell::Day)
         }
     }
-}
-
-fn damaged(cause: impl std::fmt::Display) -> Trouble {
-    Trouble::new(format!("the spreadsheet is damaged or locked ({cause})"))
-        .hint("open it in a spreadsheet program and save it again")
 }
 
 /// calamine panics on some damaged files.

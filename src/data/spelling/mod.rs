@@ -19,6 +19,17 @@ use crate::scalar::{Kind, Scalar};
 pub struct Conventions {
     pub decimal: Decimal,
     pub order: Order,
+    /// Serial dates count from 1904.
+    pub from_1904: bool,
+}
+
+impl Conventions {
+    /// The date that a number stands for, where a date should be.
+    pub fn serial(self, number: f64) -> Option<Day> {
+        const DAYS_TO_1904: f64 = 1462.0;
+        let shifted = self.from_1904 && (25_000.0..=80_000.0).contains(&number);
+        Day::from_number(if shifted { number + DAYS_TO_1904 } else { number })
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -169,7 +180,10 @@ impl Speller {
     fn local_day_or_serial(&mut self, text: &str, place: Place) -> Option<Day> {
         self.local_day(text, place).or_else(|| {
             let readings = amount::read(text);
-            [readings.point, readings.comma].into_iter().flatten().find_map(Day::from_number)
+            [readings.point, readings.comma]
+                .into_iter()
+                .flatten()
+                .find_map(|n| self.conventions.serial(n))
         })
     }
 

@@ -126,7 +126,7 @@ impl Gathered {
     fn time<'a>(&mut self, cell: &'a Cell<'a>, place: Place) -> Time<'a> {
         let day = match cell {
             Cell::Text(text) if text.len() > 4 => self.speller.day_or_serial(text, place),
-            Cell::Number(number) => Day::from_number(*number),
+            Cell::Number(number) => self.speller.conventions.serial(*number),
             Cell::Day(day) => Some(*day),
             _ => None,
         };

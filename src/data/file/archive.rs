@@ -1,0 +1,94 @@
+//! Looks inside a zipped spreadsheet before it is read: what it is, and whether it is too large.
+
+use std::io::{BufReader, Read, Seek};
+
+use quick_xml::events::{BytesStart, Event};
+use zip::ZipArchive;
+
+use super::{Trouble, damaged};
+use crate::data::cell::Grid;
+
+/// The most that the parts of a zipped workbook may unpack to.
+const MAX_UNPACKED_BYTES: u64 = 1 << 30;
+
+pub enum Format {
+    /// `recalculates` if the file asks to be calculated when it is opened.
+    Xlsx {
+        recalculates: bool,
+    },
+    Xlsb,
+    Ods,
+}
+
+pub fn inspect(input: impl Read + Seek) -> Result<Format, Trouble> {
+    let mut archive = ZipArchive::new(input).map_err(damaged)?;
+    let mut unpacked = 0_u64;
+    for index in 0..archive.len() {
+        unpacked = unpacked.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
+    }
+    if unpacked > MAX_UNPACKED_BYTES {
+        return Err(Trouble::new("it unpacks to more than the limit of 1 GB")
+            .hint("save the data as CSV, which may be of any length"));
+    }
+    let has = |part| archive.index_for_name(part).is_some();
+    if has("xl/workbook.bin") {
+        Ok(Format::Xlsb)
+    } else if has("content.xml") {
+        check_extent(archive.by_name("content.xml").map_err(damaged)?)?;
+        Ok(Format::Ods)
+    } else if has("[Content_Types].xml") {
+        let mut book = Vec::new();
+        if let Ok(part) = archive.by_name("xl/workbook.xml") {
+            part.take(1 << 24).read_to_end(&mut book).map_err(damaged)?;
+        }
+        let recalculates = memchr::memmem::find(&book, b"fullCalcOnLoad=\"1\"").is_some();
+        Ok(Format::Xlsx { recalculates })
+    } else {
+        Err(Trouble::new("it is a zip archive, not a spreadsheet").hint("unpack it first"))
+    }
+}
+
+/// An ODS sheet is read as the whole rectangle that its cells span, however few they are.
+fn check_extent(content: impl Read) -> Result<(), Trouble> {
+    let attribute = |tag: &BytesStart, name: &str| {
+        let value = tag.try_get_attribute(name).ok()??.value;
+        Some(String::from_utf8_lossy(value.as_ref().as_ref()).parse().unwrap_or(1_usize))
+    };
+    let mut reader =
+        quick_xml::Reader::from_reader(BufReader::new(content.take(MAX_UNPACKED_BYTES)));
+    let mut buffer = Vec::new();
+    let (mut row, mut column, mut height, mut width, mut earlier) = (0_usize, 0_usize, 0, 0, 0);
+    loop {
+        buffer.clear();
+        let tag = match reader.read_event_into(&mut buffer).map_err(damaged)? {
+            Event::Start(tag) | Event::Empty(tag) => tag,
+            Event::Eof => return Ok(()),
+            _ => continue,
+        };
+        let name = tag.local_name();
+        match AsRef::<[u8]>::as_ref(name.as_ref()) {
+            b"table" => (earlier, row, height, width) = (earlier + height * width, 0, 0, 0),
+            b"table-row" => {
+                row =
+                    row.saturating_add(attribute(&tag, "table:number-rows-repeated").unwrap_or(1));
+                column = 0;
+            }
+            b"table-cell" | b"covered-table-cell" => {
+                let repeats = attribute(&tag, "table:number-columns-repeated");
+                column = column.saturating_add(repeats.unwrap_or(1));
+                if attribute(&tag, "office:value-type")
+                    .or(attribute(&tag, "table:formula"))
+                    .is_some()
+                {
+                    (height, width) = (row, width.max(column));
+                }
+            }
+            _ => {}
+        }
+        if height.saturating_mul(width).saturating_add(earlier) > Grid::MAX_CELLS {
+            return Err(
+                super::too_many_cells().hint("delete any far-away cell, or save it as XLSX")
+            );
+        }
+    }
+}
