@@ -160,7 +160,7 @@ impl Formula {
         if all.len() > 1 { Self::Call(name, all) } else { all.pop().unwrap_or(neutral) }
     }
 
-    pub fn is_not_empty(self) -> Self {
+    pub fn not_empty(self) -> Self {
         Self::infix(Operator::NotEqual, self, EMPTY)
     }
 

@@ -34,7 +34,7 @@ impl Guarded {
             let test = if self.value == EMPTY {
                 Formula::Truth(false)
             } else {
-                self.value.clone().is_not_empty()
+                self.value.clone().not_empty()
             };
             self.needs.push(test);
         }

@@ -129,8 +129,7 @@ impl Lowerer<'_, '_> {
         let is_unknown = Formula::infix(Operator::Equal, position.clone(), Formula::Number(0.0));
         let unknown = if *may_be_zero { is_unknown } else { Formula::Truth(false) };
         let mut found = Formula::call("INDEX", [range, position.clone()]);
-        let needs =
-            candidates.contains(&super::formula::EMPTY).then(|| found.clone().is_not_empty());
+        let needs = candidates.contains(&super::formula::EMPTY).then(|| found.clone().not_empty());
         if self.graph[of].kind == Kind::Truth {
             let is_empty = Formula::infix(Operator::Equal, found.clone(), super::formula::EMPTY);
             found = Formula::when(is_empty, super::formula::EMPTY, Formula::call("AND", [found]));

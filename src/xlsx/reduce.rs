@@ -108,7 +108,7 @@ impl Lowerer<'_, '_> {
             &terms.formulas.iter().zip(&terms.places).map(term).collect::<Vec<_>>(),
             terms.is_safe,
         );
-        if self.will_do(terms, &count) { count } else { how_many(self.table(terms).is_not_empty()) }
+        if self.will_do(terms, &count) { count } else { how_many(self.table(terms).not_empty()) }
     }
 
     /// The terms as the arguments of a function that passes over text in a range, but not elsewhere.
@@ -161,7 +161,7 @@ impl Lowerer<'_, '_> {
                 _ => "CORREL",
             };
             let sides = self.pairs([of[0], of[1]], over, places);
-            let [a, b] = sides.clone().map(Formula::is_not_empty);
+            let [a, b] = sides.clone().map(Formula::not_empty);
             let count = Formula::call("SUMPRODUCT", [Formula::infix(Operator::Multiply, a, b)]);
             let needs = is_guarded.then(|| Formula::infix(Operator::AtLeast, count, number(2)));
             return Guarded {
@@ -285,7 +285,7 @@ impl Lowerer<'_, '_> {
             if backward { (late, early, first) } else { (early, late, last) };
         let gaps = Formula::infix(
             Operator::Multiply,
-            before.is_not_empty(),
+            before.not_empty(),
             Formula::infix(Operator::Equal, after, EMPTY),
         );
         let no_gap = Formula::infix(
@@ -293,7 +293,7 @@ impl Lowerer<'_, '_> {
             Formula::call("SUMPRODUCT", [gaps]),
             Formula::Number(0.0),
         );
-        vec![Formula::Cells(Cells::range(end, end)).is_not_empty(), no_gap]
+        vec![Formula::Cells(Cells::range(end, end)).not_empty(), no_gap]
     }
 }
 

@@ -114,7 +114,7 @@ fn sumproduct(terms: &[&Term], is_safe: bool) -> Option<Formula> {
     // As an argument of its own, a range's blanks count as 0. That must not hide one.
     let hides_blank = |factor: &Formula| {
         matches!(factor, Formula::Cells(cells) if cells.presence.may_be_blank())
-            && !masks.contains(&factor.clone().is_not_empty())
+            && !masks.contains(&factor.clone().not_empty())
     };
     let mut factors = factors(&value);
     if factors.len() > 1 && factors.iter().any(hides_blank) {
@@ -123,7 +123,8 @@ fn sumproduct(terms: &[&Term], is_safe: bool) -> Option<Formula> {
     let is_plain = |factor: &Formula| {
         factor.is_constant() || matches!(factor, Formula::Cells(_) | Formula::Array { .. })
     };
-    if !is_safe && !(masks.iter().all(Formula::is_harmless) && factors.iter().all(is_plain)) {
+    let is_harmless = masks.iter().all(Formula::is_harmless) && factors.iter().all(is_plain);
+    if !is_safe && !is_harmless {
         return None;
     }
     let (masks, common_masks): (Vec<_>, Vec<_>) = masks.into_iter().partition(is_vector);

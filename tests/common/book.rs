@@ -54,8 +54,8 @@ impl Book {
     /// The first cell of a sheet that holds exactly this text or number.
     #[track_caller]
     pub fn find(&self, sheet: &str, text: &str) -> Address {
-        let found =
-            self.values.iter().find(|(at, value)| at.0 == sheet && value.to_string() == text);
+        let reads = |value: &Data| text.parse::<f64>().is_ok_and(|n| *value == n) || *value == text;
+        let found = self.values.iter().find(|(at, value)| at.0 == sheet && reads(value));
         found.unwrap_or_else(|| panic!("no {text:?} on {sheet}:\n{}", self.text(sheet))).0.clone()
     }
 

@@ -15,7 +15,7 @@ const ALWAYS_RECALCULATE: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>0</value></prop></item></oor:items>"#;
 
 /// Stands as the cached value of every formula, so that a result can only come from recalculating.
-const PLANTED: &str = "-987654.321";
+const PLANTED: f64 = -987_654.321;
 
 /// The workbooks as LibreOffice recalculates and saves them. Without LibreOffice there are none,
 /// which is an error where `CI` is set.
@@ -32,7 +32,7 @@ pub fn recalculate(books: &[Book]) -> Option<Vec<Book>> {
             cached.replace_all(xml, format!("${{1}}<v>{PLANTED}</v>")).into_owned()
         });
         let check = Book::read(planted.clone());
-        assert!(check.formulas.keys().all(|at| check.values[at].to_string() == PLANTED));
+        assert!(check.formulas.keys().all(|at| check.number(at) == Some(PLANTED)));
         fs::write(folder.path().join(name), planted).unwrap();
     }
     let url = format!(
@@ -54,11 +54,9 @@ pub fn recalculate(books: &[Book]) -> Option<Vec<Book>> {
             assert!(std::env::var_os("CI").is_none(), "LibreOffice is compulsory in CI: {error}");
             let test = std::thread::current().name().unwrap_or("a test").to_owned();
             // Straight to the terminal, since the test harness hides `eprintln!`.
-            writeln!(
-                std::io::stderr(),
-                "\n*** SKIPPED {test}: LibreOffice (`soffice`) is not installed ***"
-            )
-            .unwrap();
+            let notice =
+                format!("\n*** SKIPPED {test}: LibreOffice (`soffice`) is not installed ***\n");
+            std::io::stderr().write_all(notice.as_bytes()).unwrap();
             return None;
         }
     }
