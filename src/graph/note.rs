@@ -29,6 +29,8 @@ enum Binding {
     Or,
     And,
     Comparison,
+    /// Words that end in a value, such as "latest diagonal of paid".
+    Words,
     Sum,
     Product,
     Prefix,
@@ -117,6 +119,14 @@ impl Printer<'_> {
         }
     }
 
+    /// A value that words lead up to.
+    fn object(&mut self, node: NodeId) -> String {
+        match self.print(node) {
+            (text, Binding::Words | Binding::Prefix | Binding::Power | Binding::Atom) => text,
+            (text, _) => format!("[{text}]"),
+        }
+    }
+
     fn along(&self, word: &str, over: &[AxisId]) -> String {
         match over {
             [] => String::new(),
@@ -182,7 +192,7 @@ impl Printer<'_> {
             Op::Select { of, picks, default } => self.select(*of, picks, *default),
             Op::Shift { of, axis, ahead, edge } => {
                 let (way, end) = if *ahead { ("next", "last") } else { ("prior", "first") };
-                let of = self.operand(*of, Prefix);
+                let of = self.object(*of);
                 let text = match self.along(way, &[*axis]) {
                     named if named.is_empty() => format!("{way} {of}"),
                     named => format!("{}’s {of}", named.trim()),
@@ -194,8 +204,7 @@ impl Printer<'_> {
             }
             Op::Reduce { reducer, of, over } => self.reduce(*reducer, of, over),
             Op::Running { product, of, axis, backward } => {
-                let (what, of) =
-                    (if *product { "product" } else { "sum" }, self.operand(*of, Prefix));
+                let (what, of) = (if *product { "product" } else { "sum" }, self.object(*of));
                 let axis = axes(graph, &[*axis]);
                 let reach = if *backward {
                     format!("from this {axis} on")
@@ -215,16 +224,15 @@ impl Printer<'_> {
                 for piece in pieces {
                     match piece {
                         Piece::Words(words) => text.push_str(words),
-                        Piece::Value(value) => text.push_str(&self.operand(*value, Prefix)),
+                        Piece::Value(value) => text.push_str(&self.object(*value)),
                     }
                 }
-                // Words that end in a value read as a prefix, like "prior".
                 let is_short =
                     pieces.iter().filter(|piece| matches!(piece, Piece::Value(_))).count() <= 1;
                 (
                     text.clone(),
                     if is_short && !text.contains([',', '÷', '×', '−']) {
-                        Prefix
+                        Words
                     } else {
                         Phrase
                     },
@@ -261,7 +269,7 @@ impl Printer<'_> {
                     Operator::AtLeast => "≥",
                     other => other.symbol(),
                 };
-                return infix(&format!(" {symbol} "), Comparison, Sum, Sum);
+                return infix(&format!(" {symbol} "), Comparison, Words, Words);
             }
             Function::Negate => return (format!("−{}", self.operand(a, Power)), Prefix),
             Function::Not => {
@@ -307,8 +315,8 @@ impl Printer<'_> {
         default: Option<NodeId>,
     ) -> (String, Binding) {
         let graph = self.notes.graph;
-        let mut text = self.operand(of, Binding::Prefix);
-        let mut binding = Binding::Prefix;
+        let mut text = self.object(of);
+        let mut binding = Binding::Words;
         for (index, (axis, label)) in picks.iter().enumerate() {
             text.push_str(if index == 0 { " " } else { ", " });
             text.push_str(&match (graph.constant(*label), &graph[*label].op) {
@@ -333,8 +341,8 @@ impl Printer<'_> {
     }
 
     fn reduce(&mut self, reducer: Reducer, of: &[NodeId], over: &[AxisId]) -> (String, Binding) {
-        let first = self.operand(of[0], Binding::Prefix);
-        let mut second = || self.operand(of[of.len() - 1], Binding::Prefix);
+        let first = self.object(of[0]);
+        let mut second = || self.object(of[of.len() - 1]);
         let text = match reducer {
             Reducer::Sum | Reducer::Total | Reducer::Whole => format!("sum of {first}"),
             Reducer::Mean => format!("mean of {first}"),
@@ -350,7 +358,10 @@ impl Printer<'_> {
             Reducer::Intercept => format!("intercept of {first} against {}", second()),
             Reducer::Correlation => format!("correlation of {first} and {}", second()),
         };
-        (text + &self.along("over", over), Binding::Phrase)
+        (
+            text + &self.along("over", over),
+            if of.len() == 1 { Binding::Words } else { Binding::Phrase },
+        )
     }
 }
 

@@ -11,12 +11,12 @@ use crate::graph::Place;
 use crate::number_format;
 use crate::scalar::{Scalar, grouped};
 
-const NARROWEST: f64 = 9.0;
+const NARROWEST: f64 = 10.0;
 const WIDEST_LABEL: f64 = 48.0;
 /// Paragraphs get at least this much room, whatever the table above them.
 const PARAGRAPH: f64 = 88.0;
 /// What fits across an upright page without shrinking.
-const PORTRAIT: f64 = 100.0;
+const PORTRAIT: f64 = 105.0;
 pub const ROW_HEIGHT: f64 = 15.0;
 
 pub struct Measures {
@@ -69,6 +69,10 @@ impl Book<'_> {
             let covered = &mut widths[cell.column as usize..(cell.column + cell.width) as usize];
             covered[0] += (self.room_for(cell) - covered.iter().sum::<f64>()).max(0.0);
         }
+        // Columns of nearly the same width look better as the same.
+        let usual =
+            widths.iter().skip(1).copied().filter(|width| *width < 13.5).fold(NARROWEST, f64::max);
+        widths.iter_mut().skip(1).for_each(|width| *width = width.max(usual));
         while widths.iter().sum::<f64>() < PARAGRAPH - 1.0 {
             widths.push(PARAGRAPH - widths.iter().sum::<f64>());
         }
@@ -96,10 +100,11 @@ impl Book<'_> {
                 *tallest = height.min(409.0).max(*tallest);
             }
         }
-        let is_landscape = total > PORTRAIT * 1.08;
+        let is_landscape = total > PORTRAIT * 1.3;
         let pages_across = (total / 260.0).ceil() as u16;
         // The page is shrunk to fit across, which also lets it take more rows.
-        let (across, down) = if is_landscape { (PORTRAIT * 1.3, 470.0) } else { (PORTRAIT, 660.0) };
+        let (across, down) =
+            if is_landscape { (PORTRAIT * 1.33, 485.0) } else { (PORTRAIT, 680.0) };
         let breaks = page_breaks(
             sheet,
             &heights,
@@ -133,9 +138,11 @@ impl Book<'_> {
             Style::Heading if cell.column == 0 => {
                 whole.min(20.0).max(longest_word.min(WIDEST_LABEL)) + 2.0
             }
-            Style::Heading => (whole / 3.0 + 2.0).max(longest_word).min(WIDEST_LABEL) + 2.5,
+            Style::Heading => {
+                (whole / 2.0 + 1.0).min(16.0).max(longest_word).min(WIDEST_LABEL) + 2.5
+            }
             _ if matches!(cell.content, Content::Value(..)) => whole.min(250.0) + 3.0,
-            _ => whole.min(WIDEST_LABEL) + 2.0,
+            _ => whole.min(WIDEST_LABEL) + 3.0,
         }
     }
 }

@@ -141,7 +141,10 @@ impl<'a> Book<'a> {
         sheet.blocks.push((start.row, sheet.next_row.saturating_sub(1)));
     }
 
-    fn put(&mut self, at: Address, content: Content, look: Look) -> &mut Cell {
+    fn put(&mut self, at: Address, content: Content, mut look: Look) -> &mut Cell {
+        if look.align == Align::Left && at.column > 0 {
+            look.align = Align::Indented;
+        }
         let cells = &mut self.sheets[at.sheet].cells;
         cells.push(Cell { row: at.row, column: at.column, width: 1, content, look });
         let last = cells.len() - 1;

@@ -106,6 +106,8 @@ pub enum Style {
 pub enum Align {
     #[default]
     Left,
+    /// To the left, but clear of a figure in the column before.
+    Indented,
     Centre,
     Right,
 }

@@ -33,9 +33,7 @@ pub fn format(look: &Look) -> Format {
         Ink::Struck => format.set_font_color(GREY).set_font_strikethrough(),
     };
     format = match look.align {
-        Align::Left if look.style == Style::Prose => {
-            format.set_align(FormatAlign::Left).set_indent(1)
-        }
+        Align::Indented => format.set_align(FormatAlign::Left).set_indent(1),
         Align::Left => format.set_align(FormatAlign::Left),
         Align::Centre => format.set_align(FormatAlign::Center),
         Align::Right => format.set_align(FormatAlign::Right),
@@ -46,7 +44,7 @@ pub fn format(look: &Look) -> Format {
         Rule::Below => format.set_border_bottom(FormatBorder::Thin).set_border_bottom_color(NAVY),
     };
     if look.style != Style::Heading {
-        format = format.set_align(FormatAlign::Top);
+        format = format.set_align(FormatAlign::VerticalCenter);
     }
     if look.align != Align::Right || look.style == Style::Heading {
         format = format.set_text_wrap();
