@@ -15,4 +15,12 @@ pub trait Project: Sync {
     /// Hears how far the reading of a large file has come, in bytes. The last call has
     /// `done == size`.
     fn progress(&self, _path: &Path, _done: u64, _size: u64) {}
+
+    /// Hears how many trials of a simulation have been run. The last call has `done == count`.
+    fn trials_run(&self, _done: usize, _count: usize) {}
+
+    /// How many threads a simulation may use. No result depends on it.
+    fn threads(&self) -> usize {
+        1
+    }
 }

@@ -41,7 +41,7 @@ impl Run {
         if definition.is_complete {
             let (model, found) = compile::compile(project, &definition, eval::settle);
             diagnostics.extend(found);
-            results = evaluate(model, names, &mut diagnostics);
+            results = evaluate(project, model, names, &mut diagnostics);
         }
         let mut diagnostics: Vec<_> =
             diagnostics.into_iter().collect::<IndexSet<_>>().into_iter().collect();
@@ -56,7 +56,12 @@ impl Run {
 }
 
 /// After an error, what did compile is still computed, so that all independent errors show at once.
-fn evaluate(model: Model, names: &[String], diagnostics: &mut Vec<Diagnostic>) -> Option<Results> {
+fn evaluate(
+    project: &dyn Project,
+    model: Model,
+    names: &[String],
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Results> {
     let (graph, is_sound) = (&model.graph, !diagnostics.iter().any(Diagnostic::is_error));
     let mut chosen = match choose(&model, names) {
         Ok(chosen) => chosen,
@@ -66,7 +71,9 @@ fn evaluate(model: Model, names: &[String], diagnostics: &mut Vec<Diagnostic>) -
         }
     };
     let mut checks = concerning(&model, &chosen, names.is_empty());
-    let conditions = model.checks.iter().map(|check| check.condition);
+    let mut simulated = if names.is_empty() { model.simulated.clone() } else { vec![] };
+    let conditions =
+        model.checks.iter().map(|check| check.condition).chain(model.simulated.clone());
     let cycles =
         eval::cycles(graph, &model.named.iter().copied().chain(conditions).collect::<Vec<_>>());
     if !is_sound || !cycles.is_empty() {
@@ -77,13 +84,14 @@ fn evaluate(model: Model, names: &[String], diagnostics: &mut Vec<Diagnostic>) -
                 && eval::cycles(graph, &[root]).is_empty()
         };
         chosen.retain(|root| is_whole(*root));
+        simulated.retain(|root| is_whole(*root));
         checks.retain(|check| is_whole(check.condition));
         diagnostics.extend(cycles);
     }
-    let mut roots = chosen.clone();
+    let mut roots = [simulated, chosen.clone()].concat();
     roots.extend(checks.iter().map(|check| check.condition));
     let mut values = Values::default();
-    if let Err(errors) = values.compute(graph, &roots) {
+    if let Err(errors) = values.compute_for(Some(project), graph, &roots) {
         diagnostics.extend(errors);
         return None;
     }
@@ -107,7 +115,11 @@ fn concerning<'a>(model: &'a Model, chosen: &[NodeId], is_all: bool) -> Vec<&'a 
     let is_relevant = |check: &&Check| {
         let read = graph.reach(&[check.condition], |node| !is_named(&node));
         let mut read = read.into_iter().filter(is_named).peekable();
-        let is_own = check.origin == Origin::BuiltIn || read.peek().is_some();
+        let is_own = match check.origin {
+            Origin::BuiltIn => true,
+            Origin::User | Origin::Shape => read.peek().is_some(),
+            Origin::Stored => false,
+        };
         is_all
             || check.force == Force::Require
             || (is_own && read.all(|node| needed.contains(&node)))
@@ -126,7 +138,15 @@ fn choose(model: &Model, names: &[String]) -> Result<Vec<NodeId>, Vec<Diagnostic
         let matching =
             model.named.iter().filter(|node| name_of(node) == name || group_of(node) == Some(name));
         let matching: Vec<NodeId> = matching.copied().collect();
-        if matching.is_empty() && !model.exhibits.iter().any(|exhibit| exhibit.name == *name) {
+        if model.simulated.iter().any(|node| name_of(node) == name) {
+            let error = Diagnostic::general(format!(
+                "`{name}` has a value for every trial, and those are not kept"
+            ));
+            errors.push(error.hint(format!(
+                "name a statistic of it, such as `let average = mean({name}, over: trial)`"
+            )));
+        } else if matching.is_empty() && !model.exhibits.iter().any(|exhibit| exhibit.name == *name)
+        {
             let tops: IndexSet<&str> =
                 model.named.iter().map(|node| group_of(node).unwrap_or(name_of(node))).collect();
             let all = model.named.iter().map(name_of);

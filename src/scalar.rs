@@ -160,6 +160,7 @@ pub fn significant(number: f64) -> f64 {
 }
 
 /// Orders two finite numbers by their first 15 significant digits.
+#[inline]
 pub fn compare(a: f64, b: f64) -> Ordering {
     let close = a != b && (a - b).abs() <= a.abs().max(b.abs()) * 1e-13;
     let (a, b) = if close { (significant(a), significant(b)) } else { (a, b) };
@@ -197,4 +198,18 @@ pub fn grouped(number: f64, places: usize) -> String {
         text.push(digit);
     }
     text
+}
+
+/// Scrambles 64 bits, one to one, as the SplitMix64 generator does.
+#[inline(always)]
+pub fn scramble(mut bits: u64) -> u64 {
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+/// A hash that goes on from `start`. Seeded results rest on it, so it can never change.
+pub fn fingerprint(start: u64, bytes: &[u8]) -> u64 {
+    let step = |hash: u64, byte: &u8| scramble(hash.wrapping_add(0x100 + u64::from(*byte)));
+    bytes.iter().fold(scramble(start), step)
 }

@@ -3,13 +3,19 @@
 use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::project::{Project, Stream};
+
+/// A simulation that ends sooner than this shows no progress.
+const QUIET_FOR: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 pub struct Disk {
+    /// When the first simulation began.
+    simulating: OnceLock<Instant>,
     opened: Mutex<Vec<PathBuf>>,
 }
 
@@ -32,6 +38,21 @@ impl Project for Disk {
             let shown = if done < size { line } else { " ".repeat(line.len()) };
             write!(terminal, "\r{shown}\r").ok();
         }
+    }
+
+    fn trials_run(&self, done: usize, count: usize) {
+        let (mut terminal, started) = (io::stderr(), self.simulating.get_or_init(Instant::now));
+        if terminal.is_terminal() && started.elapsed() > QUIET_FOR {
+            let share = done as u64 * 100 / count.max(1) as u64;
+            let line = format!("Simulating {}: {share:3}%", counted(count, "trial"));
+            let shown = if done < count { line } else { " ".repeat(line.len()) };
+            write!(terminal, "\r{shown}\r").ok();
+        }
+    }
+
+    fn threads(&self) -> usize {
+        let asked = std::env::var("RUNOFF_THREADS").ok().and_then(|count| count.parse().ok());
+        asked.or(std::thread::available_parallelism().ok()).map_or(1, usize::from)
     }
 }
 

@@ -148,8 +148,11 @@ fn report(out: &mut dyn Write, results: &Results, findings: &[Diagnostic]) -> st
         }
     }
     let checks = results.model.checks.iter();
-    let checks =
-        checks.filter(|check| check.force == Force::Check && check.origin != Origin::Shape).count();
+    let checks = checks
+        .filter(|check| {
+            check.force == Force::Check && !matches!(check.origin, Origin::Shape | Origin::Stored)
+        })
+        .count();
     let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
     let (failed, warnings) =
         (count(Severity::FailedCheck), counted(count(Severity::Warning), "warning"));

@@ -33,9 +33,14 @@ impl<'a> Compiler<'a> {
                 (self.range(&at, from, to, step.as_deref())?, false)
             }
             Some(Labels::Copy(other)) => {
-                let other = self.axis_named(scope, other)?;
+                let (span, other) = (other.span, self.axis_named(scope, other)?);
+                self.with_cells(scope, &[other], span, "copied or ranked along")?;
                 heading = format!("{} ({})", self.graph[other].heading, name.text);
                 (self.graph[other].labels.clone(), self.graph[other].disputed)
+            }
+            Some(Labels::Trials(arguments, span)) => {
+                let sweep = self.trials(&at, arguments, *span)?;
+                return Ok(self.swept_axis(&name.text, sweep));
             }
             None => self.labels_from_files(scope, name)?,
         };
@@ -52,6 +57,7 @@ impl<'a> Compiler<'a> {
             is_age: roles.age,
             disputed,
             rank: mention.map_or(self.mentions.len() + self.graph.axes.len(), |found| found.0),
+            sweep: None,
         });
         Ok(AxisId(self.graph.axes.len() - 1))
     }
@@ -203,6 +209,7 @@ impl<'a> Compiler<'a> {
         if let Some(value) = self.graph.constant(operand.node) {
             return Ok(Settled { cells: vec![Some(value)], is_live: false });
         }
+        self.unswept(scope, operand, "a label whose axis is not named")?;
         let reached = self.graph.reach(&[operand.node], |_| true);
         let open = reached
             .iter()

@@ -5,7 +5,7 @@ use super::scope::ScopeId;
 use super::{At, Compiled, Compiler, Meaning, Reported, all};
 use crate::data::Calendar;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{AxisId, Function, NodeId, Op, Piece, Reducer};
+use crate::graph::{AxisId, Function, Law, NodeId, Op, Piece, Reducer, Sweep};
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{Argument, Expr, Operator, Word};
 
@@ -27,6 +27,12 @@ enum Builtin {
     Given,
     Axes,
     Repeat,
+    Draw(Law),
+    RandomSum,
+    MonteCarloError,
+    Solve,
+    Minimize,
+    Deconvolve,
 }
 
 /// Each name with its parameters; one that ends in `?` may be left out.
@@ -67,6 +73,24 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("floor", &["x"], Builtin::Apply(Function::Floor)),
     ("normal_cdf", &["x"], Builtin::Apply(Function::NormalCdf)),
     ("normal_inverse", &["level"], Builtin::Apply(Function::NormalInverse)),
+    ("unit_gamma_cdf", &["x", "shape"], Builtin::Apply(Function::GammaCdf)),
+    ("unit_gamma_inverse", &["level", "shape"], Builtin::Apply(Function::GammaInverse)),
+    ("poisson_cdf", &["x", "mean"], Builtin::Apply(Function::PoissonCdf)),
+    ("poisson_inverse", &["level", "mean"], Builtin::Apply(Function::PoissonInverse)),
+    ("t_cdf", &["x", "degrees"], Builtin::Apply(Function::StudentCdf)),
+    ("t_inverse", &["level", "degrees"], Builtin::Apply(Function::StudentInverse)),
+    ("uniform", &["low", "high", "over?", "shared?"], Builtin::Draw(Law::Uniform)),
+    ("normal", &["mean", "sd", "over?", "shared?"], Builtin::Draw(Law::Normal)),
+    ("lognormal", &["mean", "cv", "over?", "shared?"], Builtin::Draw(Law::Lognormal)),
+    ("gamma", &["shape", "scale", "over?", "shared?"], Builtin::Draw(Law::Gamma)),
+    ("poisson", &["mean", "over?", "shared?"], Builtin::Draw(Law::Poisson)),
+    ("discrete", &["x", "probability", "from", "over?", "shared?"], Builtin::Draw(Law::Discrete)),
+    ("resample", &["x", "from", "over?", "shared?"], Builtin::Draw(Law::Resample)),
+    ("random_sum", &["x", "count", "each"], Builtin::RandomSum),
+    ("monte_carlo_error", &["x"], Builtin::MonteCarloError),
+    ("solve", &["a", "b", "equations", "over?"], Builtin::Solve),
+    ("minimize", &["formula", "vary", "from", "to", "over?"], Builtin::Minimize),
+    ("deconvolve", &["w", "k", "u", "i", "over?"], Builtin::Deconvolve),
     ("calendar_year", &["t"], Builtin::Calendar { as_year: true }),
     ("calendar_step", &["t"], Builtin::Calendar { as_year: false }),
     ("given", &["x"], Builtin::Given),
@@ -106,7 +130,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn builtin(
         &mut self,
         at: &At,
-        name: &Word,
+        name: &'a Word,
         arguments: &'a [Argument],
         span: Span,
     ) -> Compiled<Meaning> {
@@ -133,6 +157,29 @@ impl<'a> Compiler<'a> {
                 self.graph.add(Op::Apply(function, operands))
             }
             Builtin::Reduce(reducer) => self.reduction(at, reducer, &matched, span)?,
+            Builtin::Draw(law) => self.draw(at, law, &matched, span)?,
+            Builtin::RandomSum => {
+                self.random_sum(at, name, [needed(0)?, needed(1)?, needed(2)?])?
+            }
+            Builtin::MonteCarloError => {
+                let of = self.operand(at, needed(0)?)?;
+                self.error_of(scope, of)?
+            }
+            Builtin::Solve => {
+                self.solve(at, [needed(0)?, needed(1)?, needed(2)?], matched[3], span)?
+            }
+            Builtin::Minimize => self.minimize(
+                at,
+                name,
+                [needed(0)?, needed(1)?, needed(2)?, needed(3)?],
+                matched[4],
+            )?,
+            Builtin::Deconvolve => self.deconvolve(
+                at,
+                [needed(0)?, needed(1)?, needed(2)?, needed(3)?],
+                matched[4],
+                span,
+            )?,
             Builtin::Running { product } => {
                 let (of, axis) = self.stepping(at, needed(0)?, matched[1], span)?;
                 let of = self.expect(scope, of, Kind::Number)?;
@@ -151,6 +198,7 @@ impl<'a> Compiler<'a> {
                 let (of, label) = (of?, label?);
                 let axes = self.over(at, matched[1], &[of.node], span)?;
                 let axis = self.one_axis(scope, &axes, span)?;
+                self.with_cells(scope, &axes, span, "selected along")?;
                 let default = self.stand_in(at, of, matched[3])?;
                 let label = match default {
                     Some(_) => self.expect(scope, label, self.graph[axis].kind())?,
@@ -164,6 +212,15 @@ impl<'a> Compiler<'a> {
                 let axis = self.one_axis(scope, &axes, span)?;
                 let labels = &self.graph[axis].labels;
                 self.graph.add(match builtin {
+                    Builtin::End { last: true } if let Some(sweep) = self.graph[axis].sweep => {
+                        match sweep {
+                            Sweep::Trials { count, .. } => {
+                                Op::Constant(Scalar::Number(count as f64))
+                            }
+                            Sweep::Terms(count) => Op::Repeat(count, vec![]),
+                            Sweep::Candidates => Op::Blank,
+                        }
+                    }
                     Builtin::End { last } => {
                         Op::Constant(labels[if *last { labels.len() - 1 } else { 0 }].clone())
                     }
@@ -232,6 +289,22 @@ impl<'a> Compiler<'a> {
         let reduced = if reducer.is_paired() { &of[..] } else { &of[..1] };
         let mut over = self.over(at, *over, reduced, span)?;
         over.sort_unstable();
+        if let Some(level) = operands.get(1).filter(|_| !reducer.is_paired())
+            && self.graph.trials(&over).is_some()
+        {
+            self.unswept(scope, *level, "the level of a percentile")?;
+        }
+        let trial = self.graph.trials(&over).map(|(trial, ..)| trial);
+        self.with_cells(
+            scope,
+            &crate::graph::without(&over, trial.as_slice()),
+            span,
+            "reduced along",
+        )?;
+        if trial.is_some() {
+            let others = crate::graph::without(&self.graph.axes_of(&of), &over);
+            self.with_cells(scope, &others, span, "kept in a statistic of trials")?;
+        }
         match (reducer, self.graph[of[0]].kind, &self.graph[of[0]].op) {
             (Reducer::Count, Kind::Truth, Op::Apply(..)) if !self.definition.is_library(span) => {
                 let warning = Diagnostic::warning(
@@ -313,6 +386,7 @@ impl<'a> Compiler<'a> {
         let of = self.operand(at, of)?;
         let axes = self.over(at, over, &[of.node], span)?;
         let axis = self.one_axis(at.scope, &axes, span)?;
+        self.with_cells(at.scope, &axes, span, "stepped along")?;
         if self.graph[axis].disputed {
             let name = &self.graph[axis].name;
             let error = Diagnostic::error(

@@ -220,7 +220,7 @@ impl<'a> Compiler<'a> {
         if let Some(called) = self.calls.get(&key) {
             return Ok(called.clone());
         }
-        let rests_on = self.frame().rests_on;
+        let (rests_on, draws) = (self.frame().rests_on, self.draws);
         let recipes =
             given.into_iter().map(|meaning| Some(Recipe::Given(meaning?, rests_on))).collect();
         let owner = Some(Owner { name: routine.name().text.clone(), title, is_shown: false });
@@ -251,7 +251,8 @@ impl<'a> Compiler<'a> {
                 Called::Function(self.described(scope, &function.doc, &absent, result?)?)
             }
         };
-        if self.frame().rests_on.is_none() {
+        // Each call that draws has random numbers of its own.
+        if self.frame().rests_on.is_none() && self.draws == draws {
             self.calls.insert(key, called.clone());
         }
         Ok(called)

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::scope::ScopeId;
 use super::{At, Compiled, Compiler};
 use crate::diagnostic::Span;
-use crate::graph::{Check, Item, NodeId, Op, Origin, PASSED, Role};
+use crate::graph::{Check, Item, NodeId, Op, Origin, PASSED, Role, Sweep};
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{self, Force, Operator};
 
@@ -18,6 +18,13 @@ pub struct Rule {
     condition: NodeId,
     span: Span,
     hint: Option<String>,
+}
+
+impl Rule {
+    /// Its condition, and how to name a result that only this check uses.
+    pub fn owner(&self) -> (NodeId, Option<String>, String, Span) {
+        (self.condition, self.context.clone(), self.text.clone(), self.span)
+    }
 }
 
 impl<'a> Compiler<'a> {
@@ -66,6 +73,16 @@ impl<'a> Compiler<'a> {
         self.rule(scope, (Force::Check, Origin::Shape), text, unchanged, span, None);
     }
 
+    pub(super) fn keep_stored(
+        &mut self,
+        scope: ScopeId,
+        text: String,
+        unchanged: NodeId,
+        span: Span,
+    ) {
+        self.rule(scope, (Force::Check, Origin::Stored), text, unchanged, span, None);
+    }
+
     fn rule(
         &mut self,
         scope: ScopeId,
@@ -75,6 +92,13 @@ impl<'a> Compiler<'a> {
         span: Span,
         hint: Option<String>,
     ) {
+        let is_search =
+            |axis: &crate::graph::AxisId| self.graph[*axis].sweep == Some(Sweep::Candidates);
+        if self.graph[condition].axes.iter().any(is_search) {
+            self.deferred_checks += 1;
+            return;
+        }
+        let condition = self.in_every_trial(condition);
         let context = self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone());
         let rule =
             Rule { force, origin, text, context, condition, span: self.site(scope, span), hint };
@@ -114,7 +138,7 @@ impl<'a> Compiler<'a> {
             holds = self.graph.infix(Operator::And, tests, holds);
         }
         let failed = match (rule.origin, rule.force) {
-            (Origin::Shape, _) => "STALE",
+            (Origin::Shape | Origin::Stored, _) => "STALE",
             (_, Force::Advisory) => "WARNING",
             _ => "FAILED",
         };

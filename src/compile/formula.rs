@@ -192,6 +192,7 @@ impl<'a> Compiler<'a> {
             if let Op::Labels(axis) = self.graph[side.node].op {
                 labelled = Some(axis);
                 if let Some(label) = self.graph.constant(other.node).filter(|_| is_equality)
+                    && self.graph[axis].sweep.is_none()
                     && !self.definition.is_library(span)
                     && let Some(mut warning) = self.unknown_label(axis, &label, other.span)
                 {
@@ -276,6 +277,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn sized(&mut self, scope: ScopeId, node: NodeId, span: Span) -> Compiled<NodeId> {
+        self.one_sweep(scope, node, span)?;
         let axes = &self.graph[node].axes;
         if self.graph.cell_count(axes) <= MAX_CELLS {
             return Ok(node);

@@ -21,6 +21,8 @@ impl<'a> Compiler<'a> {
         let mut formula = own.node;
         for (index, judgement) in judgements.iter().enumerate() {
             formula = self.graph.add(Op::If([judgement.cells, judgement.value, formula]));
+            let judged = Operand { node: formula, span: judgement.span };
+            self.unswept(at.scope, judged, "a value with a judgement")?;
             for earlier in &judgements[..index] {
                 let both = self.graph.infix(Operator::And, earlier.cells, judgement.cells);
                 let (apart, name) = (self.graph.not(both), &value.name.text);

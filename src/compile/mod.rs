@@ -13,8 +13,12 @@ mod input;
 mod judgement;
 mod scope;
 mod select;
+mod simulate;
 mod slot;
+mod solver;
 mod source;
+mod stored;
+mod stream;
 mod total;
 mod value;
 mod workbook;
@@ -23,7 +27,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{AxisId, Graph, ItemId, Model, NodeId};
+use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
 use crate::scalar::Scalar;
 pub use files::{Definition, Overrides};
@@ -62,6 +66,10 @@ pub fn compile(
         arguments: IndexMap::new(),
         settled: vec![],
         steps: 0,
+        streams: None,
+        draws: 0,
+        deferred_checks: 0,
+        watched: FxHashMap::default(),
     };
     let model = compiler.workbook(project);
     (model, compiler.finished.diagnostics)
@@ -89,6 +97,13 @@ struct Compiler<'a> {
     /// Values that decided a shape.
     settled: Vec<NodeId>,
     steps: usize,
+    /// Made at the first draw.
+    streams: Option<stream::Streams>,
+    /// How many draws have been compiled.
+    draws: usize,
+    /// How many checks have been put off until a search has its answer.
+    deferred_checks: usize,
+    watched: FxHashMap<NodeId, Watched>,
 }
 
 /// The error has been recorded, and whatever depends on it stays silent.

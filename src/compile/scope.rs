@@ -248,9 +248,16 @@ impl<'a> Compiler<'a> {
     /// The rows and the across axis of the exhibit that a scope is the body of.
     pub(super) fn layout(&mut self, scope: ScopeId) -> Compiled<[Option<AxisId>; 2]> {
         let Scope { rows, across, .. } = self.scopes[scope.0];
+        let own = (rows, across);
         let rows = rows.map(|name| self.axis_named(scope, name)).transpose();
         let across = across.map(|name| self.axis_named(scope, name)).transpose();
-        Ok([rows?, across?])
+        let (rows, across) = (rows?, across?);
+        for (axis, name) in [(rows, own.0), (across, own.1)] {
+            if let Some((axis, name)) = axis.zip(name) {
+                self.with_cells(scope, &[axis], name.span, "laid out in an exhibit")?;
+            }
+        }
+        Ok([rows, across])
     }
 
     pub(super) fn routine_names(&self, scope: ScopeId) -> Vec<&'a str> {

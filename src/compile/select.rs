@@ -102,9 +102,12 @@ impl<'a> Compiler<'a> {
             Some(name) => self.axis_named(at.scope, name)?,
             None => {
                 let labels: Vec<Operand> = from?.into_iter().chain(to?).collect();
-                self.axis_with(at.scope, &labels, candidates, selector.span)?
+                let mut labelled = candidates.to_vec();
+                labelled.retain(|axis| self.graph[*axis].sweep.is_none());
+                self.axis_with(at.scope, &labels, &labelled, selector.span)?
             }
         };
+        self.with_cells(at.scope, &[axis], selector.span, "selected along")?;
         Ok(match (&selector.pick, from?) {
             (Pick::One(_), Some(label)) => Picked::One(axis, label),
             (_, from) => Picked::Range(axis, [from, to?]),
@@ -268,6 +271,7 @@ impl<'a> Compiler<'a> {
                 return self.fail(scope, Diagnostic::error(span, message).hint(hint));
             }
         };
+        self.with_cells(scope, &[axis], span, "listed")?;
         let inner = At { scope, lists: without(&at.lists, &[axis]) };
         let values = all(entries.iter().map(|(_, value)| self.operand(&inner, value)));
         let mut parts: Vec<Option<usize>> = vec![None; self.graph[axis].labels.len()];

@@ -87,7 +87,10 @@ impl<'a> Compiler<'a> {
                 let hint = "write `total sum`, or a formula of its own: `total = …`";
                 return self.fail(scope, Diagnostic::error(total.span, message).hint(hint));
             }
-            TotalRule::Formula(formula) => self.formula(&at, formula)?,
+            TotalRule::Formula(formula) => {
+                let formula = self.operand(&at, formula)?;
+                self.unswept(scope, formula, "a total")?
+            }
         };
         let spread = across.filter(|axis| !self.graph[column].axes.contains(axis));
         if let Some(axis) =
@@ -199,6 +202,12 @@ impl<'a> Compiler<'a> {
                     format!("the formula depends on the {axis}, which a total does not have"),
                     own_formula,
                 );
+            }
+            Op::Kernel(kernel, _) if kernel.works_along(rows) => {
+                let cause = format!(
+                    "the formula draws or solves along `{axis}`, which a total does not have"
+                );
+                return refuse(self, task, cause, own_formula);
             }
             Op::Stack(along, _) if *along == rows => {
                 return refuse(

@@ -39,6 +39,11 @@ impl<'a> Compiler<'a> {
         if let Ok(operand) = &mut formula {
             operand.node = self.graph.repeat(operand.node, &repeated);
         }
+        if let Ok(operand) = formula
+            && (is_member || value.keyword == Keyword::Input)
+        {
+            self.unswept(scope, operand, "what a cell shows")?;
+        }
         let formula = match value.keyword {
             Keyword::Input => self.input(&at, item, value, formula?)?,
             _ => self.judge(&at, item, value, formula)?,

@@ -59,10 +59,19 @@ impl<'a> Compiler<'a> {
         let findings = std::mem::take(&mut self.frame().findings);
         self.finished.extend(findings);
         self.open_arguments();
-        let checks = self.finish_checks();
-        let (sources, exhibits) =
+        let (sources, mut exhibits): (Vec<_>, Vec<_>) =
             (sources.into_iter().flatten().collect(), exhibits.into_iter().flatten().collect());
-        Model { graph: std::mem::take(&mut self.graph), cover, named, exhibits, sources, checks }
+        let stored = self.find_stored(&named, &sources);
+        let findings = std::mem::take(&mut self.frame().findings);
+        self.finished.extend(findings);
+        let checks = self.finish_checks();
+        for exhibit in &mut exhibits {
+            exhibit.members.retain(|member| !self.graph.is_swept(member.value));
+        }
+        let (swept, named): (Vec<_>, _) = named.into_iter().partition(|n| self.graph.is_swept(*n));
+        let simulated = swept.into_iter().filter_map(|node| self.every_trial_of(node)).collect();
+        let graph = std::mem::take(&mut self.graph);
+        Model { graph, cover, named, simulated, stored, exhibits, sources, checks }
     }
 
     fn declare_workbook(&mut self, statements: &'a [Statement]) {

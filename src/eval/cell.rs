@@ -51,6 +51,26 @@ impl Value {
         Self(f64::from_bits(QUIET | FAILED | (node.0 as u64) << CELL_BITS | cell as u64))
     }
 
+    /// As it lies in a buffer. Arithmetic may not keep the bits of a NaN.
+    #[inline(always)]
+    pub(super) fn raw(self) -> f64 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(super) fn from_raw(raw: f64) -> Self {
+        Self(raw)
+    }
+
+    /// `or` is decided by true, and `and` by false.
+    pub(super) fn logic(self, decided_by: bool, other: Self) -> Self {
+        match (self.number(), other.number()) {
+            _ if self.is(decided_by) || other.is(decided_by) => Self::truth(decided_by),
+            (Some(_), Some(_)) => Self::truth(!decided_by),
+            _ => self.missing(other),
+        }
+    }
+
     pub fn number(self) -> Option<f64> {
         (!self.0.is_nan()).then_some(self.0)
     }

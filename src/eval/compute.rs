@@ -1,6 +1,7 @@
 //! The value and the presence of each operation's cells.
 
 use super::cell::{Cell, Presence, Value};
+use super::kernel::Job;
 use super::{Values, math};
 use crate::graph::{AxisId, Function, Graph, NodeId, Op, Reducer, without};
 use crate::scalar::{Date, Kind};
@@ -57,7 +58,15 @@ impl<'a> Batch<'a> {
 
     pub fn compute(&self) -> Vec<Cell> {
         let (graph, values) = (self.graph, self.values);
+        let job = Job { graph, values, node: self.node };
         match &graph[self.node].op {
+            Op::Kernel(kernel, operands) => job.kernel(kernel, operands, &self.cells),
+            Op::Reduce { .. } if graph.summarised(self.node).is_some() => {
+                job.statistics(self.node, 0, &self.cells)
+            }
+            Op::Labels(axis) | Op::Position(axis) if graph[*axis].sweep.is_some() => {
+                vec![Cell::new(Value::of(1.0), Presence::Always)]
+            }
             Op::Blank => vec![Cell::NEVER],
             Op::Number(bits, _) => vec![Cell::fixed(Value::of(f64::from_bits(*bits)))],
             Op::Constant(value) => vec![values.encode(Some(value))],
@@ -293,11 +302,7 @@ fn drop_needless_guards(mut cells: Vec<Cell>) -> Vec<Cell> {
 }
 
 fn logic(decided_by: bool, a: Cell, b: Cell) -> Cell {
-    let value = match (a.value.number(), b.value.number()) {
-        _ if a.value.is(decided_by) || b.value.is(decided_by) => Value::truth(decided_by),
-        (Some(_), Some(_)) => Value::truth(!decided_by),
-        _ => a.value.missing(b.value),
-    };
+    let value = a.value.logic(decided_by, b.value);
     let decides = |side: Cell| side.presence == Presence::Fixed && side.value.is(decided_by);
     let presence = match a.presence.max(b.presence) {
         _ if decides(a) || decides(b) => Presence::Fixed,

@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 
 use super::Values;
+use super::tape::Machine;
 use crate::diagnostic::{Diagnostic, Severity, counted, listed};
-use crate::graph::{Check, Function, Graph, NodeId, Op, Place, Reducer};
+use crate::graph::{Check, Function, Graph, Kernel, Law, NodeId, Op, Place, Reducer};
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{Force, Operator};
 
@@ -36,10 +37,13 @@ pub fn failures(graph: &Graph, values: &Values, roots: &[NodeId]) -> Vec<Diagnos
             Some(item) if own.is_some() => format!("`{}`", item.name),
             _ => "this formula".to_owned(),
         };
-        let at = match graph.describe(&graph[node].axes, &place) {
+        let mut at = match graph.describe(&graph[node].axes, &place) {
             labels if labels.is_empty() => labels,
             labels => format!(" at {labels}"),
         };
+        at.extend(
+            values.incidents.get(&(node, cell)).map(|first| format!(" in trial {}", first.trial)),
+        );
         let message = format!("{subject} is undefined{at}: {cause}");
         let error = Diagnostic::new(Severity::Error, span, message).hint(hint);
         match graph.item(root) {
@@ -54,10 +58,53 @@ pub fn failures(graph: &Graph, values: &Values, roots: &[NodeId]) -> Vec<Diagnos
 fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (String, String) {
     let guard = "pass over the cell with `if … then … else …` or `only(…)`, or correct the data";
     let too_large = || ("the result is too large for a number".to_owned(), guard.to_owned());
+    let site = (node, place.cell(graph, &graph[node].axes));
+    if let Some(refusal) = values.refusals.borrow().get(&site) {
+        return refusal.clone();
+    }
+    // A simulated operand has no value but the one that it had in the trial that failed.
+    let operand = |index: usize, operand: NodeId| match values.incidents.get(&site) {
+        Some(incident) if graph.is_swept(operand) => {
+            values.decode(graph[operand].kind, incident.operands[index])
+        }
+        _ => values.scalar(graph, operand, place),
+    };
+    let both = |of: &[NodeId]| {
+        [(0, of[0]), (1, of[of.len() - 1])]
+            .map(|(at, node)| operand(at, node).unwrap_or(Scalar::Number(0.0)))
+    };
     match &graph[node].op {
+        Op::Kernel(Kernel::Draw { law, .. }, operands) => {
+            let [a, b] = both(operands);
+            let is_negative = |value: &Scalar| value.as_number().is_some_and(|number| number < 0.0);
+            let cause = match law {
+                Law::Uniform if a.as_number() > b.as_number() => {
+                    format!("its low end, {a}, is above its high end, {b}")
+                }
+                Law::Normal if is_negative(&b) => {
+                    format!("its standard deviation is negative, {b}")
+                }
+                Law::Lognormal | Law::Gamma if is_negative(&a) || is_negative(&b) => {
+                    format!("neither of its parameters may be negative, and they are {a} and {b}")
+                }
+                Law::Poisson if is_negative(&a) => format!("its mean is negative, {a}"),
+                _ => return too_large(),
+            };
+            (cause, guard.to_owned())
+        }
+        Op::Kernel(Kernel::RandomSum(_), operands) => match both(&operands[1..])[0].as_number() {
+            Some(count)
+                if count.fract() != 0.0 || !(0.0..=Machine::MAX_TERMS as f64).contains(&count) =>
+            {
+                let most = counted(Machine::MAX_TERMS, "term");
+                let cause =
+                    format!("the count must be whole, from 0 to the limit of {most}, not {count}");
+                (cause, "draw it with `poisson`, or `round` it".to_owned())
+            }
+            _ => too_large(),
+        },
         Op::Apply(function, operands) => {
-            let [a, b] = [operands[0], operands[operands.len() - 1]]
-                .map(|operand| values.scalar(graph, operand, place).unwrap_or(Scalar::Number(0.0)));
+            let [a, b] = both(operands);
             let cause = match function {
                 Function::Infix(Operator::Divide) if b == Scalar::Number(0.0) => {
                     let hint = "`divide(x, y)` is blank where `y` is 0";
@@ -73,13 +120,21 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
                 Function::NormalInverse => {
                     format!("a probability between 0 and 1 is needed, not {a}")
                 }
+                Function::GammaCdf => {
+                    format!("the shape must be above 0 and at most 1e12, not {b}")
+                }
+                Function::PoissonCdf => format!("the mean must be from 0 to 5e11, not {b}"),
+                Function::StudentCdf => format!("the degrees of freedom must be above 0, not {b}"),
+                Function::GammaInverse | Function::PoissonInverse | Function::StudentInverse => {
+                    format!("there is no quantile at the probability {a} when the parameter is {b}")
+                }
                 _ => return too_large(),
             };
             (cause, guard.to_owned())
         }
         Op::Select { picks, .. } => {
             let unknown = picks.iter().find_map(|(axis, label)| {
-                let label = values.scalar(graph, *label, place)?;
+                let label = operand(0, *label)?;
                 (!graph[*axis].labels.contains(&label)).then_some((&graph[*axis], label))
             });
             let Some((axis, label)) = unknown else { return too_large() };

@@ -2,13 +2,13 @@
 //!
 //! `libm` gives the same bits on every platform, which the system's functions do not.
 
-use statrs::distribution::{ContinuousCDF, Normal};
-
+use super::special;
 use crate::graph::{Function, Reducer};
 use crate::scalar::{compare, round, significant};
 use crate::syntax::Operator;
 
 /// A function of one operand ignores `b`.
+#[inline(always)]
 pub fn apply(function: Function, a: f64, b: f64) -> f64 {
     match function {
         Function::Infix(Operator::Add) => a + b,
@@ -31,9 +31,14 @@ pub fn apply(function: Function, a: f64, b: f64) -> f64 {
         Function::Round if b.fract() != 0.0 => f64::NAN,
         Function::Round => round(a, b.clamp(-400.0, 400.0) as i32),
         Function::Floor => significant(a).floor(),
-        Function::NormalCdf => libm::erfc(-a / std::f64::consts::SQRT_2) / 2.0,
-        Function::NormalInverse if a > 0.0 && a < 1.0 => Normal::standard().inverse_cdf(a),
-        Function::NormalInverse => f64::NAN,
+        Function::NormalCdf => special::normal_cdf(a),
+        Function::NormalInverse => special::normal_inverse(a),
+        Function::GammaCdf => special::gamma_cdf(a, b),
+        Function::GammaInverse => special::gamma_inverse(a, b),
+        Function::PoissonCdf => special::poisson_cdf(a, b),
+        Function::PoissonInverse => special::poisson_inverse(a, b),
+        Function::StudentCdf => special::student_cdf(a, b),
+        Function::StudentInverse => special::student_inverse(a, b),
     }
 }
 

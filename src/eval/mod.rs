@@ -5,18 +5,27 @@
 mod cell;
 mod compute;
 mod findings;
+mod kernel;
+mod linear;
 mod math;
 mod order;
+mod random;
+mod sample;
+mod search;
+mod simulate;
+mod special;
+mod tape;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compile::Settled;
 use crate::diagnostic::Diagnostic;
 use crate::graph::{AxisId, Graph, NodeId, Op, Place};
+use crate::project::Project;
 use crate::scalar::{Date, Kind, Scalar};
 pub use cell::{Cell, Presence, Value};
 use compute::Batch;
@@ -29,7 +38,15 @@ pub struct Values {
     arrays: Vec<Option<Rc<Array>>>,
     texts: RefCell<IndexSet<String>>,
     recurrent: FxHashSet<NodeId>,
+    /// Each statistic of trials with its Monte Carlo error.
+    statistics: FxHashMap<Site, [Value; 2]>,
+    incidents: FxHashMap<Site, tape::Incident>,
+    /// Why a kernel gave no number, and a repair.
+    refusals: RefCell<FxHashMap<Site, (String, String)>>,
 }
+
+/// A node, and one of its cells.
+type Site = (NodeId, usize);
 
 #[derive(Clone)]
 struct Array {
@@ -73,16 +90,53 @@ impl Values {
     /// Computes `roots` and what they read. The errors are cycles; an undefined result is a value,
     /// which [`failures`] reports if it is used.
     pub fn compute(&mut self, graph: &Graph, roots: &[NodeId]) -> Result<(), Vec<Diagnostic>> {
+        self.compute_for(None, graph, roots)
+    }
+
+    /// The same, with a project's threads, and telling it how a simulation is coming on.
+    pub fn compute_for(
+        &mut self,
+        project: Option<&dyn Project>,
+        graph: &Graph,
+        roots: &[NodeId],
+    ) -> Result<(), Vec<Diagnostic>> {
         self.arrays.resize(graph.node_count(), None);
-        for step in order::plan(graph, roots, &|node| self.has(node))? {
-            match step {
-                Step::Node(node) => self.arrays[node.0] = Some(self.whole(graph, node)),
-                Step::Recurrence { nodes, axis, backward } => {
-                    self.recur(graph, &nodes, axis, backward);
+        let mut steps = order::plan(graph, roots, &|node| self.has(node))?;
+        // Statistics wait until nothing else can be done, so that they share one run of the trials.
+        while !steps.is_empty() {
+            let (mut statistics, mut waiting) = (vec![], FxHashSet::default());
+            steps.retain(|step| {
+                let nodes = step.nodes();
+                let waits =
+                    |node: &NodeId| graph.precedents(*node).iter().any(|p| waiting.contains(p));
+                if !waiting.is_empty() && nodes.iter().any(waits) {
+                    waiting.extend(nodes);
+                    return true;
                 }
+                match *step {
+                    Step::Node(node) if graph.summarised(node).is_some() => {
+                        statistics.push((node, (0..graph.cell_count(&graph[node].axes)).collect()));
+                        waiting.insert(node);
+                    }
+                    Step::Node(node) => self.arrays[node.0] = Some(self.whole(graph, node)),
+                    Step::Recurrence { axis, backward, .. } => {
+                        self.recur(project, graph, nodes, axis, backward)
+                    }
+                }
+                false
+            });
+            self.simulate(project, graph, &statistics);
+            for (node, _) in statistics {
+                self.arrays[node.0] = Some(self.whole(graph, node));
             }
         }
         Ok(())
+    }
+
+    /// A kernel's failure in one cell.
+    fn refuse(&self, node: NodeId, cell: usize, cause: String, hint: &str) -> Value {
+        self.refusals.borrow_mut().insert((node, cell), (cause, hint.to_owned()));
+        Value::failure(node, cell)
     }
 
     fn whole(&self, graph: &Graph, node: NodeId) -> Rc<Array> {
@@ -96,7 +150,14 @@ impl Values {
         })
     }
 
-    fn recur(&mut self, graph: &Graph, nodes: &[NodeId], axis: AxisId, backward: bool) {
+    fn recur(
+        &mut self,
+        project: Option<&dyn Project>,
+        graph: &Graph,
+        nodes: &[NodeId],
+        axis: AxisId,
+        backward: bool,
+    ) {
         for node in nodes {
             let blanks = std::iter::repeat_n(Cell::NEVER, graph.cell_count(&graph[*node].axes));
             self.arrays[node.0] = Some(Rc::new(blanks.collect()));
@@ -106,6 +167,10 @@ impl Values {
         for step in 0..length {
             let position = if backward { length - 1 - step } else { step };
             for node in nodes {
+                if graph.summarised(*node).is_some() {
+                    let cells = Batch::new(graph, self, *node, Some((axis, position))).cells;
+                    self.simulate(project, graph, &[(*node, cells)]);
+                }
                 let batch = Batch::new(graph, self, *node, Some((axis, position)));
                 let (cells, offsets) = (batch.compute(), batch.cells);
                 let Some(array) = self.arrays[node.0].as_mut().map(Rc::make_mut) else { continue };

@@ -15,6 +15,15 @@ pub enum Step {
     },
 }
 
+impl Step {
+    pub fn nodes(&self) -> &[NodeId] {
+        match self {
+            Self::Node(node) => std::slice::from_ref(node),
+            Self::Recurrence { nodes, .. } => nodes,
+        }
+    }
+}
+
 /// The steps that compute `roots`, leaving out what is `done`.
 pub fn plan(
     graph: &Graph,
@@ -129,6 +138,10 @@ fn keeps_step(
             }
             Op::Select { of, picks, .. } => {
                 !inside.contains(of) || picks.iter().all(|(picked, _)| *picked != axis)
+            }
+            Op::Kernel(kernel, _) => {
+                !kernel.axes().0.contains(&axis)
+                    && (graph.is_swept(node) || !kernel.works_along(axis))
             }
             _ => true,
         }

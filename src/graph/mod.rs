@@ -2,6 +2,7 @@
 //!
 //! Knows nothing of values, sheets or addresses. Equal operations on equal operands are one node.
 
+mod kernel;
 mod model;
 pub mod note;
 mod op;
@@ -14,6 +15,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::diagnostic::Span;
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{Notation, Operator};
+pub use kernel::*;
 pub use model::*;
 pub use op::*;
 
@@ -57,6 +59,8 @@ pub struct Axis {
     pub disputed: bool,
     /// Its place among the labels of a key.
     pub rank: usize,
+    /// It has no cells, and its one label stands for all the steps of a run.
+    pub sweep: Option<Sweep>,
 }
 
 /// A position on every axis. Each node reads those of its own axes.
@@ -97,6 +101,7 @@ impl Graph {
                     matches!(reducer, Reducer::Min | Reducer::Max) && kinds[0] == Kind::Date;
                 (without(&all, over), if dated { Kind::Date } else { Kind::Number })
             }
+            Op::Kernel(kernel, _) => kernel.shape(&all, &kinds),
         };
         self.leaf(op, axes, kind)
     }
@@ -241,7 +246,8 @@ impl Graph {
     pub fn describe(&self, axes: &[AxisId], place: &Place) -> String {
         let named =
             |axis: AxisId| format!("{} {}", self[axis].name, self.label(axis, place).literal());
-        self.in_key_order(axes).into_iter().map(named).collect::<Vec<_>>().join(", ")
+        let labelled = self.in_key_order(axes).into_iter().filter(|a| self[*a].sweep.is_none());
+        labelled.map(named).collect::<Vec<_>>().join(", ")
     }
 
     pub fn label(&self, axis: AxisId, place: &Place) -> &Scalar {

@@ -12,6 +12,9 @@ pub struct Model {
     pub cover: Cover,
     /// The workbook's and the exhibits' named values, in the order of the file.
     pub named: Vec<NodeId>,
+    /// For each named value that varies with trials, an item of that name which fails if any does.
+    pub simulated: Vec<NodeId>,
+    pub stored: Vec<Stored>,
     pub exhibits: Vec<Exhibit>,
     pub sources: Vec<Source>,
     pub checks: Vec<Check>,
@@ -106,6 +109,34 @@ pub struct Source {
     pub report: Report,
 }
 
+/// Results of one exhibit or working that no formula can give, so that the workbook holds their values.
+pub struct Stored {
+    pub title: String,
+    /// "a simulation of 100,000 trials with seed 7"
+    pub method: String,
+    pub results: Vec<StoredResult>,
+    pub watched: Vec<Watched>,
+    /// The condition of the check that none of the watched values has changed.
+    pub unchanged: NodeId,
+}
+
+pub struct StoredResult {
+    pub value: NodeId,
+    /// Of the named value that it was written in.
+    pub label: String,
+    /// Its Monte Carlo error.
+    pub error: Option<NodeId>,
+}
+
+/// A value that stored results were computed from.
+#[derive(Clone, Copy)]
+pub struct Watched {
+    pub source: NodeId,
+    pub snapshot: NodeId,
+    /// How many of its cells differ from the snapshot.
+    pub changed: NodeId,
+}
+
 #[derive(Clone, Debug)]
 pub struct Check {
     pub force: Force,
@@ -127,6 +158,8 @@ pub enum Origin {
     BuiltIn,
     /// A value that decided an axis or what was read must stay as it was at the build.
     Shape,
+    /// So must a value that stored results were computed from.
+    Stored,
 }
 
 /// The verdict of a check that holds.

@@ -1,6 +1,6 @@
 //! The few operations that every definition compiles to.
 
-use super::{ArrayId, AxisId, ItemId, NodeId};
+use super::{ArrayId, AxisId, ItemId, Kernel, NodeId};
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{Notation, Operator};
 
@@ -57,6 +57,7 @@ pub enum Op {
     Stack(AxisId, Vec<NodeId>),
     /// The same value, with the words that a note prints for it.
     Described(Vec<Piece>, NodeId),
+    Kernel(Kernel, Vec<NodeId>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -83,6 +84,15 @@ pub enum Function {
     Floor,
     NormalCdf,
     NormalInverse,
+    /// The second operand is the shape; the scale is 1.
+    GammaCdf,
+    GammaInverse,
+    /// The second operand is the mean.
+    PoissonCdf,
+    PoissonInverse,
+    /// The second operand is the degrees of freedom.
+    StudentCdf,
+    StudentInverse,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -124,7 +134,10 @@ impl Op {
             | Self::Position(_)
             | Self::Array(_)
             | Self::Item(_) => {}
-            Self::Apply(_, all) | Self::Reduce { of: all, .. } | Self::Stack(_, all) => {
+            Self::Apply(_, all)
+            | Self::Reduce { of: all, .. }
+            | Self::Stack(_, all)
+            | Self::Kernel(_, all) => {
                 all.iter_mut().for_each(visit);
             }
             Self::Logic { sides, .. } | Self::IfBlank(sides) => sides.iter_mut().for_each(visit),
@@ -159,7 +172,13 @@ impl Function {
             | Self::Round
             | Self::Floor
             | Self::NormalCdf
-            | Self::NormalInverse => true,
+            | Self::NormalInverse
+            | Self::GammaCdf
+            | Self::GammaInverse
+            | Self::PoissonCdf
+            | Self::PoissonInverse
+            | Self::StudentCdf
+            | Self::StudentInverse => true,
         }
     }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::eval::Values;
-use crate::graph::{Function, Graph, NodeId, Op, Reducer, Role, deeper};
+use crate::graph::{Function, Graph, Kernel, NodeId, Op, Reducer, Role, deeper};
 use crate::scalar::{Kind, round, significant};
 use crate::syntax::{Notation, Operator};
 
@@ -57,7 +57,9 @@ impl<'a> Formats<'a> {
                 }
                 item => first(item.formula.as_slice()),
             },
-            Op::Labels(_) => Some(GENERAL.into()),
+            Op::Labels(axis) if self.graph[*axis].sweep.is_none() => Some(GENERAL.into()),
+            Op::Kernel(Kernel::Snapshot, of) => Some(self.of(of[0])),
+            Op::Reduce { .. } if self.graph.is_stored(node) => None,
             Op::Apply(
                 Function::Infix(Operator::Add | Operator::Subtract) | Function::Min | Function::Max,
                 both,

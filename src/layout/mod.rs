@@ -9,9 +9,10 @@ mod notes;
 mod plan;
 mod registers;
 mod sheet;
+mod stored;
 mod workings;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::eval::{Presence, Values};
 use crate::graph::{AxisId, Graph, Model, NodeId, Op, Place};
@@ -35,6 +36,8 @@ pub struct Book<'a> {
     copies: FxHashMap<(NodeId, Vec<AxisId>), Home>,
     /// Where the labels of an axis are listed, with their positions beside them.
     label_lists: FxHashMap<AxisId, Address>,
+    /// The stored results, and all that is computed from them.
+    held: FxHashSet<NodeId>,
 }
 
 /// Where the cells of a value are.
@@ -74,10 +77,12 @@ impl<'a> Book<'a> {
             shown: FxHashMap::default(),
             copies: FxHashMap::default(),
             label_lists: FxHashMap::default(),
+            held: stored::held(model),
         };
         (0..model.exhibits.len()).for_each(|exhibit| book.draw_exhibit(exhibit));
         book.draw_data();
         book.draw_workings();
+        book.draw_stored();
         book.house_choices();
         book.draw_inputs();
         book.draw_judgements();
@@ -99,7 +104,8 @@ impl<'a> Book<'a> {
 
     /// Starts a sheet with its title and the workbook's subtitle.
     fn open_sheet(&mut self, part: Part, name: &str, title: &str) -> usize {
-        const REGISTERS: [&str; 5] = ["Inputs", "Judgements", "Data", "Workings", "Checks"];
+        const REGISTERS: [&str; 6] =
+            ["Inputs", "Judgements", "Data", "Workings", "Stored", "Checks"];
         let mut taken: Vec<&str> = self.sheets.iter().map(|sheet| sheet.name.as_str()).collect();
         taken.extend(REGISTERS.iter().filter(|_| part == Part::Exhibit));
         let name = sheet_name(name, &taken);
@@ -170,6 +176,9 @@ impl<'a> Book<'a> {
             .iter()
             .any(|judgement| values.at(graph, judgement.cells, place).value.is(true));
         look.align = Align::Right;
+        if look.ink == Ink::Plain && look.style == Style::Body && self.is_held(node, place) {
+            look.ink = Ink::Stored;
+        }
         if values.at(graph, node, place).presence != Presence::Never {
             look.format = look.format.or_else(|| Some(self.formats.of(node)));
             self.put(at, Content::Value(node, place.cell(graph, &graph[node].axes)), look);

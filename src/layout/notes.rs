@@ -14,6 +14,8 @@ pub struct Footnotes {
     formulas: Vec<String>,
     /// The judgements that the exhibit rests on and no other exhibit shows, by their number less 1.
     judgements: Vec<usize>,
+    /// The sets of stored results that it rests on.
+    stored: Vec<usize>,
 }
 
 /// Sets the later lines of a note under its first.
@@ -54,7 +56,8 @@ impl Book<'_> {
         let reached = graph.reach(&roots, |node| !is_elsewhere(node));
         let judged = self.plan.judgements.iter().enumerate();
         let judged = judged.filter(|(_, (node, _))| reached.contains(node) && !is_elsewhere(*node));
-        Footnotes { exhibit, formulas, judgements: judged.map(|(number, _)| number).collect() }
+        let judgements = judged.map(|(number, _)| number).collect();
+        Footnotes { exhibit, formulas, judgements, stored: self.stored_behind(&roots) }
     }
 
     fn is_plain_sum(&self, total: NodeId, column: NodeId) -> bool {
@@ -87,6 +90,7 @@ impl Book<'_> {
         pages: &[AxisId],
         page: &Place,
     ) {
+        self.draw_currency(sheet, &notes.stored);
         let mut lines: Vec<Content> = notes.formulas.iter().map(Content::text).collect();
         lines.extend(
             notes

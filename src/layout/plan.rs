@@ -65,7 +65,7 @@ pub fn blocks(exhibit: &Exhibit) -> Vec<Block> {
 /// The user's checks, and of the others those that fail today or that typing could break.
 pub fn listed_checks<'a>(model: &'a Model, values: &Values) -> Vec<&'a Check> {
     let is_listed = |check: &&Check| {
-        check.origin == Origin::User
+        matches!(check.origin, Origin::User | Origin::Stored)
             || (check.force != Force::Advisory && values.is_live(check.tally[2]))
             || eval::verdict(&model.graph, values, check).is_some()
     };
@@ -95,6 +95,12 @@ impl<'a> Plan<'a> {
             plan.judgements.extend(item.judgements.iter().map(|judgement| (node, judgement)));
             let has_failures = || values.cells(node).any(|cell| cell.value.has_failed());
             let part = match item.role {
+                Role::Local { worth_showing }
+                    if graph.is_swept(node) && !worth_showing && !values.is_recurrent(node) =>
+                {
+                    continue;
+                }
+                _ if graph.is_swept(node) => Part::Stored,
                 Role::Data => Part::Data,
                 Role::Input | Role::Argument | Role::Choice if item.editable => Part::Inputs,
                 Role::Working => Part::Workings,

@@ -139,6 +139,7 @@ impl Book<'_> {
             let at = self.skip(sheet, 1);
             let kind = match (check.origin, check.force) {
                 (Origin::Shape, _) => "Shape",
+                (Origin::Stored, _) => "Stored",
                 (_, Force::Require) => "Precondition",
                 (_, Force::Check) => "Check",
                 (_, Force::Advisory) => "Advisory",

@@ -23,6 +23,7 @@ pub enum Part {
     Judgements,
     Data,
     Workings,
+    Stored,
     Checks,
 }
 

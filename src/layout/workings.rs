@@ -10,7 +10,7 @@ const MAX_ACROSS: usize = 600;
 
 /// Which axes of a table run down its rows, and which across.
 #[derive(Clone, PartialEq)]
-struct Shape {
+pub(super) struct Shape {
     rows: Vec<AxisId>,
     across: Option<AxisId>,
 }
@@ -96,7 +96,30 @@ impl Book<'_> {
 
     /// Gives a step of a formula cells of its own, in which the axes `together` form one range.
     pub fn spill(&mut self, node: NodeId, together: &[AxisId], needed_by: NodeId) -> Home {
-        let shape = self.shape(node, together);
+        self.spill_as(node, self.shape(node, together), needed_by)
+    }
+
+    /// Cells of a value in which one axis runs down and, if it is given, another across.
+    pub fn rectangle(
+        &mut self,
+        node: NodeId,
+        down: AxisId,
+        across: Option<AxisId>,
+        needed_by: NodeId,
+    ) -> Home {
+        let fits = |home: &&Home| {
+            home.rows.last() == Some(&down) && (across.is_none() || home.across == across)
+        };
+        if let Some(home) = self.home(node).filter(fits) {
+            return home.clone();
+        }
+        let axes = self.graph.in_key_order(&self.graph[node].axes);
+        let mut rows = without(&axes, &[across.as_slice(), &[down]].concat());
+        rows.push(down);
+        self.spill_as(node, Shape { rows, across }, needed_by)
+    }
+
+    fn spill_as(&mut self, node: NodeId, shape: Shape, needed_by: NodeId) -> Home {
         if !self.copies.contains_key(&(node, shape.rows.clone())) {
             let title = match (self.graph.item(node), self.graph.item(needed_by)) {
                 (Some(item), _) => item.title(),
@@ -137,7 +160,7 @@ impl Book<'_> {
         first
     }
 
-    fn shape(&self, node: NodeId, together: &[AxisId]) -> Shape {
+    pub(super) fn shape(&self, node: NodeId, together: &[AxisId]) -> Shape {
         let (graph, axes) = (self.graph, self.graph.in_key_order(&self.graph[node].axes));
         let fits = |axis: &&AxisId, most: usize| graph[**axis].labels.len() <= most;
         let age = axes.iter().rfind(|axis| graph[**axis].is_age && fits(axis, MAX_ACROSS));
@@ -158,7 +181,7 @@ impl Book<'_> {
     }
 
     /// Draws one value across an axis, or several side by side.
-    fn table(
+    pub(super) fn table(
         &mut self,
         part: Part,
         title: &str,

@@ -92,6 +92,11 @@ impl Reader<'_> {
                     (Some(Expr { form: Form::Name(text), span }), ..) => {
                         Labels::Copy(Word { text, span })
                     }
+                    (Some(Expr { form: Form::Call(name, arguments), span }), ..)
+                        if name.text == "trials" =>
+                    {
+                        Labels::Trials(arguments, span)
+                    }
                     _ => {
                         return Err(Diagnostic::error(span, "this does not give an axis labels")
                             .hint("write a list `[\"Low\", \"High\"]`, a range `12..120 step 12`, or another axis's name"));

@@ -41,8 +41,14 @@ pub struct AxisDef {
 #[derive(Clone, Debug)]
 pub enum Labels {
     List(Vec<Expr>),
-    Range { from: Expr, to: Expr, step: Option<Box<Expr>> },
+    Range {
+        from: Expr,
+        to: Expr,
+        step: Option<Box<Expr>>,
+    },
     Copy(Word),
+    /// `trials(…)`
+    Trials(Vec<Argument>, Span),
 }
 
 /// A `table` or `triangle` that is read from a file.

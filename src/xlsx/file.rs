@@ -127,7 +127,17 @@ impl Writer<'_> {
                         if is_mistakable { format!("{TEXT_MARK}{text}") } else { text }
                     }
                 };
-                let out = out.write_formula_with_format(row, column, text.as_str(), format)?;
+                let out = match text.contains("MINVERSE(") {
+                    true => out.write_array_formula_with_format(
+                        row,
+                        column,
+                        row,
+                        column,
+                        text.as_str(),
+                        format,
+                    )?,
+                    false => out.write_formula_with_format(row, column, text.as_str(), format)?,
+                };
                 Ok(out.set_formula_result(row, column, result))
             }
         }?;

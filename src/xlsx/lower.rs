@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::formula::{Cells, Formula};
 use super::guard::{Guarded, all_hold, provided};
 use crate::eval::{Cell, Presence, Values};
-use crate::graph::{AxisId, Function, Graph, NodeId, Op, Place, Reducer, Role, deeper};
+use crate::graph::{AxisId, Function, Graph, Kernel, NodeId, Op, Place, Reducer, Role, deeper};
 use crate::layout::{Address, Book, Home};
 use crate::scalar::Kind;
 use crate::syntax::Operator;
@@ -149,7 +149,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         self.lower(node)
     }
 
-    fn constant(&self, node: NodeId) -> Formula {
+    pub fn constant(&self, node: NodeId) -> Formula {
         self.values
             .scalar(self.graph, node, &self.place)
             .map_or(Formula::call("NA", []), Formula::from)
@@ -196,6 +196,11 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let graph = self.graph;
         match &graph[node].op {
             Op::Blank => Guarded::BLANK,
+            Op::Kernel(Kernel::Solve { equations, unknowns }, of) if !graph.is_stored(node) => {
+                self.solution(node, [of[0], of[1]], [*equations, *unknowns])
+            }
+            Op::Kernel(..) => self.stored(node),
+            Op::Apply(..) | Op::Reduce { .. } if graph.is_stored(node) => self.stored(node),
             Op::Number(..)
             | Op::Constant(_)
             | Op::Labels(_)
@@ -297,6 +302,12 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             Function::Floor => call("INT"),
             Function::NormalCdf => call("NORMSDIST"),
             Function::NormalInverse => call("NORMSINV"),
+            Function::GammaCdf
+            | Function::GammaInverse
+            | Function::PoissonCdf
+            | Function::PoissonInverse
+            | Function::StudentCdf
+            | Function::StudentInverse => self.distribution(function, [first, last], &sides),
         };
         Guarded { needs: result.needs, value, is_open: false }
     }

@@ -3,6 +3,7 @@
 mod file;
 mod formula;
 mod guard;
+mod kernel;
 mod lookup;
 mod lower;
 mod reduce;
@@ -43,7 +44,9 @@ pub enum Cached {
 
 /// The bytes of the workbook. `values` must hold every named value.
 pub fn write(model: &Model, values: &mut Values) -> Result<Vec<u8>, Diagnostic> {
-    let tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
+    let mut tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
+    let results = model.stored.iter().flat_map(|stored| &stored.results);
+    tallies.extend(results.flat_map(|result| result.error.into_iter().chain([result.value])));
     values.compute(&model.graph, &tallies).map_err(|mut errors| errors.swap_remove(0))?;
     let mut book = Book::new(model, values);
     let entries = fill(&mut book)?;

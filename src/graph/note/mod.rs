@@ -1,5 +1,7 @@
 //! Prints a formula as the note under an exhibit.
 
+mod kernel;
+
 use indexmap::IndexMap;
 
 use super::{AxisId, Function, Graph, NodeId, Op, Piece, Reducer, capitalised, deeper};
@@ -219,6 +221,7 @@ impl Printer<'_> {
                     .map(|(label, part)| format!("{} for {label}", self.operand(*part, Sum)));
                 (cases.collect::<Vec<_>>().join(", "), Phrase)
             }
+            Op::Kernel(kernel, operands) => self.kernel(kernel, operands),
             Op::Described(pieces, _) => {
                 let mut text = String::new();
                 for piece in pieces {
@@ -300,6 +303,27 @@ impl Printer<'_> {
                 );
             }
             Function::Floor => return (format!("{} rounded down", self.operand(a, Sum)), Phrase),
+            Function::GammaCdf | Function::GammaInverse => {
+                return self.distribution(
+                    function == Function::GammaCdf,
+                    ["gamma", "shape"],
+                    [a, b],
+                );
+            }
+            Function::PoissonCdf | Function::PoissonInverse => {
+                return self.distribution(
+                    function == Function::PoissonCdf,
+                    ["Poisson", "mean"],
+                    [a, b],
+                );
+            }
+            Function::StudentCdf | Function::StudentInverse => {
+                return self.distribution(
+                    function == Function::StudentCdf,
+                    ["t", "degrees of freedom"],
+                    [a, b],
+                );
+            }
             Function::Exp => "exp",
             Function::Ln => "ln",
             Function::NormalCdf => "Φ",

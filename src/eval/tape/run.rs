@@ -1,0 +1,368 @@
+//! Runs a tape on one block after another.
+//!
+//! A step first does plain arithmetic on the whole block, which the compiler vectorises, and looks
+//! at single trials only if that gave something other than a finite number.
+
+use rustc_hash::FxHashMap;
+
+use super::{Action, LANES, Slot, Step, Tape};
+use crate::eval::random::{Sampler, Stream};
+use crate::eval::{Value, math};
+use crate::graph::{Function, Law, NodeId, Reducer};
+use crate::scalar::{Date, Kind, compare};
+use crate::syntax::Operator;
+
+/// The first trial in which a cell was undefined, and its operands then.
+#[derive(Clone, Copy)]
+pub struct Incident {
+    pub trial: usize,
+    pub operands: [Value; 2],
+}
+
+pub struct Machine<'a> {
+    tape: &'a Tape,
+    /// Numbers, blanks and failures, as [`Value`] keeps them.
+    registers: Vec<Vec<f64>>,
+    /// For a search, a block of values for each variable.
+    pub candidates: Vec<Vec<f64>>,
+    pub incidents: FxHashMap<(NodeId, usize), Incident>,
+}
+
+/// Which trials are being run, and which term of a random sum, from 1.
+#[derive(Clone, Copy)]
+struct Block {
+    first: usize,
+    length: usize,
+    term: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Lanes<'a> {
+    Same(f64),
+    Each(&'a [f64]),
+}
+
+type Observer<'a> = &'a mut dyn FnMut(usize, &[f64], &[f64]);
+
+impl Lanes<'_> {
+    #[inline(always)]
+    fn at(self, lane: usize) -> Value {
+        Value::from_raw(match self {
+            Self::Same(value) => value,
+            Self::Each(values) => values[lane],
+        })
+    }
+}
+
+impl<'a> Machine<'a> {
+    /// A random sum of more terms than this is undefined.
+    pub const MAX_TERMS: usize = 1_000_000;
+
+    pub fn new(tape: &'a Tape) -> Self {
+        let registers = vec![vec![0.0; LANES]; tape.registers];
+        Self { tape, registers, candidates: vec![], incidents: FxHashMap::default() }
+    }
+
+    /// Runs at most [`LANES`] trials, from the one at index `first`.
+    pub fn run(&mut self, first: usize, length: usize, observer: Observer) {
+        self.steps(&self.tape.steps, Block { first, length, term: 0 }, observer);
+    }
+
+    fn lanes(&self, slot: Slot, block: Block) -> Lanes<'_> {
+        match slot {
+            Slot::Fixed(value) => Lanes::Same(value.raw()),
+            Slot::Lanes(register) => Lanes::Each(&self.registers[register][..block.length]),
+        }
+    }
+
+    fn steps(&mut self, steps: &'a [Step], block: Block, observer: Observer) {
+        for step in steps {
+            let mut register = std::mem::take(&mut self.registers[step.result]);
+            let out = &mut register[..block.length];
+            let may_fail = match &step.action {
+                Action::Repeat(inner, term) => self.repeat(step, (inner, *term), block, out),
+                Action::Observe(index) => {
+                    let [a, b] = [0, 1].map(|at| self.lanes(step.operands[at], block));
+                    let mut other = [0.0; LANES];
+                    zip(out, a, a, |a, _| a + 0.0);
+                    zip(&mut other[..block.length], b, b, |b, _| b + 0.0);
+                    for (lanes, copy) in [(a, &mut *out), (b, &mut other[..block.length])] {
+                        mend(copy, |lane| lanes.at(lane));
+                    }
+                    observer(*index, out, &other[..block.length]);
+                    false
+                }
+                _ => self.compute(step, block, out),
+            };
+            if may_fail && !self.incidents.contains_key(&step.site) {
+                let is_own = |raw: &f64| Value::from_raw(*raw).cause() == Some(step.site);
+                if let Some(lane) = out.iter().position(is_own) {
+                    let operand = |at: usize| step.operands.get(at).or(step.operands.first());
+                    let value = |slot: &Slot| self.lanes(*slot, block).at(lane);
+                    let operands = [0, 1].map(|at| operand(at).map_or(Value::BLANK, value));
+                    self.incidents
+                        .insert(step.site, Incident { trial: block.first + lane + 1, operands });
+                }
+            }
+            self.registers[step.result] = register;
+        }
+    }
+
+    /// Returns whether the step may have failed in some trial.
+    fn compute(&self, step: &Step, block: Block, out: &mut [f64]) -> bool {
+        let operand = |at: usize| self.lanes(step.operands[at], block);
+        let failure = Value::failure(step.site.0, step.site.1);
+        let finite = |number: f64| if number.is_finite() { Value::of(number) } else { failure };
+        match &step.action {
+            Action::Apply(function, kind) => {
+                let (a, b) = (operand(0), operand(1));
+                if apply(*function, out, a, b) && *kind != Kind::Date {
+                    return false;
+                }
+                let is_day = |raw: &f64| *kind != Kind::Date || Date::from_serial(*raw).is_some();
+                out.iter_mut().filter(|raw| !is_day(raw)).for_each(|raw| *raw = f64::NAN);
+                mend(out, |lane| match (a.at(lane).number(), b.at(lane).number()) {
+                    (Some(_), Some(0.0)) if *function == Function::Divide => Value::BLANK,
+                    (Some(_), Some(_)) => failure,
+                    _ => a.at(lane).missing(b.at(lane)),
+                });
+            }
+            Action::Fold(function) => {
+                let (a, b) = (operand(0), operand(1));
+                if apply(*function, out, a, b) {
+                    return false;
+                }
+                mend(out, |lane| match (a.at(lane), b.at(lane)) {
+                    (blank, other) | (other, blank) if blank.is_blank() => other,
+                    (a, b) if a.has_failed() || b.has_failed() => a.missing(b),
+                    _ => failure,
+                });
+            }
+            Action::Demand => {
+                let a = operand(0);
+                each(out, |lane| if a.at(lane).is_blank() { failure } else { a.at(lane) });
+            }
+            Action::Logic { decided_by } => {
+                let (a, b) = (operand(0), operand(1));
+                each(out, |lane| a.at(lane).logic(*decided_by, b.at(lane)));
+                return false;
+            }
+            Action::If => {
+                let (test, branches) = (operand(0), [operand(2), operand(1)]);
+                each(out, |lane| match test.at(lane).number() {
+                    Some(truth) => branches[usize::from(truth != 0.0)].at(lane),
+                    None => test.at(lane),
+                });
+                return false;
+            }
+            Action::IfBlank => {
+                zip(
+                    out,
+                    operand(0),
+                    operand(1),
+                    |a, b| if Value::from_raw(a).is_blank() { b } else { a },
+                );
+                return false;
+            }
+            Action::IsBlank => {
+                let a = operand(0);
+                each(out, |lane| match a.at(lane) {
+                    value if value.has_failed() => value,
+                    value => Value::truth(value.is_blank()),
+                });
+                return false;
+            }
+            Action::Reduce(reducer) => self.reduce(step, *reducer, block, out),
+            Action::Lookup { labels, has_default } => {
+                let asked = operand(0);
+                each(out, |lane| {
+                    let Some(label) = asked.at(lane).number() else { return asked.at(lane) };
+                    match labels.binary_search_by(|own| compare(*own, label)) {
+                        Ok(found) => operand(2 + found).at(lane),
+                        Err(_) if *has_default => operand(1).at(lane),
+                        Err(_) => failure,
+                    }
+                });
+            }
+            Action::Draw(law, key) => {
+                let (a, b) = (operand(0), operand(1));
+                let (stream, mut sampler) = (Stream::new(*key, block.term), Sampler::new());
+                macro_rules! draw {
+                    ($law:ident) => {
+                        each(out, |lane| {
+                            let (a, b) = (a.at(lane), b.at(lane));
+                            let (Some(x), Some(y)) = (a.number(), b.number()) else {
+                                return a.missing(b);
+                            };
+                            finite(sampler.$law(stream.trial(block.first + lane), x, y))
+                        })
+                    };
+                }
+                match law {
+                    Law::Normal => draw!(normal),
+                    Law::Lognormal => draw!(lognormal),
+                    Law::Gamma => draw!(gamma),
+                    Law::Poisson => draw!(poisson),
+                    Law::Uniform | Law::Discrete | Law::Resample => draw!(uniform),
+                }
+                return out.iter().fold(false, |any, raw| any | raw.is_nan());
+            }
+            Action::Pick(key, cumulative) => {
+                let (stream, count) = (Stream::new(*key, block.term), step.operands.len());
+                each(out, |lane| {
+                    let share = stream.trial(block.first + lane).uniform();
+                    let index = match cumulative.is_empty() {
+                        true => (share * count as f64) as u32 as usize,
+                        false => cumulative.partition_point(|below| *below < share),
+                    };
+                    operand(index.min(count - 1)).at(lane)
+                });
+                return false;
+            }
+            Action::TrialNumber => each(out, |lane| Value::of((block.first + lane + 1) as f64)),
+            Action::TermNumber => out.fill(block.term as f64),
+            Action::Candidate(variable) => {
+                out.copy_from_slice(&self.candidates[*variable][..block.length])
+            }
+            Action::Repeat(..) | Action::Observe(_) => {}
+        }
+        true
+    }
+
+    fn reduce(&self, step: &Step, reducer: Reducer, block: Block, out: &mut [f64]) {
+        let all: Vec<Lanes> = step.operands.iter().map(|slot| self.lanes(*slot, block)).collect();
+        let (terms, rest) = all.split_at(match reducer {
+            Reducer::Percentile => all.len() - 1,
+            _ if reducer.is_paired() => all.len() / 2,
+            _ => all.len(),
+        });
+        let (mut numbers, mut others) = (vec![], vec![]);
+        each(out, |lane| {
+            let mut missing = Value::BLANK;
+            numbers.clear();
+            others.clear();
+            for (term, other) in terms.iter().zip(if reducer.is_paired() { rest } else { terms }) {
+                match (term.at(lane).number(), other.at(lane).number()) {
+                    (Some(a), Some(b)) => {
+                        numbers.push(a);
+                        others.push(b);
+                    }
+                    _ => missing = missing.missing(term.at(lane).missing(other.at(lane))),
+                }
+            }
+            if reducer == Reducer::Percentile {
+                let level = rest[0].at(lane);
+                let Some(number) = level.number() else { return missing.missing(level) };
+                others.clear();
+                others.push(number);
+            }
+            if missing.has_failed() || numbers.len() < reducer.fewest() {
+                return missing;
+            }
+            match math::reduce(reducer, &mut numbers, &others) {
+                result if result.is_finite() => Value::of(result),
+                _ => Value::failure(step.site.0, step.site.1),
+            }
+        });
+    }
+
+    fn repeat(
+        &mut self,
+        step: &Step,
+        (inner, term): (&'a [Step], Slot),
+        block: Block,
+        out: &mut [f64],
+    ) -> bool {
+        let (failure, mut counts) = (Value::failure(step.site.0, step.site.1), [0.0; LANES]);
+        let asked = self.lanes(step.operands[0], block);
+        each(out, |lane| match asked.at(lane).number() {
+            Some(count)
+                if count.fract() == 0.0 && (0.0..=Self::MAX_TERMS as f64).contains(&count) =>
+            {
+                counts[lane] = count;
+                Value::of(0.0)
+            }
+            Some(_) => failure,
+            None => asked.at(lane),
+        });
+        let (mut wanted, mut sums) = ([0.0; LANES], [0.0; LANES]);
+        let (wanted, sums) = (&mut wanted[..block.length], &mut sums[..block.length]);
+        for number in 1..=counts.iter().copied().fold(0.0, f64::max) as usize {
+            self.steps(inner, Block { term: number, ..block }, &mut |_, _, _| {});
+            let (terms, counts) = (self.lanes(term, block), Lanes::Each(&counts[..block.length]));
+            zip(
+                wanted,
+                terms,
+                counts,
+                |term, count| if number as f64 <= count { term } else { 0.0 },
+            );
+            if !zip(sums, Lanes::Each(out), Lanes::Each(wanted), |a, b| a + b) {
+                mend(sums, |lane| match [out[lane], wanted[lane]].map(Value::from_raw) {
+                    [sum, term] if sum.number().is_none() || term.is_blank() => sum,
+                    [_, term] if term.has_failed() => term,
+                    _ => failure,
+                });
+            }
+            out.copy_from_slice(sums);
+        }
+        true
+    }
+}
+
+/// Returns whether every result is finite. One that is not may be any NaN, and must be mended.
+fn apply(function: Function, out: &mut [f64], a: Lanes, b: Lanes) -> bool {
+    let general = |function: Function, a: f64, b: f64| {
+        if a.is_nan() | b.is_nan() { f64::NAN } else { math::apply(function, a, b) }
+    };
+    macro_rules! inlined {
+        ($($function:ident $(($operator:path))?),*) => {
+            match function {
+                Function::Infix(Operator::Add) => zip(out, a, b, |a, b| a + b),
+                Function::Infix(Operator::Subtract) => zip(out, a, b, |a, b| a - b),
+                Function::Infix(Operator::Multiply) => zip(out, a, b, |a, b| a * b),
+                Function::Infix(Operator::Divide) | Function::Divide => zip(out, a, b, |a, b| a / b),
+                $(Function::$function $(($operator))? => {
+                    zip(out, a, b, |a, b| general(Function::$function $(($operator))?, a, b))
+                })*
+                _ => zip(out, a, b, |a, b| general(function, a, b)),
+            }
+        };
+    }
+    inlined!(Negate, Not, Min, Max, Sqrt, Abs, Exp, Infix(Operator::Less), Infix(Operator::Greater))
+}
+
+/// Returns whether every result is finite.
+#[inline(always)]
+fn zip(out: &mut [f64], a: Lanes, b: Lanes, function: impl Fn(f64, f64) -> f64) -> bool {
+    // Times 0, a finite number has no bit set but its sign.
+    let mut stray = 0;
+    let mut put = |out: &mut f64, a: f64, b: f64| {
+        *out = function(a, b);
+        stray |= (*out * 0.0).to_bits();
+    };
+    match (a, b) {
+        (Lanes::Each(a), Lanes::Each(b)) => {
+            out.iter_mut().zip(a).zip(b).for_each(|((out, a), b)| put(out, *a, *b));
+        }
+        (Lanes::Each(a), Lanes::Same(b)) => {
+            out.iter_mut().zip(a).for_each(|(out, a)| put(out, *a, b))
+        }
+        (Lanes::Same(a), Lanes::Each(b)) => {
+            out.iter_mut().zip(b).for_each(|(out, b)| put(out, a, *b))
+        }
+        (Lanes::Same(a), Lanes::Same(b)) => out.iter_mut().for_each(|out| put(out, a, b)),
+    }
+    stray << 1 == 0
+}
+
+#[inline(always)]
+fn each(out: &mut [f64], mut value: impl FnMut(usize) -> Value) {
+    out.iter_mut().enumerate().for_each(|(lane, out)| *out = value(lane).raw());
+}
+
+/// Replaces each result that is not finite.
+fn mend(out: &mut [f64], value: impl Fn(usize) -> Value) {
+    for (lane, out) in out.iter_mut().enumerate().filter(|(_, out)| !out.is_finite()) {
+        *out = value(lane).raw();
+    }
+}
