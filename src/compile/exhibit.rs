@@ -304,13 +304,15 @@ impl<'a> Compiler<'a> {
             _ => None,
         };
         let notes = instance.statements.iter().filter_map(note).collect();
-        Ok(graph::Exhibit {
-            name: name.text.clone(),
-            title: instance.title,
-            rows,
-            across,
-            members,
-            notes,
-        })
+        let (name, title, names) =
+            (name.text.clone(), instance.title, instance.members.into_keys().collect::<Vec<_>>());
+        let mut exhibit =
+            graph::Exhibit { name, title, rows, across, members, notes, charts: vec![] };
+        let charts = instance.statements.iter().filter_map(|statement| match statement {
+            Statement::Chart(chart) => Some(self.chart(instance.scope, (&exhibit, &names), chart)),
+            _ => None,
+        });
+        exhibit.charts = all(charts)?;
+        Ok(exhibit)
     }
 }

@@ -5,6 +5,7 @@
 mod axis;
 mod builtin;
 mod call;
+mod chart;
 mod check;
 mod exhibit;
 mod files;

@@ -85,6 +85,28 @@ pub struct Exhibit {
     pub across: Option<AxisId>,
     pub members: Vec<Member>,
     pub notes: Vec<String>,
+    pub charts: Vec<Chart>,
+}
+
+pub struct Chart {
+    pub title: String,
+    pub kind: ChartKind,
+    /// The exhibit's rows or its across axis; figures have none.
+    pub along: Option<AxisId>,
+    /// Members or their totals. One that also has the exhibit's other axis gives several series.
+    pub items: Vec<NodeId>,
+    /// A scatter's horizontal values, in place of the labels.
+    pub x: Option<NodeId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ChartKind {
+    Line,
+    Column,
+    Stacked,
+    Scatter,
+    /// From a low to a high, perhaps with a central value between.
+    Range,
 }
 
 /// A column, row, grid, figure or working of an exhibit.

@@ -8,6 +8,8 @@ use crate::syntax::Operator;
 
 /// Excel allows a sheet 1,026 page breaks.
 const MAX_PAGES: usize = 1000;
+/// With more pages than this, charts would make a workbook too slow to open.
+const MAX_CHARTED_PAGES: usize = 100;
 
 /// The page that is being drawn.
 struct Page<'a> {
@@ -93,6 +95,17 @@ impl Book<'_> {
         }
         self.draw_footnotes(page.sheet, page.notes, page.axes, &page.place);
         self.skip(page.sheet, 1);
+        for chart in &page.exhibit.charts {
+            if graph.cell_count(page.axes) <= MAX_CHARTED_PAGES {
+                self.draw_chart(page.sheet, page.exhibit, chart, &page.place);
+            } else if page.axes.iter().all(|axis| page.place.on(*axis) == 0) {
+                let remark = format!(
+                    "The chart “{}” is left out, as there are more than {MAX_CHARTED_PAGES} pages.",
+                    chart.title
+                );
+                self.paragraph(page.sheet, Style::Note, Content::text(remark));
+            }
+        }
     }
 
     /// Each column of a table: its member, and its position across if it has one.
@@ -159,6 +172,14 @@ impl Book<'_> {
             }
             _ => {}
         }
+        // The numbers of the columns stand under their headings.
+        let row =
+            self.cursor(page.sheet).row - if matches!(block, Block::Columns(_)) { 2 } else { 1 };
+        let members = block
+            .members()
+            .into_iter()
+            .flat_map(|member| member.total.into_iter().chain([member.value]));
+        self.heading_rows.extend(members.map(|node| (node, row)));
     }
 
     /// The labels of an axis along a row, from column `first`. Returns the start of that row.
@@ -322,6 +343,9 @@ impl Book<'_> {
         let axes = &self.graph[node].axes;
         let pages: Vec<AxisId> =
             page.axes.iter().copied().filter(|axis| axes.contains(axis)).collect();
+        if without(axes, &pages).iter().all(|axis| place.on(*axis) == 0) {
+            self.drawn.insert(node, at);
+        }
         let others = without(page.axes, &pages).into_iter().chain(without(axes, &pages));
         if others.into_iter().any(|axis| place.on(axis) > 0) {
             return;

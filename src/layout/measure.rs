@@ -50,7 +50,7 @@ impl Book<'_> {
         match &cell.content {
             Content::Empty => String::new(),
             Content::Constant(label) => label.to_string(),
-            Content::Value(node, at) => {
+            Content::Value(node, at) | Content::Point(node, at) => {
                 value(*node, *at).map(|value| value.to_string()).unwrap_or_default()
             }
             Content::Sentence(sentence) => sentence.iter().map(words).collect(),
@@ -81,11 +81,9 @@ impl Book<'_> {
             widths.iter().scan(0.0, |sum, width| Some(std::mem::replace(sum, *sum + width)));
         let paragraph_columns = running.take_while(|before| *before < 150.0).count();
         let mut heights = BTreeMap::new();
-        for cell in sheet
-            .cells
-            .iter()
-            .filter(|cell| !matches!(cell.content, Content::Value(..) | Content::Empty))
-        {
+        for cell in sheet.cells.iter().filter(|cell| {
+            !matches!(cell.content, Content::Value(..) | Content::Point(..) | Content::Empty)
+        }) {
             let (style, from) = (cell.look.style, cell.column as usize);
             let columns = if style.is_paragraph() {
                 0..paragraph_columns
@@ -121,7 +119,8 @@ impl Book<'_> {
     }
 
     fn room_for(&self, cell: &Cell) -> f64 {
-        if let (Content::Value(node, at), Some(format)) = (&cell.content, &cell.look.format)
+        if let (Content::Value(node, at) | Content::Point(node, at), Some(format)) =
+            (&cell.content, &cell.look.format)
             && let Some(Scalar::Number(number)) =
                 self.values.scalar(self.graph, *node, &Place::of(self.graph, *node, *at))
         {

@@ -2,6 +2,7 @@
 //!
 //! Knows nothing of formulas or of the file format.
 
+mod chart;
 mod exhibit;
 mod formats;
 mod measure;
@@ -16,6 +17,7 @@ use rustc_hash::FxHashMap;
 use crate::eval::{Presence, Values};
 use crate::graph::{AxisId, Graph, Model, NodeId, Op, Place};
 use crate::scalar::{Kind, Scalar};
+pub use chart::{CHART_ROWS, Caption, Chart, Points};
 pub use formats::Formats;
 pub use measure::{Measures, status};
 use plan::Plan;
@@ -35,6 +37,9 @@ pub struct Book<'a> {
     copies: FxHashMap<(NodeId, Vec<AxisId>), Home>,
     /// Where the labels of an axis are listed, with their positions beside them.
     label_lists: FxHashMap<AxisId, Address>,
+    /// The first cell of each member on the page last drawn, and the row of its headings.
+    drawn: FxHashMap<NodeId, Address>,
+    heading_rows: FxHashMap<NodeId, u32>,
 }
 
 /// Where the cells of a value are.
@@ -74,10 +79,13 @@ impl<'a> Book<'a> {
             shown: FxHashMap::default(),
             copies: FxHashMap::default(),
             label_lists: FxHashMap::default(),
+            drawn: FxHashMap::default(),
+            heading_rows: FxHashMap::default(),
         };
         (0..model.exhibits.len()).for_each(|exhibit| book.draw_exhibit(exhibit));
         book.draw_data();
         book.draw_workings();
+        book.draw_chart_points();
         book.house_choices();
         book.draw_inputs();
         book.draw_judgements();
@@ -103,7 +111,7 @@ impl<'a> Book<'a> {
         let mut taken: Vec<&str> = self.sheets.iter().map(|sheet| sheet.name.as_str()).collect();
         taken.extend(REGISTERS.iter().filter(|_| part == Part::Exhibit));
         let name = sheet_name(name, &taken);
-        let (cells, breaks, blocks) = Default::default();
+        let (cells, breaks, blocks, charts) = Default::default();
         self.sheets.push(Sheet {
             name,
             part,
@@ -113,6 +121,7 @@ impl<'a> Book<'a> {
             frozen_columns: 0,
             breaks,
             blocks,
+            charts,
         });
         let (sheet, cover) = (self.sheets.len() - 1, &self.model.cover);
         self.paragraph(sheet, Style::Title, Content::text(title));

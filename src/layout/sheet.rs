@@ -39,6 +39,7 @@ pub struct Sheet {
     pub breaks: Vec<u32>,
     /// The first and last rows of what should print on one page if it can.
     pub blocks: Vec<(u32, u32)>,
+    pub charts: Vec<super::Chart>,
 }
 
 #[derive(Clone)]
@@ -57,6 +58,8 @@ pub enum Content {
     Constant(Scalar),
     /// One cell of a node. It holds the formula if it is the node's home, and otherwise refers there.
     Value(NodeId, usize),
+    /// The same for a chart to read: a blank is `#N/A`.
+    Point(NodeId, usize),
     /// Text with live figures in it.
     Sentence(Vec<Words>),
     /// Whether all the verdicts in a stretch of one column pass, as they do or do not today.

@@ -12,8 +12,8 @@ pub(super) const STATEMENTS: [&str; 11] = [
     "workbook", "import", "axis", "table", "triangle", "input", "let", "fn", "exhibit", "check",
     "require",
 ];
-pub(super) const MEMBERS: [&str; 9] =
-    ["column", "row", "grid", "figure", "let", "axis", "check", "require", "note"];
+pub(super) const MEMBERS: [&str; 10] =
+    ["column", "row", "grid", "figure", "let", "axis", "check", "require", "note", "chart"];
 pub(super) const BODY_LINES: [&str; 5] = ["let", "axis", "check", "require", "return"];
 
 /// Words after which a keyword at the start of a line is a value's name, and no statement.

@@ -34,6 +34,11 @@ impl Reader<'_> {
             }
             Rule::import => Statement::Import(self.prose(pair)),
             Rule::note => Statement::Note(self.prose(pair)),
+            Rule::chart => {
+                let (items, mut parts) = (self.formulas(pair.clone())?, Parts::of(pair));
+                let title = self.word(&parts.expect(Rule::text));
+                Statement::Chart(Chart { title, options: self.options(&mut parts)?, items })
+            }
             Rule::axis => Statement::Axis(self.axis(pair)?),
             Rule::source if has(&pair, Rule::from) => Statement::Source(self.source(pair)?),
             Rule::source | Rule::input | Rule::working | Rule::item => {

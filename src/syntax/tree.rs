@@ -21,6 +21,7 @@ pub enum Statement {
     Exhibit(Exhibit),
     Check(Check),
     Note(Word),
+    Chart(Chart),
     /// A statement that could not be read. Its name is kept, so that its uses raise no more errors.
     Broken(Word),
 }
@@ -165,6 +166,14 @@ pub struct Check {
     pub force: Force,
     pub text: Word,
     pub condition: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Chart {
+    pub title: Word,
+    pub options: Vec<Argument>,
+    /// At least one.
+    pub items: Vec<Expr>,
 }
 
 /// What follows when a check does not hold.

@@ -18,6 +18,9 @@ use crate::scalar::{Scalar, shortest};
 /// and is taken out of the finished file.
 const TEXT_MARK: &str = "\u{f8ff}\u{f8fe}";
 
+/// The width of a character.
+const PIXELS: f64 = 6.6;
+
 pub fn save(book: &Book, entries: Vec<Vec<Entry>>) -> Result<Vec<u8>, Diagnostic> {
     let mut writer = Writer { book, formats: FxHashMap::default(), has_marks: false };
     let fault = |cause: String| Diagnostic::general(format!("cannot make the workbook: {cause}"));
@@ -53,6 +56,14 @@ impl Writer<'_> {
         for (sheet, entries) in sheets {
             let (out, measures) = (workbook.add_worksheet(), self.book.measure(sheet));
             set_up(out, sheet, &measures, &cover.title)?;
+            for chart in &sheet.charts {
+                let width = (measures.widths.iter().sum::<f64>() * PIXELS).min(760.0);
+                out.insert_chart(
+                    chart.at.row,
+                    0,
+                    &super::chart::draw(self.book, chart, width as u32 - 4),
+                )?;
+            }
             let mut flags = vec![];
             for (cell, entry) in sheet.cells.iter().zip(entries) {
                 if matches!(entry, Entry::Constant { is_flag: true, .. }) {
@@ -161,7 +172,7 @@ fn set_up(
         out.set_tab_color(style::NAVY);
     }
     for (column, width) in (0..).zip(&measures.widths) {
-        out.set_column_width_pixels(column, (width * 6.6).ceil().min(1700.0) as u32)?;
+        out.set_column_width_pixels(column, (width * PIXELS).ceil().min(1700.0) as u32)?;
     }
     for (row, height) in &measures.heights {
         out.set_row_height(*row, *height)?;

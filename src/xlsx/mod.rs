@@ -1,5 +1,6 @@
 //! Cells to an Excel workbook with live formulas.
 
+mod chart;
 mod file;
 mod formula;
 mod guard;
@@ -37,7 +38,7 @@ pub enum Entry {
 pub enum Cached {
     Value(Scalar),
     Blank,
-    /// A step that nothing uses where it is undefined.
+    /// A gap in a chart, or a step that nothing uses where it is undefined.
     Undefined,
 }
 
@@ -118,6 +119,12 @@ fn entry(
                     if own.value.has_failed() { Cached::Undefined } else { Cached::Blank },
                 ),
             }
+        }
+        Content::Point(node, at) => {
+            let point = lowerer.formula(here, *node, *at);
+            let value = values.scalar(graph, *node, &Place::of(graph, *node, *at));
+            let formula = Formula::when(point.clone().not_empty(), point, Formula::call("NA", []));
+            (formula, value.map_or(Cached::Undefined, Cached::Value))
         }
         Content::Sentence(words) => (sentence(lowerer, here, words), shown(lowerer)),
         Content::Status { first, count, .. } => {

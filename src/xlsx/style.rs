@@ -6,7 +6,7 @@ use crate::layout::{Align, Ink, Look, Rule, Style};
 use crate::number_format;
 
 pub const NAVY: u32 = 0x1F3556;
-const GREY: u32 = 0x6B7280;
+pub const GREY: u32 = 0x6B7280;
 const SLATE: u32 = 0x374151;
 const BLUE: u32 = 0x0B4FD0;
 const YELLOW: u32 = 0xFFF2CC;
