@@ -16,6 +16,8 @@ mod options;
 mod spelling;
 mod steps;
 mod table;
+#[cfg(test)]
+mod tests;
 mod triangle;
 
 use std::path::{Path, PathBuf};

@@ -17,7 +17,10 @@ pub enum Format {
         recalculates: bool,
     },
     Xlsb,
-    Ods,
+    /// `from_1904` if its serial dates count from that year.
+    Ods {
+        from_1904: bool,
+    },
 }
 
 pub fn inspect(input: impl Read + Seek) -> Result<Format, Trouble> {
@@ -34,8 +37,8 @@ pub fn inspect(input: impl Read + Seek) -> Result<Format, Trouble> {
     if has("xl/workbook.bin") {
         Ok(Format::Xlsb)
     } else if has("content.xml") {
-        check_extent(archive.by_name("content.xml").map_err(damaged)?)?;
-        Ok(Format::Ods)
+        let from_1904 = survey(archive.by_name("content.xml").map_err(damaged)?)?;
+        Ok(Format::Ods { from_1904 })
     } else if has("[Content_Types].xml") {
         let mut book = Vec::new();
         if let Ok(part) = archive.by_name("xl/workbook.xml") {
@@ -49,7 +52,9 @@ pub fn inspect(input: impl Read + Seek) -> Result<Format, Trouble> {
 }
 
 /// An ODS sheet is read as the whole rectangle that its cells span, however few they are.
-fn check_extent(content: impl Read) -> Result<(), Trouble> {
+/// Refuses one that spans too many, and tells whether dates count from 1904.
+fn survey(content: impl Read) -> Result<bool, Trouble> {
+    let mut from_1904 = false;
     let attribute = |tag: &BytesStart, name: &str| {
         let value = tag.try_get_attribute(name).ok()??.value;
         Some(String::from_utf8_lossy(value.as_ref().as_ref()).parse().unwrap_or(1_usize))
@@ -62,11 +67,14 @@ fn check_extent(content: impl Read) -> Result<(), Trouble> {
         buffer.clear();
         let tag = match reader.read_event_into(&mut buffer).map_err(damaged)? {
             Event::Start(tag) | Event::Empty(tag) => tag,
-            Event::Eof => return Ok(()),
+            Event::Eof => return Ok(from_1904),
             _ => continue,
         };
         let name = tag.local_name();
         match AsRef::<[u8]>::as_ref(name.as_ref()) {
+            b"null-date" => {
+                from_1904 = memchr::memmem::find(tag.as_ref().as_ref(), b"1904").is_some()
+            }
             b"table" => (earlier, row, height, width) = (earlier + height * width, 0, 0, 0),
             b"table-row" => {
                 row =

@@ -18,7 +18,8 @@ pub struct Book {
     /// Each worksheet's name, and whether it is visible.
     pub names: Vec<(String, bool)>,
     cells: usize,
-    recalculates: bool,
+    /// None for XLS, which is not zipped.
+    format: Option<Format>,
 }
 
 /// The two containers that spreadsheets come in.
@@ -41,18 +42,19 @@ impl Container {
 impl Book {
     pub fn open(stream: Box<dyn Stream>, container: Container) -> Result<Self, Trouble> {
         let input = BufReader::new(stream);
-        let (sheets, recalculates) = guarded(|| match container {
+        let (sheets, format) = guarded(|| match container {
             Container::Zip => open_zipped(input),
-            Container::Compound => Ok((open_compound(input)?, false)),
+            Container::Compound => Ok((open_compound(input)?, None)),
         })?;
         let worksheets = sheets.sheets_metadata().iter().filter(|s| s.typ == SheetType::WorkSheet);
         let names = worksheets.map(|s| (s.name.clone(), s.visible == SheetVisible::Visible));
-        Ok(Self { names: names.collect(), sheets, cells: 0, recalculates })
+        Ok(Self { names: names.collect(), sheets, cells: 0, format })
     }
 
     pub fn grid(&mut self, name: &str) -> Result<Grid, Trouble> {
         let mut rows: Vec<Row> = Vec::new();
-        let (mut zero_formulas, mut calculated) = (Vec::new(), !self.recalculates);
+        let mut calculated = !matches!(self.format, Some(Format::Xlsx { recalculates: true }));
+        let mut zero_formulas = Vec::new();
         let mut keep = |(row, column): (u32, u32), cell: Cell<'static>| {
             if cell.is_empty() {
                 return Ok(());
@@ -115,23 +117,21 @@ impl Book {
             Sheets::Xlsx(book) => book.has_1904_epoch(),
             Sheets::Xlsb(book) => book.has_1904_epoch(),
             Sheets::Xls(book) => book.has_1904_epoch(),
-            _ => false,
+            _ => matches!(self.format, Some(Format::Ods { from_1904: true })),
         };
         Ok(Grid { rows, partial: false, from_1904 })
     }
 }
 
-/// Also tells whether the file asks to be calculated when it is opened.
-fn open_zipped(mut input: Input) -> Result<(Sheets<Input>, bool), Trouble> {
+fn open_zipped(mut input: Input) -> Result<(Sheets<Input>, Option<Format>), Trouble> {
     let format = inspect(&mut input)?;
     input.rewind()?;
-    Ok(match format {
-        Format::Xlsx { recalculates } => {
-            (Sheets::Xlsx(Xlsx::new(input).map_err(damaged)?), recalculates)
-        }
-        Format::Xlsb => (Sheets::Xlsb(Xlsb::new(input).map_err(damaged)?), false),
-        Format::Ods => (Sheets::Ods(Ods::new(input).map_err(damaged)?), false),
-    })
+    let sheets = match format {
+        Format::Xlsx { .. } => Sheets::Xlsx(Xlsx::new(input).map_err(damaged)?),
+        Format::Xlsb => Sheets::Xlsb(Xlsb::new(input).map_err(damaged)?),
+        Format::Ods { .. } => Sheets::Ods(Ods::new(input).map_err(damaged)?),
+    };
+    Ok((sheets, Some(format)))
 }
 
 fn open_compound(mut input: Input) -> Result<Sheets<Input>, Trouble> {

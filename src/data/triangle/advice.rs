@@ -6,7 +6,6 @@ use super::{Aged, Entry, Placed, Reading, Triangle, unit_name};
 use crate::data::labels::Axis;
 use crate::data::spelling::words::{Token, is_among, tokens};
 use crate::data::spelling::{Day, Month};
-use crate::data::{Outcome, fail};
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::scalar::grouped;
 
