@@ -32,7 +32,8 @@ fn has_digits(format: &str) -> bool {
 /// Why Excel would refuse a format.
 pub fn fault(format: &str) -> Option<&'static str> {
     let codes = codes(format).to_lowercase();
-    let is_date = codes.contains(['d', 'm', 'y']) && codes.chars().all(|c| "dmy".contains(c) || !c.is_alphabetic());
+    let is_date = codes.contains(['d', 'm', 'y'])
+        && codes.chars().all(|c| "dmy".contains(c) || !c.is_alphabetic());
     if characters(format).is_none() {
         Some("a quote or a bracket is left open")
     } else if format.chars().count() > 120 || format.contains(char::is_control) {
@@ -51,7 +52,8 @@ pub fn for_excel(format: &str) -> String {
     let characters = characters(format).unwrap_or_default();
     let mut text = String::new();
     for (at, (character, quoted)) in characters.iter().enumerate() {
-        let is_exponent = "eE".contains(*character) && matches!(characters.get(at + 1), Some(('+' | '-', _)));
+        let is_exponent =
+            "eE".contains(*character) && matches!(characters.get(at + 1), Some(('+' | '-', _)));
         if character.is_alphabetic() && !quoted && !is_exponent && has_digits(format) {
             text.push('\\');
         }
@@ -82,6 +84,7 @@ pub fn show(number: f64, format: &str) -> String {
 
 /// About how many characters Excel needs for the number.
 pub fn width(number: f64, format: &str) -> usize {
-    let parts = format.split(';').map(|part| part.chars().filter(|c| !"0#?.,%\"\\_".contains(*c)).count());
+    let parts =
+        format.split(';').map(|part| part.chars().filter(|c| !"0#?.,%\"\\_".contains(*c)).count());
     show(number, format).len() + parts.max().unwrap_or(0).min(12)
 }

@@ -29,7 +29,12 @@ pub struct Results {
 
 impl Run {
     /// Computes the named exhibits and values, or everything if there are no `names`.
-    pub fn new(project: &dyn Project, path: &Path, overrides: &Overrides, names: &[String]) -> Self {
+    pub fn new(
+        project: &dyn Project,
+        path: &Path,
+        overrides: &Overrides,
+        names: &[String],
+    ) -> Self {
         let (definition, mut diagnostics) = Definition::load(project, path, overrides);
         let mut results = None;
         // Without one of its files a definition would only give errors that follow from that.
@@ -38,7 +43,8 @@ impl Run {
             diagnostics.extend(found);
             results = evaluate(model, names, &mut diagnostics);
         }
-        let mut diagnostics: Vec<_> = diagnostics.into_iter().collect::<IndexSet<_>>().into_iter().collect();
+        let mut diagnostics: Vec<_> =
+            diagnostics.into_iter().collect::<IndexSet<_>>().into_iter().collect();
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         let results = results.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         Self { definition, diagnostics, results }
@@ -61,11 +67,14 @@ fn evaluate(model: Model, names: &[String], diagnostics: &mut Vec<Diagnostic>) -
     };
     let mut checks = concerning(&model, &chosen, names.is_empty());
     let conditions = model.checks.iter().map(|check| check.condition);
-    let cycles = eval::cycles(graph, &model.named.iter().copied().chain(conditions).collect::<Vec<_>>());
+    let cycles =
+        eval::cycles(graph, &model.named.iter().copied().chain(conditions).collect::<Vec<_>>());
     if !is_sound || !cycles.is_empty() {
         let is_whole = |root: NodeId| {
-            let is_defined = |node: &NodeId| graph.item(*node).is_none_or(|item| item.formula.is_some());
-            graph.reach(&[root], |_| true).iter().all(is_defined) && eval::cycles(graph, &[root]).is_empty()
+            let is_defined =
+                |node: &NodeId| graph.item(*node).is_none_or(|item| item.formula.is_some());
+            graph.reach(&[root], |_| true).iter().all(is_defined)
+                && eval::cycles(graph, &[root]).is_empty()
         };
         chosen.retain(|root| is_whole(*root));
         checks.retain(|check| is_whole(check.condition));
@@ -78,7 +87,8 @@ fn evaluate(model: Model, names: &[String], diagnostics: &mut Vec<Diagnostic>) -
         diagnostics.extend(errors);
         return None;
     }
-    let verdicts: Vec<_> = checks.iter().filter_map(|check| eval::verdict(graph, &values, check)).collect();
+    let verdicts: Vec<_> =
+        checks.iter().filter_map(|check| eval::verdict(graph, &values, check)).collect();
     // A precondition is there to explain what would otherwise fail.
     if !verdicts.iter().any(Diagnostic::is_error) {
         diagnostics.extend(eval::failures(graph, &values, &roots));
@@ -91,12 +101,16 @@ fn evaluate(model: Model, names: &[String], diagnostics: &mut Vec<Diagnostic>) -
 fn concerning<'a>(model: &'a Model, chosen: &[NodeId], is_all: bool) -> Vec<&'a Check> {
     let graph = &model.graph;
     let needed: FxHashSet<NodeId> = graph.reach(chosen, |_| true).into_iter().collect();
-    let is_named = |node: &NodeId| graph.item(*node).is_some_and(|item| !matches!(item.role, Role::Local { .. }));
+    let is_named = |node: &NodeId| {
+        graph.item(*node).is_some_and(|item| !matches!(item.role, Role::Local { .. }))
+    };
     let is_relevant = |check: &&Check| {
         let read = graph.reach(&[check.condition], |node| !is_named(&node));
         let mut read = read.into_iter().filter(is_named).peekable();
         let is_own = check.origin == Origin::BuiltIn || read.peek().is_some();
-        is_all || check.force == Force::Require || (is_own && read.all(|node| needed.contains(&node)))
+        is_all
+            || check.force == Force::Require
+            || (is_own && read.all(|node| needed.contains(&node)))
     };
     model.checks.iter().filter(is_relevant).collect()
 }
@@ -109,10 +123,12 @@ fn choose(model: &Model, names: &[String]) -> Result<Vec<NodeId>, Vec<Diagnostic
     let group_of = |node: &NodeId| name_of(node).split_once('.').map(|(group, _)| group);
     let (mut chosen, mut errors) = (IndexSet::new(), vec![]);
     for name in names {
-        let matching = model.named.iter().filter(|node| name_of(node) == name || group_of(node) == Some(name));
+        let matching =
+            model.named.iter().filter(|node| name_of(node) == name || group_of(node) == Some(name));
         let matching: Vec<NodeId> = matching.copied().collect();
         if matching.is_empty() && !model.exhibits.iter().any(|exhibit| exhibit.name == *name) {
-            let tops: IndexSet<&str> = model.named.iter().map(|node| group_of(node).unwrap_or(name_of(node))).collect();
+            let tops: IndexSet<&str> =
+                model.named.iter().map(|node| group_of(node).unwrap_or(name_of(node))).collect();
             let all = model.named.iter().map(name_of);
             let error = Diagnostic::general(format!("no exhibit or value is called `{name}`"))
                 .note(format!("the definition has {}", listed(&tops, 30)));

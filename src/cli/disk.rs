@@ -39,10 +39,12 @@ impl Disk {
     /// Refuses a name that Excel would not open, or a file that the run has read.
     pub fn check_output(&self, path: &Path) -> Result<(), Diagnostic> {
         let same = fs::canonicalize(path).ok();
-        let is_read = same.is_some_and(|same| self.opened.lock().is_ok_and(|read| read.contains(&same)));
+        let is_read =
+            same.is_some_and(|same| self.opened.lock().is_ok_and(|read| read.contains(&same)));
         let cause = if is_read {
             "the definition reads that file, which would be lost"
-        } else if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx")) {
+        } else if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
+        {
             "a workbook's name ends in `.xlsx`"
         } else {
             return Ok(());
@@ -55,7 +57,8 @@ impl Disk {
 /// Puts a file in place in one step, so that a failure leaves the earlier one whole.
 pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder =
+        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let write = || -> io::Result<()> {
         let earlier = fs::metadata(&target).ok().map(|earlier| earlier.permissions());
         if earlier.as_ref().is_some_and(fs::Permissions::readonly) {
@@ -70,8 +73,13 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     };
     write().map_err(|error| {
         let (cause, hint) = match error.kind() {
-            io::ErrorKind::NotFound => ("there is no such folder".into(), "create the folder first"),
-            _ => (error.to_string(), "close the workbook if it is open in Excel, or name another with `-o`"),
+            io::ErrorKind::NotFound => {
+                ("there is no such folder".into(), "create the folder first")
+            }
+            _ => (
+                error.to_string(),
+                "close the workbook if it is open in Excel, or name another with `-o`",
+            ),
         };
         Diagnostic::general(format!("cannot write `{}`: {cause}", path.display())).hint(hint)
     })

@@ -17,7 +17,8 @@ struct Record<'a> {
 
 impl Record<'_> {
     fn key(&self) -> String {
-        let labels = self.labels.iter().map(|(_, label)| label.map_or("Total".into(), Scalar::to_string));
+        let labels =
+            self.labels.iter().map(|(_, label)| label.map_or("Total".into(), Scalar::to_string));
         labels.collect::<Vec<_>>().join("|")
     }
 }
@@ -32,7 +33,9 @@ fn each(results: &Results, mut write: impl FnMut(Record) -> io::Result<()>) -> i
         let axes = graph.in_key_order(&union(&own, &rows));
         for place in graph.places(&own, &Place::default()) {
             let Some(value) = values.scalar(graph, *node, &place) else { continue };
-            let label = |axis: AxisId| (&*graph[axis].name, own.contains(&axis).then(|| graph.label(axis, &place)));
+            let label = |axis: AxisId| {
+                (&*graph[axis].name, own.contains(&axis).then(|| graph.label(axis, &place)))
+            };
             write(Record { item, labels: axes.iter().copied().map(label).collect(), value })?;
         }
     }
@@ -40,7 +43,10 @@ fn each(results: &Results, mut write: impl FnMut(Record) -> io::Result<()>) -> i
 }
 
 fn rows_of(model: &Model, total: NodeId) -> Vec<AxisId> {
-    let own = model.exhibits.iter().filter(|e| e.members.iter().any(|member| member.total == Some(total)));
+    let own = model
+        .exhibits
+        .iter()
+        .filter(|e| e.members.iter().any(|member| member.total == Some(total)));
     own.filter_map(|exhibit| exhibit.rows).collect()
 }
 
@@ -65,15 +71,22 @@ pub fn csv(out: &mut dyn Write, results: &Results) -> io::Result<()> {
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula.
 fn as_text(text: String) -> String {
-    let is_figure = |text: &str| text.split('|').next().is_some_and(|first| first.trim_end_matches('%').parse::<f64>().is_ok());
-    let runs = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let is_figure = |text: &str| {
+        text.split('|')
+            .next()
+            .is_some_and(|first| first.trim_end_matches('%').parse::<f64>().is_ok())
+    };
+    let runs =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     let is_harmless = is_figure(&text) && !text.contains(['(', '!']);
     if runs && !is_harmless { format!("'{text}") } else { text }
 }
 
 pub fn json(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let plain = |value: &Scalar| match value {
-        Scalar::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(*number as i64),
+        Scalar::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
+            json!(*number as i64)
+        }
         Scalar::Number(number) => json!(number),
         Scalar::Truth(truth) => json!(truth),
         other => json!(other.to_string()),
@@ -81,7 +94,8 @@ pub fn json(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let mut separator = "";
     write!(out, "{{\"values\": [")?;
     each(results, |record| {
-        let labels = record.labels.iter().map(|(axis, label)| ((*axis).to_owned(), json!(label.map(plain))));
+        let labels =
+            record.labels.iter().map(|(axis, label)| ((*axis).to_owned(), json!(label.map(plain))));
         let labels: serde_json::Map<_, _> = labels.collect();
         let entry = json!({"name": record.item.name, "key": record.key(), "labels": labels, "value": plain(&record.value)});
         write!(out, "{}\n  {entry}", std::mem::replace(&mut separator, ","))

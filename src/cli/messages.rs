@@ -28,8 +28,11 @@ pub fn status(line: &str) {
 
 /// Text from a file, without the characters that would steer a terminal.
 pub fn plain(text: &str) -> String {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+    let steers =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
 }
 
 fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {
@@ -40,8 +43,10 @@ fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {
     };
     let mut group = Group::with_title(level.primary_title(plain(&diagnostic.message)));
     let primary = diagnostic.span.map(|span| (span, None));
-    let places: Vec<(Span, Option<&String>)> =
-        primary.into_iter().chain(diagnostic.labels.iter().map(|(span, text)| (*span, Some(text)))).collect();
+    let places: Vec<(Span, Option<&String>)> = primary
+        .into_iter()
+        .chain(diagnostic.labels.iter().map(|(span, text)| (*span, Some(text))))
+        .collect();
     let files: indexmap::IndexSet<_> = places.iter().map(|(span, _)| span.file).collect();
     for id in files {
         let file = definition.file(id);

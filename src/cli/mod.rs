@@ -111,7 +111,12 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn build(disk: &Disk, results: &mut Results, file: &Path, output: Option<&Path>) -> Result<(), Diagnostic> {
+fn build(
+    disk: &Disk,
+    results: &mut Results,
+    file: &Path,
+    output: Option<&Path>,
+) -> Result<(), Diagnostic> {
     let path = output.map_or_else(|| file.with_extension("xlsx"), Path::to_owned);
     disk.check_output(&path)?;
     disk::replace(&path, &crate::xlsx::write(&results.model, &mut results.values)?)?;
@@ -133,14 +138,20 @@ fn print(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()
 fn report(out: &mut dyn Write, results: &Results, findings: &[Diagnostic]) -> std::io::Result<()> {
     for source in &results.model.sources {
         let report = &source.report;
-        writeln!(out, "{}", plain(&format!("{}: {}; {}", source.name, report.place, report.summary)))?;
+        writeln!(
+            out,
+            "{}",
+            plain(&format!("{}: {}; {}", source.name, report.place, report.summary))
+        )?;
         if !report.remarks.is_empty() {
             writeln!(out, "  {}", plain(&report.remarks.join("; ")))?;
         }
     }
     let checks = results.model.checks.iter();
-    let checks = checks.filter(|check| check.force == Force::Check && check.origin != Origin::Shape).count();
+    let checks =
+        checks.filter(|check| check.force == Force::Check && check.origin != Origin::Shape).count();
     let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
-    let (failed, warnings) = (count(Severity::FailedCheck), counted(count(Severity::Warning), "warning"));
+    let (failed, warnings) =
+        (count(Severity::FailedCheck), counted(count(Severity::Warning), "warning"));
     writeln!(out, "No errors; {}, {failed} failed; {warnings}", counted(checks, "check"))
 }

@@ -12,6 +12,9 @@ use crate::run::Results;
 use crate::scalar::Scalar;
 use crate::syntax::Keyword;
 
+/// A heading and a member, perhaps at one position of an axis.
+type Column = (String, Member, Option<(AxisId, usize)>);
+
 struct Tables<'a> {
     out: &'a mut dyn Write,
     results: &'a Results,
@@ -21,12 +24,16 @@ struct Tables<'a> {
 pub fn write(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let Results { model, values, chosen } = results;
     let mut tables = Tables { out, results, formats: Formats::new(&model.graph, values) };
-    let holds = |exhibit: &Exhibit, node| exhibit.members.iter().any(|m| m.value == node || m.total == Some(node));
-    let exhibit_of = |node: &NodeId| model.exhibits.iter().position(|exhibit| holds(exhibit, *node));
+    let holds = |exhibit: &Exhibit, node| {
+        exhibit.members.iter().any(|m| m.value == node || m.total == Some(node))
+    };
+    let exhibit_of =
+        |node: &NodeId| model.exhibits.iter().position(|exhibit| holds(exhibit, *node));
     for group in chosen.chunk_by(|a, b| exhibit_of(a).is_some() && exhibit_of(a) == exhibit_of(b)) {
         match exhibit_of(&group[0]) {
             Some(exhibit) => tables.exhibit(&model.exhibits[exhibit], group)?,
-            None => tables.value(Member { keyword: Keyword::Let, value: group[0], total: None }, None)?,
+            None => tables
+                .value(Member { keyword: Keyword::Let, value: group[0], total: None }, None)?,
         }
     }
     Ok(())
@@ -35,15 +42,20 @@ pub fn write(out: &mut dyn Write, results: &Results) -> io::Result<()> {
 impl Tables<'_> {
     fn exhibit(&mut self, exhibit: &Exhibit, chosen: &[NodeId]) -> io::Result<()> {
         let graph = &self.results.model.graph;
-        let members = exhibit.members.iter().copied().filter(|member| chosen.contains(&member.value));
+        let members =
+            exhibit.members.iter().copied().filter(|member| chosen.contains(&member.value));
         let is_column = |member: &Member| {
-            member.keyword == Keyword::Column && !exhibit.across.is_some_and(|a| graph[member.value].axes.contains(&a))
+            member.keyword == Keyword::Column
+                && !exhibit.across.is_some_and(|a| graph[member.value].axes.contains(&a))
         };
         let (columns, others): (Vec<Member>, Vec<Member>) = members.partition(is_column);
         writeln!(self.out, "{}", plain(&format!("{} ({})", exhibit.title, exhibit.name)))?;
         if let Some(rows) = exhibit.rows.filter(|_| !columns.is_empty()) {
-            let heading = |member: &Member| self.name(member.value).rsplit('.').next().unwrap_or_default().to_owned();
-            let columns: Vec<_> = columns.iter().map(|column| (heading(column), *column, None)).collect();
+            let heading = |member: &Member| {
+                self.name(member.value).rsplit('.').next().unwrap_or_default().to_owned()
+            };
+            let columns: Vec<_> =
+                columns.iter().map(|column| (heading(column), *column, None)).collect();
             self.table(Some(rows), &columns)?;
         }
         others.into_iter().try_for_each(|member| self.value(member, Some(exhibit)))
@@ -58,10 +70,15 @@ impl Tables<'_> {
         let axes = graph.in_key_order(&graph[member.value].axes);
         if axes.is_empty() {
             let shown = self.cell(member.value, &Place::default());
-            return writeln!(self.out, "{name} = {}\n", if shown.is_empty() { "blank".into() } else { plain(&shown) });
+            return writeln!(
+                self.out,
+                "{name} = {}\n",
+                if shown.is_empty() { "blank".into() } else { plain(&shown) }
+            );
         }
         let own = |axis: Option<AxisId>| axis.filter(|axis| axes.contains(axis));
-        let across = own(exhibit.and_then(|e| e.across)).or(axes.iter().copied().find(|axis| graph[*axis].is_age));
+        let across = own(exhibit.and_then(|e| e.across))
+            .or(axes.iter().copied().find(|axis| graph[*axis].is_age));
         let rows = own(exhibit.and_then(|e| e.rows)).or(without(&axes, across.as_slice()).pop());
         let columns: Vec<_> = match across.filter(|across| Some(*across) != rows) {
             Some(across) => {
@@ -74,18 +91,21 @@ impl Tables<'_> {
         self.table(rows, &columns)
     }
 
-    /// Each column is a heading and a member, perhaps at one label of an axis.
-    fn table(&mut self, rows: Option<AxisId>, columns: &[(String, Member, Option<(AxisId, usize)>)]) -> io::Result<()> {
+    fn table(&mut self, rows: Option<AxisId>, columns: &[Column]) -> io::Result<()> {
         let graph = &self.results.model.graph;
-        let nodes = columns.iter().flat_map(|(_, member, _)| member.total.into_iter().chain([member.value]));
+        let nodes = columns
+            .iter()
+            .flat_map(|(_, member, _)| member.total.into_iter().chain([member.value]));
         let mut own: Vec<AxisId> = columns.iter().filter_map(|column| Some(column.2?.0)).collect();
         own.extend(rows);
         let pages = graph.in_key_order(&without(&graph.axes_of(&nodes.collect::<Vec<_>>()), &own));
         let axes = [&pages[..], rows.as_slice()].concat();
         let headings = axes.iter().map(|axis| graph[*axis].name.clone());
-        let mut lines: Vec<Vec<String>> = vec![headings.chain(columns.iter().map(|c| c.0.clone())).collect()];
+        let mut lines: Vec<Vec<String>> =
+            vec![headings.chain(columns.iter().map(|c| c.0.clone())).collect()];
         let line = |place: &Place, is_total: bool| {
-            let mut line: Vec<String> = axes.iter().map(|axis| graph.label(*axis, place).to_string()).collect();
+            let mut line: Vec<String> =
+                axes.iter().map(|axis| graph.label(*axis, place).to_string()).collect();
             if let Some(label) = line.last_mut().filter(|_| is_total) {
                 *label = "Total".into();
             }
@@ -116,14 +136,21 @@ impl Tables<'_> {
 
 /// The first `labels` columns go to the left, and the rest to the right.
 pub fn align(out: &mut dyn Write, lines: &[Vec<String>], labels: usize) -> io::Result<()> {
-    let lines: Vec<Vec<String>> = lines.iter().map(|line| line.iter().map(|cell| plain(cell)).collect()).collect();
-    let width = |column: usize| lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.width()).max();
+    let lines: Vec<Vec<String>> =
+        lines.iter().map(|line| line.iter().map(|cell| plain(cell)).collect()).collect();
+    let width = |column: usize| {
+        lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.width()).max()
+    };
     let widths: Vec<usize> = (0..).map_while(width).collect();
     for line in &lines {
         let mut text = String::new();
         for (column, cell) in line.iter().enumerate() {
             let gap = " ".repeat(widths[column] - cell.width());
-            text.push_str(&if column < labels { format!("{cell}{gap}  ") } else { format!("{gap}{cell}  ") });
+            text.push_str(&if column < labels {
+                format!("{cell}{gap}  ")
+            } else {
+                format!("{gap}{cell}  ")
+            });
         }
         writeln!(out, "{}", text.trim_end())?;
     }

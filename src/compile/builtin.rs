@@ -103,8 +103,15 @@ pub fn usual_name(name: &str) -> Option<&'static str> {
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn builtin(&mut self, at: &At, name: &Word, arguments: &'a [Argument], span: Span) -> Compiled<Meaning> {
-        let (_, parameters, builtin) = BUILTINS.iter().find(|entry| entry.0 == name.text).ok_or(Reported)?;
+    pub(super) fn builtin(
+        &mut self,
+        at: &At,
+        name: &Word,
+        arguments: &'a [Argument],
+        span: Span,
+    ) -> Compiled<Meaning> {
+        let (_, parameters, builtin) =
+            BUILTINS.iter().find(|entry| entry.0 == name.text).ok_or(Reported)?;
         let scope = at.scope;
         if let Builtin::Reduce(reducer @ (Reducer::Min | Reducer::Max)) = builtin
             && arguments.len() > 1
@@ -113,25 +120,30 @@ impl<'a> Compiler<'a> {
             let function = if *reducer == Reducer::Min { Function::Min } else { Function::Max };
             return self.extreme(at, function, arguments).map(Meaning::Value);
         }
-        let parameters: Vec<_> = parameters.iter().map(|p| (p.trim_end_matches('?'), !p.ends_with('?'))).collect();
+        let parameters: Vec<_> =
+            parameters.iter().map(|p| (p.trim_end_matches('?'), !p.ends_with('?'))).collect();
         let matched = self.match_arguments(scope, (&name.text, span), &parameters, arguments)?;
         let needed = |index: usize| matched[index].ok_or(Reported);
         let node = match *builtin {
             Builtin::Apply(function) => {
                 let zero = self.graph.number(0.0);
-                let operands = all(matched.iter().map(|x| x.map_or(Ok(zero), |x| self.typed(at, x, Kind::Number))))?;
+                let operands = all(matched
+                    .iter()
+                    .map(|x| x.map_or(Ok(zero), |x| self.typed(at, x, Kind::Number))))?;
                 self.graph.add(Op::Apply(function, operands))
             }
             Builtin::Reduce(reducer) => self.reduction(at, reducer, &matched, span)?,
             Builtin::Running { product } => {
                 let (of, axis) = self.stepping(at, needed(0)?, matched[1], span)?;
                 let of = self.expect(scope, of, Kind::Number)?;
-                let backward = matched[2].map(|flag| self.flag(at, flag)).transpose()?.unwrap_or(false);
+                let backward =
+                    matched[2].map(|flag| self.flag(at, flag)).transpose()?.unwrap_or(false);
                 self.graph.add(Op::Running { product, of, axis, backward })
             }
             Builtin::Shift { ahead } => {
                 let (of, axis) = self.stepping(at, needed(0)?, matched[1], span)?;
-                let edge = self.stand_in(at, of, matched[2])?.unwrap_or_else(|| self.graph.add(Op::Blank));
+                let edge =
+                    self.stand_in(at, of, matched[2])?.unwrap_or_else(|| self.graph.add(Op::Blank));
                 self.graph.add(Op::Shift { of: of.node, axis, ahead, edge })
             }
             Builtin::Get => {
@@ -152,7 +164,9 @@ impl<'a> Compiler<'a> {
                 let axis = self.one_axis(scope, &axes, span)?;
                 let labels = &self.graph[axis].labels;
                 self.graph.add(match builtin {
-                    Builtin::End { last } => Op::Constant(labels[if *last { labels.len() - 1 } else { 0 }].clone()),
+                    Builtin::End { last } => {
+                        Op::Constant(labels[if *last { labels.len() - 1 } else { 0 }].clone())
+                    }
                     _ => Op::Position(axis),
                 })
             }
@@ -162,14 +176,20 @@ impl<'a> Compiler<'a> {
                 self.graph.add(Op::IfBlank([both[0].node, both[1].node]))
             }
             Builtin::Only => {
-                let (value, condition) = (self.formula(at, needed(0)?), self.typed(at, needed(1)?, Kind::Truth));
+                let (value, condition) =
+                    (self.formula(at, needed(0)?), self.typed(at, needed(1)?, Kind::Truth));
                 self.graph.only(value?, condition?)
             }
             Builtin::Repeat => {
                 let (value, over) = (self.formula(at, needed(0)?), self.axes(at, needed(1)?));
                 self.graph.repeat(value?, &over?)
             }
-            Builtin::IsBlank | Builtin::Known | Builtin::Given | Builtin::Axes | Builtin::Total | Builtin::Calendar { .. } => {
+            Builtin::IsBlank
+            | Builtin::Known
+            | Builtin::Given
+            | Builtin::Axes
+            | Builtin::Total
+            | Builtin::Calendar { .. } => {
                 let of = self.operand(at, needed(0)?)?;
                 match builtin {
                     Builtin::IsBlank => self.graph.add(Op::IsBlank(of.node)),
@@ -185,7 +205,12 @@ impl<'a> Compiler<'a> {
     }
 
     /// The least or the greatest of several values, cell by cell.
-    fn extreme(&mut self, at: &At, function: Function, arguments: &'a [Argument]) -> Compiled<NodeId> {
+    fn extreme(
+        &mut self,
+        at: &At,
+        function: Function,
+        arguments: &'a [Argument],
+    ) -> Compiled<NodeId> {
         let operands = all(arguments.iter().map(|argument| self.operand(at, &argument.value)))?;
         if self.alike(at.scope, &operands)? != Kind::Date {
             all(operands.iter().map(|operand| self.expect(at.scope, *operand, Kind::Number)))?;
@@ -194,7 +219,13 @@ impl<'a> Compiler<'a> {
         nodes.reduce(|a, b| self.graph.add(Op::Apply(function, vec![a, b]))).ok_or(Reported)
     }
 
-    fn reduction(&mut self, at: &At, reducer: Reducer, matched: &[Option<&'a Expr>], span: Span) -> Compiled<NodeId> {
+    fn reduction(
+        &mut self,
+        at: &At,
+        reducer: Reducer,
+        matched: &[Option<&'a Expr>],
+        span: Span,
+    ) -> Compiled<NodeId> {
         let (scope, (over, written)) = (at.scope, matched.split_last().ok_or(Reported)?);
         let operands = all(written.iter().flatten().map(|formula| self.operand(at, formula)))?;
         let mut of: Vec<NodeId> = operands.iter().map(|operand| operand.node).collect();
@@ -203,11 +234,21 @@ impl<'a> Compiler<'a> {
         over.sort_unstable();
         match (reducer, self.graph[of[0]].kind, &self.graph[of[0]].op) {
             (Reducer::Count, Kind::Truth, Op::Apply(..)) if !self.definition.is_library(span) => {
-                let warning = Diagnostic::warning(span, "`count` counts the cells that are not blank, false ones too");
-                self.report(scope, warning.hint("to count where a condition holds, write `count(only(x, condition))`"));
+                let warning = Diagnostic::warning(
+                    span,
+                    "`count` counts the cells that are not blank, false ones too",
+                );
+                self.report(
+                    scope,
+                    warning.hint(
+                        "to count where a condition holds, write `count(only(x, condition))`",
+                    ),
+                );
             }
             (Reducer::Count, ..) | (Reducer::Min | Reducer::Max, Kind::Date, _) => {}
-            _ => drop(all(operands.iter().map(|operand| self.expect(scope, *operand, Kind::Number)))?),
+            _ => drop(all(operands
+                .iter()
+                .map(|operand| self.expect(scope, *operand, Kind::Number)))?),
         }
         of[0] = self.along(scope, operands[0], &over)?;
         if reducer.is_paired() {
@@ -215,15 +256,27 @@ impl<'a> Compiler<'a> {
             let axes = self.graph.axes_of(&of);
             of = of.into_iter().map(|node| self.graph.repeat(node, &axes)).collect();
             self.sized(scope, of[0], span)?;
-        } else if let Some(axis) = of.get(1).and_then(|level| over.iter().find(|a| self.graph[*level].axes.contains(a))) {
-            let message = format!("the level varies with `{}`, which the percentile is taken over", self.graph[*axis].name);
-            let error = Diagnostic::error(operands[1].span, message).hint("say which axis to take it over: `over: …`");
+        } else if let Some(axis) =
+            of.get(1).and_then(|level| over.iter().find(|a| self.graph[*level].axes.contains(a)))
+        {
+            let message = format!(
+                "the level varies with `{}`, which the percentile is taken over",
+                self.graph[*axis].name
+            );
+            let error = Diagnostic::error(operands[1].span, message)
+                .hint("say which axis to take it over: `over: …`");
             return self.fail(scope, error);
         }
         Ok(self.graph.add(Op::Reduce { reducer, of, over }))
     }
 
-    fn over(&mut self, at: &At, written: Option<&'a Expr>, of: &[NodeId], span: Span) -> Compiled<Vec<AxisId>> {
+    fn over(
+        &mut self,
+        at: &At,
+        written: Option<&'a Expr>,
+        of: &[NodeId],
+        span: Span,
+    ) -> Compiled<Vec<AxisId>> {
         match written {
             Some(axes) => self.axes(at, axes),
             None => Ok(vec![self.default_axis(at.scope, of, span)?]),
@@ -231,7 +284,12 @@ impl<'a> Compiler<'a> {
     }
 
     /// What a missing `over:` means.
-    pub(super) fn default_axis(&mut self, scope: ScopeId, of: &[NodeId], span: Span) -> Compiled<AxisId> {
+    pub(super) fn default_axis(
+        &mut self,
+        scope: ScopeId,
+        of: &[NodeId],
+        span: Span,
+    ) -> Compiled<AxisId> {
         let axes = self.graph.axes_of(of);
         let error = match (self.layout(scope)?[0], &axes[..]) {
             (Some(axis), _) | (None, &[axis]) => return Ok(axis),
@@ -245,22 +303,38 @@ impl<'a> Compiler<'a> {
     }
 
     /// A value, and the axis to step along.
-    fn stepping(&mut self, at: &At, of: &'a Expr, over: Option<&'a Expr>, span: Span) -> Compiled<(Operand, AxisId)> {
+    fn stepping(
+        &mut self,
+        at: &At,
+        of: &'a Expr,
+        over: Option<&'a Expr>,
+        span: Span,
+    ) -> Compiled<(Operand, AxisId)> {
         let of = self.operand(at, of)?;
         let axes = self.over(at, over, &[of.node], span)?;
         let axis = self.one_axis(at.scope, &axes, span)?;
         if self.graph[axis].disputed {
             let name = &self.graph[axis].name;
-            let error = Diagnostic::error(span, format!("the files list the labels of `{name}` in different orders"))
-                .hint(format!("to step along it, state the order: `axis {name} = […]`"));
+            let error = Diagnostic::error(
+                span,
+                format!("the files list the labels of `{name}` in different orders"),
+            )
+            .hint(format!("to step along it, state the order: `axis {name} = […]`"));
             return self.fail(at.scope, error);
         }
         Ok((Operand { node: self.along(at.scope, of, &axes)?, ..of }, axis))
     }
 
     /// What stands in where `of` has no cell.
-    fn stand_in(&mut self, at: &At, of: Operand, written: Option<&'a Expr>) -> Compiled<Option<NodeId>> {
-        let Some(other) = written.map(|other| self.operand(at, other)).transpose()? else { return Ok(None) };
+    fn stand_in(
+        &mut self,
+        at: &At,
+        of: Operand,
+        written: Option<&'a Expr>,
+    ) -> Compiled<Option<NodeId>> {
+        let Some(other) = written.map(|other| self.operand(at, other)).transpose()? else {
+            return Ok(None);
+        };
         self.alike(at.scope, &[of, other])?;
         Ok(Some(other.node))
     }
@@ -273,12 +347,17 @@ impl<'a> Compiler<'a> {
     /// When each cell of a triangle is valued: as a year, or in age steps after the first cell.
     fn calendar(&mut self, scope: ScopeId, of: Operand, as_year: bool) -> Compiled<NodeId> {
         let axes = self.graph[of.node].axes.clone();
-        let origins: Vec<AxisId> = axes.iter().copied().filter(|axis| self.graph[*axis].is_origin).collect();
-        let ages: Vec<AxisId> = axes.iter().copied().filter(|axis| self.graph[*axis].is_age).collect();
+        let origins: Vec<AxisId> =
+            axes.iter().copied().filter(|axis| self.graph[*axis].is_origin).collect();
+        let ages: Vec<AxisId> =
+            axes.iter().copied().filter(|axis| self.graph[*axis].is_age).collect();
         let (&[origin], &[age]) = (&origins[..], &ages[..]) else {
-            let error = Diagnostic::error(of.span, format!("{} is not a triangle", self.subject(of.node, of.span)))
-                .note(format!("it has {}", self.axes_in_words(&axes)))
-                .hint("it needs one origin and one age: `triangle t by year, age = …`");
+            let error = Diagnostic::error(
+                of.span,
+                format!("{} is not a triangle", self.subject(of.node, of.span)),
+            )
+            .note(format!("it has {}", self.axes_in_words(&axes)))
+            .hint("it needs one origin and one age: `triangle t by year, age = …`");
             return self.fail(scope, error);
         };
         let calendar = match self.calendar_of_files(origin, age) {
@@ -292,8 +371,12 @@ impl<'a> Compiler<'a> {
         });
         let cells: Vec<Option<Scalar>> = cells.collect();
         if cells.contains(&None) {
-            let message = format!("the labels of `{}` do not tell the calendar year", self.graph[origin].name);
-            let hint = "count diagonals with `periods_ago(t)`, or label the origins with years or dates";
+            let message = format!(
+                "the labels of `{}` do not tell the calendar year",
+                self.graph[origin].name
+            );
+            let hint =
+                "count diagonals with `periods_ago(t)`, or label the origins with years or dates";
             return self.fail(scope, Diagnostic::error(of.span, message).hint(hint));
         }
         let valued = self.graph.array(&[origin, age], Kind::Number, cells);
@@ -302,15 +385,25 @@ impl<'a> Compiler<'a> {
         Ok(self.graph.add(Op::Described(vec![Piece::Words(words.into())], valued)))
     }
 
-    fn infer_calendar(&mut self, scope: ScopeId, of: Operand, origin: AxisId, age: AxisId) -> Compiled<Calendar> {
-        let (known, position, one) =
-            (self.graph.add(Op::Known(of.node)), self.graph.add(Op::Position(age)), self.graph.number(1.0));
+    fn infer_calendar(
+        &mut self,
+        scope: ScopeId,
+        of: Operand,
+        origin: AxisId,
+        age: AxisId,
+    ) -> Compiled<Calendar> {
+        let (known, position, one) = (
+            self.graph.add(Op::Known(of.node)),
+            self.graph.add(Op::Position(age)),
+            self.graph.number(1.0),
+        );
         let index = self.graph.infix(Operator::Subtract, position, one);
         let reached = self.graph.only(index, known);
         let over = crate::graph::without(&self.graph[reached].axes, &[origin]);
         let node = self.graph.add(Op::Reduce { reducer: Reducer::Max, of: vec![reached], over });
         let latest = self.settle_now(scope, Operand { node, ..of })?.cells;
-        let latest: Vec<_> = latest.iter().map(|at| Some(at.as_ref()?.as_number()? as usize)).collect();
+        let latest: Vec<_> =
+            latest.iter().map(|at| Some(at.as_ref()?.as_number()? as usize)).collect();
         let labels = |axis: AxisId| self.graph[axis].labels.iter().cloned().collect::<Vec<_>>();
         Ok(Calendar::infer(&labels(origin), &labels(age), &latest))
     }

@@ -26,7 +26,14 @@ impl<'a> Compiler<'a> {
         let condition = self.typed(&At { scope, lists }, &check.condition, Kind::Truth)?;
         let span = check.condition.span;
         if !self.definition.is_library(span) {
-            self.rule(scope, (check.force, Origin::User), check.text.text.clone(), condition, span, None);
+            self.rule(
+                scope,
+                (check.force, Origin::User),
+                check.text.text.clone(),
+                condition,
+                span,
+                None,
+            );
             return Ok(());
         }
         // The library follows its first sentence with a repair.
@@ -38,11 +45,24 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    pub(super) fn require(&mut self, scope: ScopeId, text: String, condition: NodeId, span: Span, hint: String) {
+    pub(super) fn require(
+        &mut self,
+        scope: ScopeId,
+        text: String,
+        condition: NodeId,
+        span: Span,
+        hint: String,
+    ) {
         self.rule(scope, (Force::Require, Origin::BuiltIn), text, condition, span, Some(hint));
     }
 
-    pub(super) fn keep_shape(&mut self, scope: ScopeId, text: String, unchanged: NodeId, span: Span) {
+    pub(super) fn keep_shape(
+        &mut self,
+        scope: ScopeId,
+        text: String,
+        unchanged: NodeId,
+        span: Span,
+    ) {
         self.rule(scope, (Force::Check, Origin::Shape), text, unchanged, span, None);
     }
 
@@ -56,7 +76,8 @@ impl<'a> Compiler<'a> {
         hint: Option<String>,
     ) {
         let context = self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone());
-        let rule = Rule { force, origin, text, context, condition, span: self.site(scope, span), hint };
+        let rule =
+            Rule { force, origin, text, context, condition, span: self.site(scope, span), hint };
         self.frame().findings.checks.push(rule);
     }
 
@@ -81,11 +102,12 @@ impl<'a> Compiler<'a> {
         let item = |label: &str| Item::new(&rule.text, label, Role::Tally, rule.span);
         let (yes, zero) = (self.graph.truth(true), self.graph.number(0.0));
         let fails = self.graph.not(rule.condition);
-        let [tested, failing] = [(rule.condition, "Cells tested"), (self.graph.only(yes, fails), "Cells that fail")]
-            .map(|(cells, label)| {
-                let count = self.graph.count_all(cells);
-                self.add_item(item(label), count)
-            });
+        let [tested, failing] =
+            [(rule.condition, "Cells tested"), (self.graph.only(yes, fails), "Cells that fail")]
+                .map(|(cells, label)| {
+                    let count = self.graph.count_all(cells);
+                    self.add_item(item(label), count)
+                });
         let mut holds = self.graph.infix(Operator::Equal, failing, zero);
         if !Check::may_test_nothing(rule.force, rule.origin) {
             let tests = self.graph.infix(Operator::Greater, tested, zero);
@@ -96,7 +118,8 @@ impl<'a> Compiler<'a> {
             (_, Force::Advisory) => "WARNING",
             _ => "FAILED",
         };
-        let [passed, failed] = [PASSED, failed].map(|word| self.graph.add(Op::Constant(Scalar::Text(word.into()))));
+        let [passed, failed] =
+            [PASSED, failed].map(|word| self.graph.add(Op::Constant(Scalar::Text(word.into()))));
         let verdict = self.graph.add(Op::If([holds, passed, failed]));
         [tested, failing, self.add_item(item("Result"), verdict)]
     }

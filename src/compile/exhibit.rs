@@ -46,7 +46,10 @@ impl<'a> Compiler<'a> {
             }
             None => self.exhibits[exhibit].instance = Some(None),
         }
-        let title = statement.title.as_ref().map_or_else(|| self.default_title(statement), |t| t.text.clone());
+        let title = statement
+            .title
+            .as_ref()
+            .map_or_else(|| self.default_title(statement), |t| t.text.clone());
         let owner = Some(Owner { name: text.clone(), title, is_shown: true });
         let outer = self.open_scope(Scope { parent: Some(WORKBOOK), owner, ..Scope::default() });
         // What goes wrong here holds whichever round of a recurrence first asks for the exhibit.
@@ -68,7 +71,11 @@ impl<'a> Compiler<'a> {
     }
 
     /// `outer` holds a template's parameters, and says whose the values are.
-    pub(super) fn instantiate(&mut self, outer: ScopeId, body: &'a ExhibitBody) -> Compiled<Instance<'a>> {
+    pub(super) fn instantiate(
+        &mut self,
+        outer: ScopeId,
+        body: &'a ExhibitBody,
+    ) -> Compiled<Instance<'a>> {
         let (rows, across, statements) = match body {
             ExhibitBody::Items { rows, across, members } => (rows, across, members),
             ExhibitBody::Derived(formula) => return self.derive(outer, formula),
@@ -86,13 +93,20 @@ impl<'a> Compiler<'a> {
                 }
             }
         }
-        let title = self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone()).unwrap_or_default();
+        let title = self.scopes[scope.0]
+            .owner
+            .as_ref()
+            .map(|owner| owner.title.clone())
+            .unwrap_or_default();
         Ok(Instance { scope, title, statements, members, is_page: false })
     }
 
     fn derive(&mut self, outer: ScopeId, formula: &'a Expr) -> Compiled<Instance<'a>> {
         let (base, selectors): (&Expr, &[Selector]) = match &formula.form {
-            Form::Call(name, arguments) if let Some(found @ (_, Routine::Template(template))) = self.find_routine(outer, &name.text) => {
+            Form::Call(name, arguments)
+                if let Some(found @ (_, Routine::Template(template))) =
+                    self.find_routine(outer, &name.text) =>
+            {
                 let parameters = self.bind_lazily(outer, found, arguments, formula.span)?;
                 return self.instantiate(parameters, &template.body);
             }
@@ -100,18 +114,24 @@ impl<'a> Compiler<'a> {
             _ => (formula, &[]),
         };
         let base = self.exhibit_named(&At::plain(outer), base)?;
-        let (scope, exhibit) = (self.inner_scope(outer), base.members.values().map(|member| member.1));
+        let (scope, exhibit) =
+            (self.inner_scope(outer), base.members.values().map(|member| member.1));
         let exhibit: Vec<SlotId> = exhibit.collect();
         let mut members = IndexMap::new();
         for (text, (keyword, of)) in &base.members {
-            let page = |of| Recipe::Page { of, selectors, exhibit: exhibit.clone(), from: base.scope };
+            let page =
+                |of| Recipe::Page { of, selectors, exhibit: exhibit.clone(), from: base.scope };
             let name = self.slots[of.0].name;
             members.insert(*text, (*keyword, self.add_slot(scope, name, page(*of))));
             if let Some(total) = self.total_slot(*of) {
                 self.add_slot(scope, name, page(total));
             }
         }
-        let title = self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone()).unwrap_or_default();
+        let title = self.scopes[scope.0]
+            .owner
+            .as_ref()
+            .map(|owner| owner.title.clone())
+            .unwrap_or_default();
         Ok(Instance { title, members, is_page: true, ..base })
     }
 
@@ -123,10 +143,15 @@ impl<'a> Compiler<'a> {
                 Some(Group::Exhibit(exhibit)) => return self.instance(exhibit),
                 _ => {
                     self.unless_broken(scope, name)?;
-                    let error = Diagnostic::error(span, format!("no exhibit or table is called `{name}`"));
+                    let error =
+                        Diagnostic::error(span, format!("no exhibit or table is called `{name}`"));
                     match (self.find_value(scope, name), self.find_routine(scope, name)) {
-                        (Some(_), _) => error.hint(format!("`{name}` is one value; select from it with `{name}[…]`")),
-                        (_, Some(_)) => error.hint(format!("call it first: `exhibit e = {name}(…)`")),
+                        (Some(_), _) => error.hint(format!(
+                            "`{name}` is one value; select from it with `{name}[…]`"
+                        )),
+                        (_, Some(_)) => {
+                            error.hint(format!("call it first: `exhibit e = {name}(…)`"))
+                        }
                         _ => error.suggest(name, self.group_names(scope)),
                     }
                 }
@@ -140,9 +165,14 @@ impl<'a> Compiler<'a> {
                 }
                 found => {
                     self.unless_broken(scope, &name.text)?;
-                    let error = Diagnostic::error(name.span, format!("no template is called `{}`", name.text));
+                    let error = Diagnostic::error(
+                        name.span,
+                        format!("no template is called `{}`", name.text),
+                    );
                     match found.is_some() || super::builtin::is_builtin(&name.text) {
-                        true => error.hint("a function gives one value; show it in a `column` of an exhibit"),
+                        true => error.hint(
+                            "a function gives one value; show it in a `column` of an exhibit",
+                        ),
                         false => error.suggest(&name.text, self.routine_names(scope)),
                     }
                 }
@@ -165,22 +195,28 @@ impl<'a> Compiler<'a> {
             return self.resolve_value(*slot);
         }
         self.unless_broken(instance.scope, &name.text)?;
-        let error = Diagnostic::error(name.span, format!("this exhibit has no item `{}`", name.text))
-            .note(format!("its items are {}", listed(instance.members.keys(), 20)))
-            .suggest(&name.text, instance.members.keys());
-        let error = if name.text == "total" { error.hint("read a total with `total(exhibit.item)`") } else { error };
+        let error =
+            Diagnostic::error(name.span, format!("this exhibit has no item `{}`", name.text))
+                .note(format!("its items are {}", listed(instance.members.keys(), 20)))
+                .suggest(&name.text, instance.members.keys());
+        let error = if name.text == "total" {
+            error.hint("read a total with `total(exhibit.item)`")
+        } else {
+            error
+        };
         self.fail(at.scope, error)
     }
 
     /// The exhibit or table that has a value of this name.
     pub(super) fn group_with(&self, name: &str) -> Option<&'a str> {
         let has = |exhibit: &&Declared| match &exhibit.statement.body {
-            ExhibitBody::Items { members, .. } => {
-                members.iter().any(|member| matches!(member, Statement::Value(value) if value.name.text == name))
-            }
+            ExhibitBody::Items { members, .. } => members
+                .iter()
+                .any(|member| matches!(member, Statement::Value(value) if value.name.text == name)),
             ExhibitBody::Derived(_) => false,
         };
-        let exhibit = self.exhibits.iter().find(has).map(|exhibit| exhibit.statement.name.text.as_str());
+        let exhibit =
+            self.exhibits.iter().find(has).map(|exhibit| exhibit.statement.name.text.as_str());
         exhibit.or_else(|| self.table_with(name))
     }
 
@@ -193,12 +229,16 @@ impl<'a> Compiler<'a> {
         from: ScopeId,
     ) -> Compiled<NodeId> {
         let (scope, item) = (self.slots[slot.0].scope, self.item_of(slot));
-        let (value, members) = (self.resolve_value(of)?, all(exhibit.iter().map(|m| self.resolve_value(*m)))?);
+        let (value, members) =
+            (self.resolve_value(of)?, all(exhibit.iter().map(|m| self.resolve_value(*m)))?);
         let own: Vec<_> = self.layout(from)?.into_iter().flatten().collect();
         let pages = without(&self.graph.axes_of(&members), &own);
         let mut picks = self.picks(&At::plain(scope), selectors.iter(), &pages)?;
-        if let Some((pick, selector)) = picks.iter().zip(selectors).find(|(pick, _)| !pages.contains(&pick.axis())) {
-            let message = format!("this exhibit has no page for each {}", self.graph[pick.axis()].name);
+        if let Some((pick, selector)) =
+            picks.iter().zip(selectors).find(|(pick, _)| !pages.contains(&pick.axis()))
+        {
+            let message =
+                format!("this exhibit has no page for each {}", self.graph[pick.axis()].name);
             let error = Diagnostic::error(selector.span, message)
                 .note(format!("it repeats over {}", self.axes_in_words(&pages)))
                 .hint("select from its items in an exhibit of your own: `column x = e.x[…]`");
@@ -211,7 +251,10 @@ impl<'a> Compiler<'a> {
         if let Op::Item(of) = self.graph[value].op
             && let Some(column) = self.columns.get(&of)
         {
-            self.columns.insert(item, super::total::Column { rows: column.rows, total: self.total_slot(slot) });
+            self.columns.insert(
+                item,
+                super::total::Column { rows: column.rows, total: self.total_slot(slot) },
+            );
         }
         let is_shown = self.scopes[scope.0].owner.as_ref().is_some_and(|owner| owner.is_shown);
         let role = self.role_when_shown(of);
@@ -234,7 +277,8 @@ impl<'a> Compiler<'a> {
     pub(super) fn complete(&mut self, instance: &Instance<'a>) -> Compiled<Vec<Member>> {
         let members = all(instance.members.values().map(|(keyword, slot)| {
             let value = self.resolve_value(*slot)?;
-            let total = self.total_slot(*slot).map(|total| self.resolve_value(total)).transpose()?;
+            let total =
+                self.total_slot(*slot).map(|total| self.resolve_value(total)).transpose()?;
             Ok(Member { keyword: *keyword, value, total })
         }));
         if !instance.is_page {
@@ -250,7 +294,8 @@ impl<'a> Compiler<'a> {
         let (instance, name) = (self.instance(exhibit)?, &self.exhibits[exhibit].statement.name);
         let [rows, across] = self.layout(instance.scope)?;
         if rows.is_some() && rows == across {
-            let error = Diagnostic::error(name.span, "the rows and the columns are on the same axis");
+            let error =
+                Diagnostic::error(name.span, "the rows and the columns are on the same axis");
             return self.fail(WORKBOOK, error.hint("make a copy for one of them: `axis j2 = j`"));
         }
         let members = self.complete(&instance)?;
@@ -259,6 +304,13 @@ impl<'a> Compiler<'a> {
             _ => None,
         };
         let notes = instance.statements.iter().filter_map(note).collect();
-        Ok(graph::Exhibit { name: name.text.clone(), title: instance.title, rows, across, members, notes })
+        Ok(graph::Exhibit {
+            name: name.text.clone(),
+            title: instance.title,
+            rows,
+            across,
+            members,
+            notes,
+        })
     }
 }

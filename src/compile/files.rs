@@ -55,8 +55,13 @@ pub(super) struct Setting {
 
 impl Definition {
     /// Reads as much as can be read; the errors say what could not.
-    pub fn load(project: &dyn Project, path: &Path, overrides: &Overrides) -> (Self, Vec<Diagnostic>) {
-        let mut definition = Self { data: overrides.data.clone(), is_complete: true, ..Self::default() };
+    pub fn load(
+        project: &dyn Project,
+        path: &Path,
+        overrides: &Overrides,
+    ) -> (Self, Vec<Diagnostic>) {
+        let mut definition =
+            Self { data: overrides.data.clone(), is_complete: true, ..Self::default() };
         let mut errors = vec![];
         definition.include(project, path, None, &mut vec![], &mut errors);
         for (name, text) in crate::library::FILES {
@@ -116,7 +121,8 @@ impl Definition {
             Ok(text) => text,
             Err((cause, hint)) => {
                 self.is_complete = false;
-                return errors.push(error(format!("cannot read `{}`: {cause}", path.display())).hint(hint));
+                return errors
+                    .push(error(format!("cannot read `{}`: {cause}", path.display())).hint(hint));
             }
         };
         let file = self.add(path.to_owned(), &text, FileKind::User);
@@ -182,7 +188,8 @@ fn read_text(project: &dyn Project, path: &Path) -> Result<String, (String, &'st
         let hint = "keep data in its own file, and read it with `table` or `triangle`";
         return Err(("a definition is limited to 16 MB".into(), hint));
     }
-    let (encoding, mark) = encoding_rs::Encoding::for_bom(&bytes).unwrap_or((encoding_rs::UTF_8, 0));
+    let (encoding, mark) =
+        encoding_rs::Encoding::for_bom(&bytes).unwrap_or((encoding_rs::UTF_8, 0));
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
     match text {
         _ if bytes.starts_with(b"PK\x03\x04") => {

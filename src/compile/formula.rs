@@ -46,7 +46,9 @@ impl<'a> Compiler<'a> {
             return Err(Reported);
         }
         match deeper(|| self.form(at, formula)) {
-            Ok(Meaning::Value(node)) => self.sized(at.scope, node, formula.span).map(Meaning::Value),
+            Ok(Meaning::Value(node)) => {
+                self.sized(at.scope, node, formula.span).map(Meaning::Value)
+            }
             Err(_) if self.may_stumble() => Ok(Meaning::Value(self.graph.add(Op::Blank))),
             result => result,
         }
@@ -57,7 +59,12 @@ impl<'a> Compiler<'a> {
         self.steps = MAX_STEPS;
     }
 
-    pub(super) fn as_value(&mut self, scope: ScopeId, meaning: Meaning, span: Span) -> Compiled<NodeId> {
+    pub(super) fn as_value(
+        &mut self,
+        scope: ScopeId,
+        meaning: Meaning,
+        span: Span,
+    ) -> Compiled<NodeId> {
         match meaning {
             Meaning::Value(node) => Ok(node),
             Meaning::Axes(axes) => {
@@ -70,7 +77,8 @@ impl<'a> Compiler<'a> {
     /// The axes that an argument such as `over:` names.
     pub(super) fn axes(&mut self, at: &At, formula: &'a Expr) -> Compiled<Vec<AxisId>> {
         let names_an_axis = |compiler: &Self, name: &str| {
-            let slot = compiler.find_value(at.scope, name).map(|slot| &compiler.slots[slot.0].recipe);
+            let slot =
+                compiler.find_value(at.scope, name).map(|slot| &compiler.slots[slot.0].recipe);
             matches!(slot, None | Some(super::slot::Recipe::Value(_)))
         };
         if let Form::Name(text) = &formula.form
@@ -125,7 +133,8 @@ impl<'a> Compiler<'a> {
                 let axes = all(parts.iter().map(|part| self.axes(at, part)))?.concat();
                 if let Some(twice) = (1..axes.len()).find(|at| axes[..*at].contains(&axes[*at])) {
                     let message = format!("`{}` is listed twice", self.graph[axes[twice]].name);
-                    return self.fail(scope, Diagnostic::error(span, message).hint("list each axis once"));
+                    return self
+                        .fail(scope, Diagnostic::error(span, message).hint("list each axis once"));
                 }
                 return Ok(Meaning::Axes(axes));
             }
@@ -163,7 +172,8 @@ impl<'a> Compiler<'a> {
             (Operator::Add, _, Kind::Date) => [Kind::Number, Kind::Date],
             _ => [Kind::Number; 2],
         };
-        let (left, right) = (self.expect(scope, left, wanted[0]), self.expect(scope, right, wanted[1]));
+        let (left, right) =
+            (self.expect(scope, left, wanted[0]), self.expect(scope, right, wanted[1]));
         Ok(self.graph.infix(operator, left?, right?))
     }
 
@@ -190,35 +200,46 @@ impl<'a> Compiler<'a> {
                 }
             }
             if self.graph[side.node].op == Op::Blank && !self.definition.is_library(span) {
-                let warning = Diagnostic::warning(span, "a comparison with a blank is always blank");
+                let warning =
+                    Diagnostic::warning(span, "a comparison with a blank is always blank");
                 self.report(scope, warning.hint("to test for a blank, write `is_blank(x)`"));
             }
         }
         match (kind, labelled) {
             (Kind::Text, Some(axis)) if !is_equality => {
-                let (left, right) = (self.position_of(scope, axis, left), self.position_of(scope, axis, right));
+                let (left, right) =
+                    (self.position_of(scope, axis, left), self.position_of(scope, axis, right));
                 Ok(self.graph.infix(operator, left?, right?))
             }
             (Kind::Text | Kind::Truth, _) if !is_equality => {
                 let message = format!("`{}` cannot order {}", operator.symbol(), kind.described());
-                let hint = "compare with `==` or `!=`; the labels of an axis are ordered as the axis is";
+                let hint =
+                    "compare with `==` or `!=`; the labels of an axis are ordered as the axis is";
                 self.fail(scope, Diagnostic::error(span, message).hint(hint))
             }
             _ => Ok(self.graph.infix(operator, left.node, right.node)),
         }
     }
 
-    pub(super) fn expect(&mut self, scope: ScopeId, operand: Operand, kind: Kind) -> Compiled<NodeId> {
+    pub(super) fn expect(
+        &mut self,
+        scope: ScopeId,
+        operand: Operand,
+        kind: Kind,
+    ) -> Compiled<NodeId> {
         let found = self.graph[operand.node].kind;
         if found == kind || found == Kind::Blank {
             return Ok(operand.node);
         }
         let subject = self.subject(operand.node, operand.span);
-        let message = format!("{subject} is {}, where {} is needed", found.described(), kind.described());
+        let message =
+            format!("{subject} is {}, where {} is needed", found.described(), kind.described());
         let hint = match (found, kind) {
             (Kind::Truth, Kind::Number) => "to count it as 1 or 0, write `if … then 1 else 0`",
             (Kind::Number, Kind::Truth) => "compare it with something, as in `x > 0`",
-            (Kind::Text, Kind::Number) => "write a number without quotes; `position(axis)` numbers an axis's labels",
+            (Kind::Text, Kind::Number) => {
+                "write a number without quotes; `position(axis)` numbers an axis's labels"
+            }
             (Kind::Date, Kind::Number) => "one date less another gives days",
             _ => "check that this is the value that you meant",
         };
@@ -231,11 +252,16 @@ impl<'a> Compiler<'a> {
         let Some((kind, first)) = kinds.find(|(kind, _)| *kind != Kind::Blank) else {
             return Ok(Kind::Blank);
         };
-        let Some((other, odd)) = kinds.find(|(other, _)| ![kind, Kind::Blank].contains(other)) else {
+        let Some((other, odd)) = kinds.find(|(other, _)| ![kind, Kind::Blank].contains(other))
+        else {
             return Ok(kind);
         };
         let subject = self.subject(odd.node, odd.span);
-        let message = format!("{subject} is {}, and does not go with {}", other.described(), kind.described());
+        let message = format!(
+            "{subject} is {}, and does not go with {}",
+            other.described(),
+            kind.described()
+        );
         let error = Diagnostic::error(odd.span, message)
             .label(first.span, format!("this is {}", kind.described()))
             .hint("give both the same kind of value; `blank` goes with any");
@@ -254,19 +280,31 @@ impl<'a> Compiler<'a> {
         if self.graph.cell_count(axes) <= MAX_CELLS {
             return Ok(node);
         }
-        let error = Diagnostic::error(span, format!("a value is limited to {}", counted(MAX_CELLS, "cell")))
-            .note(format!("this one has {}", self.axes_in_words(axes)))
-            .hint("reduce or select along an axis first");
+        let error = Diagnostic::error(
+            span,
+            format!("a value is limited to {}", counted(MAX_CELLS, "cell")),
+        )
+        .note(format!("this one has {}", self.axes_in_words(axes)))
+        .hint("reduce or select along an axis first");
         self.fail(scope, error)
     }
 
     /// Refuses a value that lacks an axis which is to be reduced, shifted or selected along.
-    pub(super) fn along(&mut self, scope: ScopeId, of: Operand, axes: &[AxisId]) -> Compiled<NodeId> {
+    pub(super) fn along(
+        &mut self,
+        scope: ScopeId,
+        of: Operand,
+        axes: &[AxisId],
+    ) -> Compiled<NodeId> {
         let own = &self.graph[of.node].axes;
-        let Some(missing) = axes.iter().find(|axis| !own.contains(axis)) else { return Ok(of.node) };
+        let Some(missing) = axes.iter().find(|axis| !own.contains(axis)) else {
+            return Ok(of.node);
+        };
         let (name, subject) = (&self.graph[*missing].name, self.subject(of.node, of.span));
         let hint = match &own[..] {
-            [] => format!("if it is the same for every {name}, give it the axis: `let x by {name} = …`"),
+            [] => format!(
+                "if it is the same for every {name}, give it the axis: `let x by {name} = …`"
+            ),
             [other, ..] => format!("name one of its axes, such as `{}`", self.graph[*other].name),
         };
         let error = Diagnostic::error(of.span, format!("{subject} has no axis `{name}`"))

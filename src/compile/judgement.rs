@@ -25,7 +25,10 @@ impl<'a> Compiler<'a> {
                 let both = self.graph.infix(Operator::And, earlier.cells, judgement.cells);
                 let (apart, name) = (self.graph.not(both), &value.name.text);
                 let text = format!("Two judgements on `{name}` must not replace the same cell");
-                let hint = format!("this overlaps the one because \"{}\"; narrow one of them", earlier.reason);
+                let hint = format!(
+                    "this overlaps the one because \"{}\"; narrow one of them",
+                    earlier.reason
+                );
                 self.require(at.scope, text, apart, judgement.span, hint);
             }
         }
@@ -41,16 +44,28 @@ impl<'a> Compiler<'a> {
         Ok(formula)
     }
 
-    fn judgement(&mut self, at: &At, item: ItemId, exception: &'a Exception, own: Operand) -> Compiled<Judgement> {
+    fn judgement(
+        &mut self,
+        at: &At,
+        item: ItemId,
+        exception: &'a Exception,
+        own: Operand,
+    ) -> Compiled<Judgement> {
         let scope = at.scope;
-        let is_condition = |selector: &&Selector| selector.axis.as_ref().is_some_and(|name| name.text == "where");
+        let is_condition =
+            |selector: &&Selector| selector.axis.as_ref().is_some_and(|name| name.text == "where");
         let candidates = self.graph[own.node].axes.clone();
-        let picks = self.picks(at, exception.selectors.iter().filter(|s| !is_condition(s)), &candidates);
-        let conditions = all(exception.selectors.iter().filter(is_condition).map(|s| self.condition(at, s)));
+        let picks =
+            self.picks(at, exception.selectors.iter().filter(|s| !is_condition(s)), &candidates);
+        let conditions =
+            all(exception.selectors.iter().filter(is_condition).map(|s| self.condition(at, s)));
         let (picks, conditions) = (picks?, conditions?);
         let mut tests = all(picks.iter().map(|pick| self.cells_picked(scope, *pick)))?;
         tests.extend(conditions);
-        let cells = tests.into_iter().reduce(|a, b| self.graph.infix(Operator::And, a, b)).ok_or(Reported)?;
+        let cells = tests
+            .into_iter()
+            .reduce(|a, b| self.graph.infix(Operator::And, a, b))
+            .ok_or(Reported)?;
         let no = self.graph.truth(false);
         let cells = self.graph.add(Op::IfBlank([cells, no]));
 
@@ -62,7 +77,8 @@ impl<'a> Compiler<'a> {
         let span = self.site(scope, exception.span);
         let value = if is_truth { value.node } else { self.choices(item, value.node, exception) };
 
-        let matched = if is_truth { self.graph.only(own.node, cells) } else { self.graph.only(cells, cells) };
+        let matched =
+            if is_truth { self.graph.only(own.node, cells) } else { self.graph.only(cells, cells) };
         let (count, zero) = (self.graph.count_all(matched), self.graph.number(0.0));
         let matches = self.graph.infix(Operator::Greater, count, zero);
         let text = format!("A judgement on `{}` must match a cell", self.graph[item].name);
@@ -71,14 +87,21 @@ impl<'a> Compiler<'a> {
             false => "this one matches none; correct its condition, or remove it",
         };
         self.require(scope, text, matches, span, hint.to_owned());
-        Ok(Judgement { cells, replaced: own.node, value, reason: exception.reason.text.clone(), span })
+        Ok(Judgement {
+            cells,
+            replaced: own.node,
+            value,
+            reason: exception.reason.text.clone(),
+            span,
+        })
     }
 
     fn condition(&mut self, at: &At, selector: &'a Selector) -> Compiled<NodeId> {
         match &selector.pick {
             Pick::One(condition) => self.typed(at, condition, Kind::Truth),
             Pick::Range(..) => {
-                let error = Diagnostic::error(selector.span, "`where:` takes a condition, not a range");
+                let error =
+                    Diagnostic::error(selector.span, "`where:` takes a condition, not a range");
                 self.fail(at.scope, error.hint("write `where: year >= 2019`, or `year: 2019..`"))
             }
         }
@@ -96,7 +119,8 @@ impl<'a> Compiler<'a> {
                 self.add_item(choice, value)
             }
             Op::Stack(axis, parts) => {
-                let parts = parts.into_iter().map(|part| self.choices(item, part, exception)).collect();
+                let parts =
+                    parts.into_iter().map(|part| self.choices(item, part, exception)).collect();
                 self.graph.add(Op::Stack(axis, parts))
             }
             _ => value,

@@ -158,7 +158,10 @@ impl Compiler<'_> {
     fn subject(&self, node: NodeId, span: Span) -> String {
         let written = &self.definition.file(span.file).text[span.start..span.end];
         match self.graph.item(node) {
-            _ if !self.definition.is_library(span) && written.len() < 40 && !written.contains('\n') => {
+            _ if !self.definition.is_library(span)
+                && written.len() < 40
+                && !written.contains('\n') =>
+            {
                 format!("`{written}`")
             }
             Some(item) if self.definition.is_library(span) => format!("`{}`", item.name),

@@ -90,9 +90,15 @@ impl<'a> Compiler<'a> {
     pub(super) fn declare(&mut self, scope: ScopeId, statements: &'a [Statement]) {
         for statement in statements {
             match statement {
-                Statement::Value(value) => drop(self.bind(scope, &value.name, Recipe::Value(value))),
-                Statement::Axis(axis) => drop(self.bind(scope, &axis.name, Recipe::Axis(Some(axis)))),
-                Statement::Function(function) => self.bind_routine(scope, Routine::Function(function)),
+                Statement::Value(value) => {
+                    self.bind(scope, &value.name, Recipe::Value(value));
+                }
+                Statement::Axis(axis) => {
+                    self.bind(scope, &axis.name, Recipe::Axis(Some(axis)));
+                }
+                Statement::Function(function) => {
+                    self.bind_routine(scope, Routine::Function(function))
+                }
                 Statement::Exhibit(template) if template.parameters.is_some() => {
                     self.bind_routine(scope, Routine::Template(template));
                 }
@@ -120,16 +126,18 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn bind_group(&mut self, name: &'a Word, group: Group) {
-        let first = self.scopes[WORKBOOK.0].groups.entry(&name.text).or_insert((name.span, group)).0;
+        let first =
+            self.scopes[WORKBOOK.0].groups.entry(&name.text).or_insert((name.span, group)).0;
         if first != name.span {
             self.defined_twice(WORKBOOK, name, first);
         }
     }
 
     fn defined_twice(&mut self, scope: ScopeId, name: &Word, other: Span) {
-        let error = Diagnostic::error(name.span.max(other), format!("`{}` is defined twice", name.text))
-            .label(name.span.min(other), "first here")
-            .hint("rename one of them");
+        let error =
+            Diagnostic::error(name.span.max(other), format!("`{}` is defined twice", name.text))
+                .label(name.span.min(other), "first here")
+                .hint("rename one of them");
         self.report(scope, error);
     }
 
@@ -148,7 +156,11 @@ impl<'a> Compiler<'a> {
     }
 
     /// With the scope in which it was written.
-    pub(super) fn find_routine(&self, scope: ScopeId, name: &str) -> Option<(ScopeId, Routine<'a>)> {
+    pub(super) fn find_routine(
+        &self,
+        scope: ScopeId,
+        name: &str,
+    ) -> Option<(ScopeId, Routine<'a>)> {
         self.chain(scope).find_map(|(id, scope)| Some((id, *scope.routines.get(name)?)))
     }
 
@@ -180,14 +192,17 @@ impl<'a> Compiler<'a> {
         } else if self.find_routine(scope, name).is_some() || super::builtin::is_builtin(name) {
             error.hint(format!("`{name}` is a function; call it as `{name}(…)`"))
         } else {
-            error.hint(format!("define it with `let {name} = …` or `input {name} = …`; text goes in quotes"))
+            error.hint(format!(
+                "define it with `let {name} = …` or `input {name} = …`; text goes in quotes"
+            ))
         };
         self.fail(scope, error)
     }
 
     /// The axis of a name. A column that shows an axis does not hide it.
     pub(super) fn axis_named(&mut self, scope: ScopeId, name: &Word) -> Compiled<AxisId> {
-        let slots = self.chain(scope).filter_map(|(_, scope)| scope.values.get(&*name.text).copied());
+        let slots =
+            self.chain(scope).filter_map(|(_, scope)| scope.values.get(&*name.text).copied());
         let slots: Vec<SlotId> = slots.collect();
         let is_value = |slot: &SlotId| matches!(self.slots[slot.0].recipe, Recipe::Value(_));
         if let Some(slot) = slots.iter().find(|slot| !is_value(slot))
@@ -199,10 +214,13 @@ impl<'a> Compiler<'a> {
         let text = &name.text;
         let error = if slots.is_empty() {
             let values = self.chain(scope).flat_map(|(_, scope)| &scope.values);
-            let axes = values.filter(|(_, slot)| !matches!(self.slots[slot.0].recipe, Recipe::Value(_)));
+            let axes =
+                values.filter(|(_, slot)| !matches!(self.slots[slot.0].recipe, Recipe::Value(_)));
             let hint = match nearest(text, axes.map(|(name, _)| name)) {
                 Some(near) => format!("did you mean `{near}`?"),
-                None => format!("give it labels with `axis {text} = […]`, or read it from a file with `by {text}`"),
+                None => format!(
+                    "give it labels with `axis {text} = […]`, or read it from a file with `by {text}`"
+                ),
             };
             Diagnostic::error(name.span, format!("no axis is called `{text}`")).hint(hint)
         } else {
@@ -212,7 +230,12 @@ impl<'a> Compiler<'a> {
         self.fail(scope, error)
     }
 
-    pub(super) fn one_axis(&mut self, scope: ScopeId, axes: &[AxisId], span: Span) -> Compiled<AxisId> {
+    pub(super) fn one_axis(
+        &mut self,
+        scope: ScopeId,
+        axes: &[AxisId],
+        span: Span,
+    ) -> Compiled<AxisId> {
         match axes {
             [axis] => Ok(*axis),
             _ => {

@@ -70,9 +70,13 @@ impl<'a> Compiler<'a> {
         selectors: impl Iterator<Item = &'a Selector>,
         candidates: &[AxisId],
     ) -> Compiled<Vec<Picked>> {
-        let picks = all(selectors.map(|selector| Ok((self.pick(at, selector, candidates)?, selector.span))))?;
+        let picks = all(
+            selectors.map(|selector| Ok((self.pick(at, selector, candidates)?, selector.span)))
+        )?;
         for (index, (pick, span)) in picks.iter().enumerate() {
-            if let Some((_, first)) = picks[..index].iter().find(|(other, _)| other.axis() == pick.axis()) {
+            if let Some((_, first)) =
+                picks[..index].iter().find(|(other, _)| other.axis() == pick.axis())
+            {
                 let name = &self.graph[pick.axis()].name;
                 let error = Diagnostic::error(*span, format!("`{name}` is selected along twice"))
                     .label(*first, "first here")
@@ -92,7 +96,8 @@ impl<'a> Compiler<'a> {
         let axis = match &selector.axis {
             Some(name) if name.text == "where" && self.find_value(at.scope, "where").is_none() => {
                 let error = Diagnostic::error(selector.span, "`where:` belongs to an `except`");
-                return self.fail(at.scope, error.hint("to keep some cells, write `only(x, condition)`"));
+                return self
+                    .fail(at.scope, error.hint("to keep some cells, write `only(x, condition)`"));
             }
             Some(name) => self.axis_named(at.scope, name)?,
             None => {
@@ -129,34 +134,49 @@ impl<'a> Compiler<'a> {
                 let known = candidates.iter().flat_map(|axis| &self.graph[*axis].labels);
                 let hint = match nearest(&first, known.map(Scalar::literal)) {
                     Some(near) => format!("did you mean {near}?"),
-                    None => "name the axis, as in `[year: 1995]`, and use one of its labels".to_owned(),
+                    None => {
+                        "name the axis, as in `[year: 1995]`, and use one of its labels".to_owned()
+                    }
                 };
                 Diagnostic::error(span, format!("no axis here has the label {first}"))
                     .note(format!("the value has {}", self.axes_in_words(candidates)))
                     .hint(hint)
             }
-            [example, ..] => {
-                Diagnostic::error(span, format!("{} all have the label {first}", self.axes_in_words(&having)))
-                    .hint(format!("say which: `[{}: …]`", self.graph[example].name))
-            }
+            [example, ..] => Diagnostic::error(
+                span,
+                format!("{} all have the label {first}", self.axes_in_words(&having)),
+            )
+            .hint(format!("say which: `[{}: …]`", self.graph[example].name)),
         };
         self.fail(scope, error)
     }
 
     fn axes_having(&self, labels: &[Scalar], candidates: &[AxisId]) -> Vec<AxisId> {
-        let has_all = |axis: &AxisId| labels.iter().all(|label| self.graph[*axis].labels.contains(label));
+        let has_all =
+            |axis: &AxisId| labels.iter().all(|label| self.graph[*axis].labels.contains(label));
         candidates.iter().copied().filter(has_all).collect()
     }
 
     /// Refuses a label that can be seen not to be one of the axis.
-    pub(super) fn label_of(&mut self, scope: ScopeId, axis: AxisId, label: Operand) -> Compiled<NodeId> {
-        match self.graph.constant(label.node).and_then(|l| self.unknown_label(axis, &l, label.span)) {
+    pub(super) fn label_of(
+        &mut self,
+        scope: ScopeId,
+        axis: AxisId,
+        label: Operand,
+    ) -> Compiled<NodeId> {
+        match self.graph.constant(label.node).and_then(|l| self.unknown_label(axis, &l, label.span))
+        {
             Some(error) => self.fail(scope, error),
             None => self.expect(scope, label, self.graph[axis].kind()),
         }
     }
 
-    pub(super) fn unknown_label(&self, axis: AxisId, label: &Scalar, span: Span) -> Option<Diagnostic> {
+    pub(super) fn unknown_label(
+        &self,
+        axis: AxisId,
+        label: &Scalar,
+        span: Span,
+    ) -> Option<Diagnostic> {
         let axis = Some(&self.graph[axis]).filter(|axis| !axis.labels.contains(label))?;
         let known = || axis.labels.iter().map(Scalar::literal);
         let same_text = axis.labels.iter().find(|own| own.to_string() == label.to_string());
@@ -165,10 +185,18 @@ impl<'a> Compiler<'a> {
             Some(near) => format!("did you mean {near}?"),
             None => format!("its labels are {}", listed(known(), 12)),
         };
-        Some(Diagnostic::error(span, format!("`{}` has no label {}", axis.name, label.literal())).hint(hint))
+        Some(
+            Diagnostic::error(span, format!("`{}` has no label {}", axis.name, label.literal()))
+                .hint(hint),
+        )
     }
 
-    pub(super) fn position_of(&mut self, scope: ScopeId, axis: AxisId, label: Operand) -> Compiled<NodeId> {
+    pub(super) fn position_of(
+        &mut self,
+        scope: ScopeId,
+        axis: AxisId,
+        label: Operand,
+    ) -> Compiled<NodeId> {
         let of = self.graph.add(Op::Position(axis));
         if self.graph[label.node].op == Op::Labels(axis) {
             return Ok(of);
@@ -186,7 +214,8 @@ impl<'a> Compiler<'a> {
                 ends.filter_map(|(operator, end)| Some((operator, end?))).collect()
             }
         };
-        let place = |end: &Operand| self.graph[axis].labels.get_index_of(&self.graph.constant(end.node)?);
+        let place =
+            |end: &Operand| self.graph[axis].labels.get_index_of(&self.graph.constant(end.node)?);
         if let [(_, from), (_, to)] = &ends[..]
             && place(from).zip(place(to)).is_some_and(|(from, to)| from > to)
         {
@@ -198,17 +227,25 @@ impl<'a> Compiler<'a> {
         for (operator, end) in ends {
             let end = self.position_of(scope, axis, end)?;
             let test = self.graph.infix(operator, position, end);
-            inside = Some(inside.map_or(test, |other| self.graph.infix(Operator::And, other, test)));
+            inside =
+                Some(inside.map_or(test, |other| self.graph.infix(Operator::And, other, test)));
         }
         Ok(inside.unwrap_or_else(|| self.graph.truth(true)))
     }
 
-    pub(super) fn list(&mut self, at: &At, entries: &'a [(Expr, Expr)], span: Span) -> Compiled<NodeId> {
+    pub(super) fn list(
+        &mut self,
+        at: &At,
+        entries: &'a [(Expr, Expr)],
+        span: Span,
+    ) -> Compiled<NodeId> {
         let scope = at.scope;
         let keys = all(entries.iter().map(|(key, _)| self.label(at, key)))?;
         let having = self.axes_having(&keys, &at.lists);
         let is_nested = entries.iter().any(|(_, value)| matches!(value.form, Form::List(_)));
-        let shared = |axis: &&AxisId| keys.iter().filter(|key| self.graph[**axis].labels.contains(*key)).count();
+        let shared = |axis: &&AxisId| {
+            keys.iter().filter(|key| self.graph[**axis].labels.contains(*key)).count()
+        };
         let complete = |axis: &&AxisId| self.graph[**axis].labels.len() == keys.len();
         let fitting: Vec<AxisId> = having.iter().filter(complete).copied().collect();
         let axis = match (&fitting[..], at.lists.iter().rev().max_by_key(shared)) {
@@ -216,8 +253,14 @@ impl<'a> Compiler<'a> {
             ([axis, ..], _) if is_nested => *axis,
             ([], Some(closest)) => *closest,
             ([], None) => {
-                let error = Diagnostic::error(span, "this list does not say which axis its labels belong to");
-                return self.fail(scope, error.hint("name the axis after `by`: `let x by scenario = […]`"));
+                let error = Diagnostic::error(
+                    span,
+                    "this list does not say which axis its labels belong to",
+                );
+                return self.fail(
+                    scope,
+                    error.hint("name the axis after `by`: `let x by scenario = […]`"),
+                );
             }
             _ => {
                 let message = format!("{} all have these labels", self.axes_in_words(&fitting));
@@ -234,8 +277,12 @@ impl<'a> Compiler<'a> {
             }
             let place = self.graph[axis].labels.get_index_of(key).unwrap_or(0);
             if let Some(first) = parts[place].replace(entry) {
-                let error = Diagnostic::error(written.span, format!("{} is listed twice", key.literal()));
-                return self.fail(scope, error.label(entries[first].0.span, "first here").hint("remove one"));
+                let error =
+                    Diagnostic::error(written.span, format!("{} is listed twice", key.literal()));
+                return self.fail(
+                    scope,
+                    error.label(entries[first].0.span, "first here").hint("remove one"),
+                );
             }
         }
         let absent = self.graph[axis].labels.iter().zip(&parts).filter(|(_, part)| part.is_none());

@@ -41,7 +41,12 @@ pub enum Recipe<'a> {
     /// One of the names in `t[origin, age]`.
     Role(&'a Parameter, usize),
     /// A member or a total of another exhibit, on one of its pages.
-    Page { of: SlotId, selectors: &'a [Selector], exhibit: Vec<SlotId>, from: ScopeId },
+    Page {
+        of: SlotId,
+        selectors: &'a [Selector],
+        exhibit: Vec<SlotId>,
+        from: ScopeId,
+    },
 }
 
 enum State {
@@ -80,12 +85,24 @@ impl Findings {
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn add_slot(&mut self, scope: ScopeId, name: &'a Word, recipe: Recipe<'a>) -> SlotId {
+    pub(super) fn add_slot(
+        &mut self,
+        scope: ScopeId,
+        name: &'a Word,
+        recipe: Recipe<'a>,
+    ) -> SlotId {
         let state = match &recipe {
             Recipe::Given(meaning, rests_on) => State::Done(Ok(meaning.clone()), *rests_on),
             _ => State::Waiting,
         };
-        self.slots.push(Slot { scope, name, recipe, item: None, state, assumed: (vec![], Kind::Blank) });
+        self.slots.push(Slot {
+            scope,
+            name,
+            recipe,
+            item: None,
+            state,
+            assumed: (vec![], Kind::Blank),
+        });
         SlotId(self.slots.len() - 1)
     }
 
@@ -118,7 +135,10 @@ impl<'a> Compiler<'a> {
 
     fn assume(&mut self, slot: SlotId, depth: usize) -> Compiled<Meaning> {
         let Slot { scope, name, .. } = self.slots[slot.0];
-        if matches!(self.slots[slot.0].recipe, Recipe::Axis(_) | Recipe::Role(..) | Recipe::Triangle(_)) {
+        if matches!(
+            self.slots[slot.0].recipe,
+            Recipe::Axis(_) | Recipe::Role(..) | Recipe::Triangle(_)
+        ) {
             let open = self.frames[depth..].iter().filter_map(|frame| frame.slot).chain([slot]);
             let path: Vec<&str> = open.map(|slot| self.slots[slot.0].name.text.as_str()).collect();
             let error = Diagnostic::error(name.span, format!("`{}` depends on itself", name.text))
@@ -144,13 +164,18 @@ impl<'a> Compiler<'a> {
             self.frames.push(Frame { slot: Some(slot), is_last_round, ..Frame::default() });
             let mut result = self.follow(slot);
             let shape = match &result {
-                Ok(Meaning::Value(node)) => Some((self.graph[*node].axes.clone(), self.graph[*node].kind)),
+                Ok(Meaning::Value(node)) => {
+                    Some((self.graph[*node].axes.clone(), self.graph[*node].kind))
+                }
                 _ => None,
             };
             let changed = shape.filter(|shape| *shape != self.slots[slot.0].assumed);
             if is_last_round && self.frame().is_recurrence && changed.is_some() {
                 let Slot { scope, name, .. } = self.slots[slot.0];
-                let error = Diagnostic::error(name.span, format!("the axes of `{}` cannot be told", name.text));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!("the axes of `{}` cannot be told", name.text),
+                );
                 result = self.fail(scope, error.hint("list them after `by`"));
             }
             let frame = self.frames.pop().unwrap_or_default();

@@ -48,10 +48,13 @@ impl<'a> Source<'a> {
 impl<'a> Compiler<'a> {
     /// Reads all sources together, so that a file is opened once.
     pub(super) fn read_sources(&mut self, project: &dyn Project, valuation: Option<Date>) {
-        let names: Vec<&str> = self.sources.iter().map(|s| s.statement.name.text.as_str()).collect();
+        let names: Vec<&str> =
+            self.sources.iter().map(|s| s.statement.name.text.as_str()).collect();
         for (name, _) in self.definition.data.iter().filter(|(name, _)| !names.contains(&&**name)) {
-            let error = Diagnostic::general(format!("`--data` names `{name}`, which is not read from a file"))
-                .note(format!("the sources are {}", listed(&names, 12)));
+            let error = Diagnostic::general(format!(
+                "`--data` names `{name}`, which is not read from a file"
+            ))
+            .note(format!("the sources are {}", listed(&names, 12)));
             self.finished.diagnostics.push(error.suggest(name, &names));
         }
         let (mut requests, mut operands) = (vec![], IndexMap::new());
@@ -63,7 +66,8 @@ impl<'a> Compiler<'a> {
             let other = self.definition.data.iter().rfind(|(name, _)| *name == statement.name.text);
             let (path, shown_path) = match other {
                 Some((_, path)) => {
-                    let shown = if path.is_absolute() { path.file_name() } else { Some(path.as_os_str()) };
+                    let shown =
+                        if path.is_absolute() { path.file_name() } else { Some(path.as_os_str()) };
                     (path.clone(), shown.unwrap_or_default().to_string_lossy().into_owned())
                 }
                 None => {
@@ -77,7 +81,9 @@ impl<'a> Compiler<'a> {
             match result {
                 Ok(mut dataset) => {
                     self.finished.diagnostics.append(&mut dataset.warnings);
-                    for operand in dataset.constants_used.iter().filter_map(|name| operands.get(name)) {
+                    for operand in
+                        dataset.constants_used.iter().filter_map(|name| operands.get(name))
+                    {
                         self.fix(WORKBOOK, *operand).ok();
                     }
                     self.sources[source].dataset = Some(dataset);
@@ -116,9 +122,16 @@ impl<'a> Compiler<'a> {
     }
 
     /// The labels of an axis that has none of its own, and whether sources dispute their order.
-    pub(super) fn labels_from_files(&mut self, scope: ScopeId, name: &Word) -> Compiled<(IndexSet<Scalar>, bool)> {
+    pub(super) fn labels_from_files(
+        &mut self,
+        scope: ScopeId,
+        name: &Word,
+    ) -> Compiled<(IndexSet<Scalar>, bool)> {
         let of_shape = |shape| {
-            let sources = self.sources.iter().filter(move |s| s.statement.shape == shape && scope == WORKBOOK);
+            let sources = self
+                .sources
+                .iter()
+                .filter(move |s| s.statement.shape == shape && scope == WORKBOOK);
             sources.filter_map(|source| source.naming(&name.text)).collect::<Vec<_>>()
         };
         let (triangles, tables) = (of_shape(Shape::Triangle), of_shape(Shape::Table));
@@ -130,7 +143,8 @@ impl<'a> Compiler<'a> {
             return self.fail(scope, error);
         }
         let fixing = fixing.iter().map(|(dataset, place)| Some(((*dataset)?, *place)));
-        let labels = match data::merge_labels(&fixing.collect::<Option<Vec<_>>>().ok_or(Reported)?) {
+        let labels = match data::merge_labels(&fixing.collect::<Option<Vec<_>>>().ok_or(Reported)?)
+        {
             Ok(labels) => labels,
             Err(errors) => {
                 self.finished.diagnostics.extend(errors);
@@ -139,7 +153,8 @@ impl<'a> Compiler<'a> {
         };
         let reversed: Vec<Scalar> = labels.iter().rev().cloned().collect();
         let roles = self.mentions.get(&*name.text).copied().unwrap_or_default();
-        let is_sorted = (roles.origin || roles.age) && !triangles.is_empty() && !data::in_even_steps(&reversed);
+        let is_sorted =
+            (roles.origin || roles.age) && !triangles.is_empty() && !data::in_even_steps(&reversed);
         let agrees = |(dataset, place): &(Option<&Dataset>, usize)| {
             dataset.is_none_or(|dataset| dataset.agrees_on_order(*place, &labels))
         };
@@ -152,7 +167,8 @@ impl<'a> Compiler<'a> {
             return laid.clone();
         }
         let statement = self.sources[source].statement;
-        let axes = all(statement.by.iter().map(|mapping| self.axis_named(WORKBOOK, &mapping.axis)))?;
+        let axes =
+            all(statement.by.iter().map(|mapping| self.axis_named(WORKBOOK, &mapping.axis)))?;
         let laid = self.arrange(source, axes);
         self.sources[source].laid = Some(laid.clone());
         laid
@@ -196,8 +212,14 @@ impl<'a> Compiler<'a> {
             (incremental, laid.columns.values().next().cloned(), laid.axes.last())
         {
             let mut item = Item::new(name, label, Role::Data, statement.name.span);
-            (item.format, item.editable) = (self.graph.item(increments).and_then(|i| i.format.clone()), false);
-            let sums = self.graph.add(Op::Running { product: false, of: increments, axis: *age, backward: false });
+            (item.format, item.editable) =
+                (self.graph.item(increments).and_then(|i| i.format.clone()), false);
+            let sums = self.graph.add(Op::Running {
+                product: false,
+                of: increments,
+                axis: *age,
+                backward: false,
+            });
             laid.columns.insert(" cumulative".into(), Ok(self.add_item(item, sums)));
         }
         Ok(laid)
@@ -218,17 +240,34 @@ impl<'a> Compiler<'a> {
         self.usable(column)
     }
 
-    pub(super) fn table_column(&mut self, scope: ScopeId, source: usize, name: &Word) -> Compiled<NodeId> {
+    pub(super) fn table_column(
+        &mut self,
+        scope: ScopeId,
+        source: usize,
+        name: &Word,
+    ) -> Compiled<NodeId> {
         let (columns, statement) = (self.lay(source)?.columns, self.sources[source].statement);
         if let Some(column) = columns.get(&data::column_name(&name.text)) {
             return self.usable(column.clone());
         }
         let table = &statement.name.text;
-        let error = Diagnostic::error(name.span, format!("`{table}` has no column `{}`", name.text))
-            .note(format!("beside its labels, {} has: {}", statement.path.text, listed(columns.keys(), 20)))
-            .suggest(&name.text, columns.keys());
+        let error =
+            Diagnostic::error(name.span, format!("`{table}` has no column `{}`", name.text))
+                .note(format!(
+                    "beside its labels, {} has: {}",
+                    statement.path.text,
+                    listed(columns.keys(), 20)
+                ))
+                .suggest(&name.text, columns.keys());
         let is_axis = statement.by.iter().any(|mapping| mapping.axis.text == name.text);
-        self.fail(scope, if is_axis { error.hint(format!("an axis stands alone: `{}`", name.text)) } else { error })
+        self.fail(
+            scope,
+            if is_axis {
+                error.hint(format!("an axis stands alone: `{}`", name.text))
+            } else {
+                error
+            },
+        )
     }
 
     /// The table that has a column of this name.
@@ -241,7 +280,8 @@ impl<'a> Compiler<'a> {
     /// When the cells of a file on these two axes are valued.
     pub(super) fn calendar_of_files(&mut self, origin: AxisId, age: AxisId) -> Option<Calendar> {
         let laid = self.sources.iter().filter_map(|source| source.laid.as_ref()?.as_ref().ok());
-        laid.filter(|laid| laid.axes.ends_with(&[origin, age])).find_map(|laid| laid.calendar.clone())
+        laid.filter(|laid| laid.axes.ends_with(&[origin, age]))
+            .find_map(|laid| laid.calendar.clone())
     }
 
     pub(super) fn finish_source(&mut self, source: usize) -> Compiled<graph::Source> {

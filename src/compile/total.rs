@@ -49,7 +49,12 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    pub(super) fn total(&mut self, slot: SlotId, value: &'a ValueDef, of: SlotId) -> Compiled<NodeId> {
+    pub(super) fn total(
+        &mut self,
+        slot: SlotId,
+        value: &'a ValueDef,
+        of: SlotId,
+    ) -> Compiled<NodeId> {
         let (scope, item, name) = (self.slots[slot.0].scope, self.item_of(slot), &value.name.text);
         let column = self.resolve_value(of)?;
         let ([Some(rows), across], Some(total)) = (self.layout(scope)?, &value.total) else {
@@ -58,19 +63,24 @@ impl<'a> Compiler<'a> {
         let shown = self.graph.item(column).ok_or(Reported)?.clone();
         let entry = &mut self.graph.items[item.0];
         entry.role = if matches!(shown.role, Role::Shown(_)) { Role::Total } else { shown.role };
-        (entry.label, entry.format, entry.span) = (format!("{}, total", shown.label), shown.format, shown.span);
+        (entry.label, entry.format, entry.span) =
+            (format!("{}, total", shown.label), shown.format, shown.span);
         let (at, _) = self.axes_declared(scope, value)?;
         let formula = match &total.rule {
             TotalRule::Sum => {
                 let column = Operand { node: column, span: value.name.span };
                 self.expect(scope, column, Kind::Number)?;
                 let of = vec![self.along(scope, column, &[rows])?];
-                let sum = self.graph.add(Op::Reduce { reducer: Reducer::Total, of, over: vec![rows] });
+                let sum =
+                    self.graph.add(Op::Reduce { reducer: Reducer::Total, of, over: vec![rows] });
                 self.written_at(scope, sum, total.span)
             }
             TotalRule::Same if value.exceptions.is_empty() => {
                 let own = self.own_formula(&at, value)?.node;
-                self.of_totals(&mut Totalling { scope, rows, span: total.span, done: Default::default() }, own)?
+                self.of_totals(
+                    &mut Totalling { scope, rows, span: total.span, done: Default::default() },
+                    own,
+                )?
             }
             TotalRule::Same => {
                 let message = format!("`total same` would pass over the judgement in `{name}`");
@@ -80,10 +90,17 @@ impl<'a> Compiler<'a> {
             TotalRule::Formula(formula) => self.formula(&at, formula)?,
         };
         let spread = across.filter(|axis| !self.graph[column].axes.contains(axis));
-        if let Some(axis) = spread.into_iter().chain([rows]).find(|a| self.graph[formula].axes.contains(a)) {
+        if let Some(axis) =
+            spread.into_iter().chain([rows]).find(|a| self.graph[formula].axes.contains(a))
+        {
             let axis = &self.graph[axis].name;
-            let error = Diagnostic::error(total.span, format!("the total of `{name}` has a value for every {axis}"))
-                .hint(format!("read another column's total with `total(x)`, or reduce with `sum(x, over: {axis})`"));
+            let error = Diagnostic::error(
+                total.span,
+                format!("the total of `{name}` has a value for every {axis}"),
+            )
+            .hint(format!(
+                "read another column's total with `total(x)`, or reduce with `sum(x, over: {axis})`"
+            ));
             return self.fail(scope, error);
         }
         let formula = self.graph.repeat(formula, &without(&self.graph[column].axes, &[rows]));
@@ -98,13 +115,22 @@ impl<'a> Compiler<'a> {
         };
         let reached = self.graph.reach(&[of.node], |node| column(node).is_none());
         let Some(Column { rows, .. }) = reached.into_iter().find_map(column) else {
-            let message = format!("{} is not a column of an exhibit, so it has no total", self.subject(of.node, of.span));
-            return self.fail(scope, Diagnostic::error(of.span, message).hint("to add it up, write `sum(…)`"));
+            let message = format!(
+                "{} is not a column of an exhibit, so it has no total",
+                self.subject(of.node, of.span)
+            );
+            return self.fail(
+                scope,
+                Diagnostic::error(of.span, message).hint("to add it up, write `sum(…)`"),
+            );
         };
         if column(of.node).is_none() {
             self.along(scope, of, &[rows])?;
         }
-        self.of_totals(&mut Totalling { scope, rows, span: of.span, done: Default::default() }, of.node)
+        self.of_totals(
+            &mut Totalling { scope, rows, span: of.span, done: Default::default() },
+            of.node,
+        )
     }
 
     /// The formula with each column replaced by its total.
@@ -121,7 +147,12 @@ impl<'a> Compiler<'a> {
                 Some(total) => self.resolve_value(total),
                 None => {
                     let cause = format!("`{}` has no total", self.graph[item].name);
-                    refuse(self, task, cause, "give it one: `total sum`, `total same` or `total = …`")
+                    refuse(
+                        self,
+                        task,
+                        cause,
+                        "give it one: `total sum`, `total same` or `total = …`",
+                    )
                 }
             };
         }
@@ -129,34 +160,61 @@ impl<'a> Compiler<'a> {
         match task.done.get(&node) {
             _ if !self.graph[node].axes.contains(&rows) => return Ok(node),
             Some(Some(done)) => return Ok(*done),
-            Some(None) => return refuse(self, task, "a recurrence has no total".into(), own_formula),
+            Some(None) => {
+                return refuse(self, task, "a recurrence has no total".into(), own_formula);
+            }
             None => task.done.insert(node, None),
         };
         let result = match &op {
             Op::Item(item) => match &self.graph[*item] {
-                step @ crate::graph::Item { role: Role::Local { .. }, formula: Some(formula), .. }
-                    if step.judgements.is_empty() =>
-                {
+                step @ crate::graph::Item {
+                    role: Role::Local { .. },
+                    formula: Some(formula),
+                    ..
+                } if step.judgements.is_empty() => {
                     let formula = *formula;
                     deeper(|| self.of_totals(task, formula))?
                 }
                 other => {
-                    let cause = format!("`{}` has a value for every {axis}, and no total", other.name);
-                    return refuse(self, task, cause, "make it a column with a total, or write `total = …`");
+                    let cause =
+                        format!("`{}` has a value for every {axis}, and no total", other.name);
+                    return refuse(
+                        self,
+                        task,
+                        cause,
+                        "make it a column with a total, or write `total = …`",
+                    );
                 }
             },
             Op::Shift { axis: along, .. } | Op::Running { axis: along, .. } if *along == rows => {
-                let cause = format!("the formula steps along `{axis}`, and a total has no row before or after it");
+                let cause = format!(
+                    "the formula steps along `{axis}`, and a total has no row before or after it"
+                );
                 return refuse(self, task, cause, own_formula);
             }
             Op::Labels(_) | Op::Position(_) | Op::Array(_) | Op::Known(_) => {
-                return refuse(self, task, format!("the formula depends on the {axis}, which a total does not have"), own_formula);
+                return refuse(
+                    self,
+                    task,
+                    format!("the formula depends on the {axis}, which a total does not have"),
+                    own_formula,
+                );
             }
             Op::Stack(along, _) if *along == rows => {
-                return refuse(self, task, format!("the list has a formula for each {axis}, and none for a total"), own_formula);
+                return refuse(
+                    self,
+                    task,
+                    format!("the list has a formula for each {axis}, and none for a total"),
+                    own_formula,
+                );
             }
             Op::Select { picks, .. } if picks.iter().any(|(along, _)| *along == rows) => {
-                return refuse(self, task, format!("the formula selects along `{axis}`, which a total does not have"), own_formula);
+                return refuse(
+                    self,
+                    task,
+                    format!("the formula selects along `{axis}`, which a total does not have"),
+                    own_formula,
+                );
             }
             Op::Described(_, of) => deeper(|| self.of_totals(task, *of))?,
             _ => {

@@ -12,9 +12,13 @@ impl<'a> Compiler<'a> {
     pub(super) fn named_value(&mut self, slot: SlotId, value: &'a ValueDef) -> Compiled<NodeId> {
         let (scope, item) = (self.slots[slot.0].scope, self.item_of(slot));
         let is_named = self.scopes[scope.0].owner.as_ref().is_none_or(|owner| owner.is_shown);
-        let is_member = !matches!(value.keyword, Keyword::Input | Keyword::Let | Keyword::Table | Keyword::Triangle);
+        let is_member = !matches!(
+            value.keyword,
+            Keyword::Input | Keyword::Let | Keyword::Table | Keyword::Triangle
+        );
         let span = self.site(scope, value.span);
-        let format = value.format.as_ref().map(|format| self.number_format(scope, format)).transpose();
+        let format =
+            value.format.as_ref().map(|format| self.number_format(scope, format)).transpose();
         let entry = &mut self.graph.items[item.0];
         entry.role = match value.keyword {
             _ if !is_named => Role::Local { worth_showing: is_member || value.label.is_some() },
@@ -46,12 +50,19 @@ impl<'a> Compiler<'a> {
     }
 
     /// Where a value's formula is written, and the axes that it is repeated over.
-    pub(super) fn axes_declared(&mut self, scope: ScopeId, value: &ValueDef) -> Compiled<(At, Vec<AxisId>)> {
+    pub(super) fn axes_declared(
+        &mut self,
+        scope: ScopeId,
+        value: &ValueDef,
+    ) -> Compiled<(At, Vec<AxisId>)> {
         let by = all(value.by.iter().map(|name| self.axis_named(scope, name)))?;
         if let Some(twice) = (1..by.len()).find(|at| by[..*at].contains(&by[*at])) {
             let name = &value.by[twice];
             let error = Diagnostic::error(name.span, format!("`{}` is listed twice", name.text));
-            return self.fail(scope, error.hint("for a second axis with the same labels, write `axis j2 = j`"));
+            return self.fail(
+                scope,
+                error.hint("for a second axis with the same labels, write `axis j2 = j`"),
+            );
         }
         if value.keyword == Keyword::Triangle {
             self.check_steps(scope, &by, value.name.span)?;
@@ -64,8 +75,10 @@ impl<'a> Compiler<'a> {
             _ => vec![],
         };
         if let Some((_, word)) = needed.iter().find(|(axis, _)| axis.is_none()) {
-            let message = format!("`{}` needs an axis that this exhibit does not name", value.name.text);
-            let hint = format!("write `{word} …` after the exhibit's title; one number is a `figure`");
+            let message =
+                format!("`{}` needs an axis that this exhibit does not name", value.name.text);
+            let hint =
+                format!("write `{word} …` after the exhibit's title; one number is a `figure`");
             return self.fail(scope, Diagnostic::error(value.name.span, message).hint(hint));
         }
         let mut lists = by.clone();
@@ -78,7 +91,8 @@ impl<'a> Compiler<'a> {
     pub(super) fn own_formula(&mut self, at: &At, value: &'a ValueDef) -> Compiled<Operand> {
         let Some(formula) = &value.formula else {
             let Word { text, span } = &value.name;
-            let meaning = self.name(self.scopes[at.scope.0].parent.unwrap_or(WORKBOOK), text, *span)?;
+            let meaning =
+                self.name(self.scopes[at.scope.0].parent.unwrap_or(WORKBOOK), text, *span)?;
             return Ok(Operand { node: self.as_value(at.scope, meaning, *span)?, span: *span });
         };
         self.check_hiding(at.scope, &value.name)?;
@@ -88,14 +102,20 @@ impl<'a> Compiler<'a> {
     /// Refuses a name inside an exhibit that a reader would take for the one outside it.
     pub(super) fn check_hiding(&mut self, scope: ScopeId, name: &Word) -> Compiled<()> {
         let own = &self.scopes[scope.0];
-        let is_exhibit = own.owner.as_ref().is_some_and(|owner| owner.is_shown) && own.call.is_none();
+        let is_exhibit =
+            own.owner.as_ref().is_some_and(|owner| owner.is_shown) && own.call.is_none();
         let hidden = self.scopes[WORKBOOK.0].values.get(&*name.text).filter(|_| is_exhibit);
         let Some(hidden) = hidden.map(|slot| &self.slots[slot.0]) else { return Ok(()) };
         let what = if matches!(hidden.recipe, Recipe::Axis(_)) { "axis" } else { "value" };
         let text = &name.text;
-        let error = Diagnostic::error(name.span, format!("`{text}` would hide the workbook's {what} of that name"))
-            .label(hidden.name.span, "defined here")
-            .hint(format!("give it another name; to show the workbook's, write `column {text}` with no formula"));
+        let error = Diagnostic::error(
+            name.span,
+            format!("`{text}` would hide the workbook's {what} of that name"),
+        )
+        .label(hidden.name.span, "defined here")
+        .hint(format!(
+            "give it another name; to show the workbook's, write `column {text}` with no formula"
+        ));
         self.fail(scope, error)
     }
 
@@ -111,9 +131,16 @@ impl<'a> Compiler<'a> {
             (Keyword::Column, Some(rows), None) if self.graph[rows].is_origin => {
                 if let Some(age) = axes.iter().find(|axis| self.graph[**axis].is_age) {
                     let age = &self.graph[*age].name;
-                    let shown = self.subject(formula, value.formula.as_ref().map_or(value.name.span, |f| f.span));
-                    let inner = Some(shown.trim_matches('`')).filter(|_| shown.starts_with('`')).unwrap_or("…");
-                    let message = format!("`{name}` has a value for every {age}, so the exhibit repeats for each");
+                    let shown = self.subject(
+                        formula,
+                        value.formula.as_ref().map_or(value.name.span, |f| f.span),
+                    );
+                    let inner = Some(shown.trim_matches('`'))
+                        .filter(|_| shown.starts_with('`'))
+                        .unwrap_or("…");
+                    let message = format!(
+                        "`{name}` has a value for every {age}, so the exhibit repeats for each"
+                    );
                     let warning = Diagnostic::warning(value.name.span, message)
                         .hint(format!("to take the newest diagonal, write `latest({inner})`"))
                         .hint(format!("to show the triangle, write `across {age}` after the title, and `grid {name}`"));
@@ -124,8 +151,9 @@ impl<'a> Compiler<'a> {
             _ => return Ok(()),
         };
         let axis = &self.graph[axis].name;
-        let error = Diagnostic::error(value.name.span, format!("`{name}` has a value for every {axis}"))
-            .hint(format!("make it a `{instead}`, or reduce it, as in `sum(…, over: {axis})`"));
+        let error =
+            Diagnostic::error(value.name.span, format!("`{name}` has a value for every {axis}"))
+                .hint(format!("make it a `{instead}`, or reduce it, as in `sum(…, over: {axis})`"));
         self.fail(scope, error)
     }
 
@@ -134,8 +162,12 @@ impl<'a> Compiler<'a> {
         match crate::number_format::fault(&format.text) {
             None => Ok(format.text.clone()),
             Some(fault) => {
-                let error = Diagnostic::error(format.span, format!("this is not a number format: {fault}"));
-                self.fail(scope, error.hint("write one as in Excel: \"#,##0\", \"0.000\" or \"0.0%\""))
+                let error =
+                    Diagnostic::error(format.span, format!("this is not a number format: {fault}"));
+                self.fail(
+                    scope,
+                    error.hint("write one as in Excel: \"#,##0\", \"0.000\" or \"0.0%\""),
+                )
             }
         }
     }

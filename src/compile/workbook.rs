@@ -13,7 +13,8 @@ use crate::project::Project;
 use crate::scalar::Scalar;
 use crate::syntax::{ExhibitBody, Expr, Form, Keyword, Shape, Statement, Word, Workbook};
 
-static VALUATION: LazyLock<Word> = LazyLock::new(|| Word { text: "valuation".into(), span: Span::default() });
+static VALUATION: LazyLock<Word> =
+    LazyLock::new(|| Word { text: "valuation".into(), span: Span::default() });
 
 impl<'a> Compiler<'a> {
     pub(super) fn workbook(&mut self, project: &dyn Project) -> Model {
@@ -26,9 +27,11 @@ impl<'a> Compiler<'a> {
         self.check_settings();
         self.read_sources(project, cover.valuation);
 
-        let sources: Vec<_> = (0..self.sources.len()).map(|source| self.finish_source(source).ok()).collect();
+        let sources: Vec<_> =
+            (0..self.sources.len()).map(|source| self.finish_source(source).ok()).collect();
         self.complete_scope(WORKBOOK, statements).ok();
-        let exhibits: Vec<_> = (0..self.exhibits.len()).map(|exhibit| self.finish_exhibit(exhibit).ok()).collect();
+        let exhibits: Vec<_> =
+            (0..self.exhibits.len()).map(|exhibit| self.finish_exhibit(exhibit).ok()).collect();
         let mut named = vec![];
         let (mut next_source, mut next_exhibit) = (sources.iter(), exhibits.iter());
         for statement in statements {
@@ -44,8 +47,11 @@ impl<'a> Compiler<'a> {
                     named.extend(self.resolve_value(slot).ok());
                 }
                 Statement::Exhibit(exhibit) if exhibit.parameters.is_none() => {
-                    let members = next_exhibit.next().into_iter().flatten().flat_map(|e| &e.members);
-                    named.extend(members.flat_map(|member| [member.value].into_iter().chain(member.total)));
+                    let members =
+                        next_exhibit.next().into_iter().flatten().flat_map(|e| &e.members);
+                    named.extend(
+                        members.flat_map(|member| [member.value].into_iter().chain(member.total)),
+                    );
                 }
                 _ => {}
             }
@@ -54,7 +60,8 @@ impl<'a> Compiler<'a> {
         self.finished.extend(findings);
         self.open_arguments();
         let checks = self.finish_checks();
-        let (sources, exhibits) = (sources.into_iter().flatten().collect(), exhibits.into_iter().flatten().collect());
+        let (sources, exhibits) =
+            (sources.into_iter().flatten().collect(), exhibits.into_iter().flatten().collect());
         Model { graph: std::mem::take(&mut self.graph), cover, named, exhibits, sources, checks }
     }
 
@@ -68,11 +75,15 @@ impl<'a> Compiler<'a> {
                     let index = self.sources.len() - 1;
                     match source.shape {
                         Shape::Table => self.bind_group(&source.name, Group::Table(index)),
-                        Shape::Triangle => drop(self.bind(WORKBOOK, &source.name, Recipe::Triangle(index))),
+                        Shape::Triangle => {
+                            self.bind(WORKBOOK, &source.name, Recipe::Triangle(index));
+                        }
                     }
                     for mapping in &source.by {
                         let slot = self.scopes[WORKBOOK.0].values.get(&*mapping.axis.text);
-                        if !slot.is_some_and(|slot| matches!(self.slots[slot.0].recipe, Recipe::Axis(_))) {
+                        if !slot.is_some_and(|slot| {
+                            matches!(self.slots[slot.0].recipe, Recipe::Axis(_))
+                        }) {
                             self.bind(WORKBOOK, &mapping.axis, Recipe::Axis(None));
                         }
                     }
@@ -90,10 +101,13 @@ impl<'a> Compiler<'a> {
     fn note_mentions(&mut self, statement: &'a Statement) {
         let (names, is_triangle): (Vec<&Word>, bool) = match statement {
             Statement::Axis(axis) => (vec![&axis.name], false),
-            Statement::Source(source) => {
-                (source.by.iter().map(|mapping| &mapping.axis).collect(), source.shape == Shape::Triangle)
+            Statement::Source(source) => (
+                source.by.iter().map(|mapping| &mapping.axis).collect(),
+                source.shape == Shape::Triangle,
+            ),
+            Statement::Value(value) => {
+                (value.by.iter().collect(), value.keyword == Keyword::Triangle)
             }
-            Statement::Value(value) => (value.by.iter().collect(), value.keyword == Keyword::Triangle),
             Statement::Exhibit(exhibit) if exhibit.parameters.is_none() => {
                 if let ExhibitBody::Items { rows, across, members } = &exhibit.body {
                     for name in rows.iter().chain(across) {
@@ -113,10 +127,15 @@ impl<'a> Compiler<'a> {
     }
 
     /// Compiles every name and check of a scope, so that an error shows even if nothing uses it.
-    pub(super) fn complete_scope(&mut self, scope: ScopeId, statements: &'a [Statement]) -> Compiled<()> {
+    pub(super) fn complete_scope(
+        &mut self,
+        scope: ScopeId,
+        statements: &'a [Statement],
+    ) -> Compiled<()> {
         let own = &self.scopes[scope.0];
         let slots: Vec<SlotId> = own.values.values().chain(&own.others).copied().collect();
-        let mut results: Vec<Compiled<()>> = slots.into_iter().map(|slot| self.resolve(slot).map(drop)).collect();
+        let mut results: Vec<Compiled<()>> =
+            slots.into_iter().map(|slot| self.resolve(slot).map(drop)).collect();
         for statement in statements {
             match statement {
                 Statement::Check(check) => results.push(self.check(scope, check)),
@@ -129,21 +148,32 @@ impl<'a> Compiler<'a> {
 
     fn cover(&mut self) -> Cover {
         let stem = self.definition.files.first().and_then(|file| file.path.file_stem());
-        let mut cover = Cover { title: in_words(&stem.unwrap_or_default().to_string_lossy()), ..Cover::default() };
+        let mut cover = Cover {
+            title: in_words(&stem.unwrap_or_default().to_string_lossy()),
+            ..Cover::default()
+        };
         let mut first: Option<Span> = None;
         for statement in &self.definition.statements {
             let Statement::Workbook(Workbook { title, options }) = statement else { continue };
             if let Some(first) = first {
                 let error = Diagnostic::error(title.span, "the workbook already has a title");
-                self.report(WORKBOOK, error.label(first, "here").hint("keep one `workbook` statement"));
+                self.report(
+                    WORKBOOK,
+                    error.label(first, "here").hint("keep one `workbook` statement"),
+                );
                 continue;
             }
             (first, cover.title) = (Some(title.span), title.text.clone());
             for (index, option) in options.iter().enumerate() {
                 let Some(name) = &option.name else { continue };
-                let is_same = |other: &crate::syntax::Argument| other.name.as_ref().is_some_and(|n| n.text == name.text);
+                let is_same = |other: &crate::syntax::Argument| {
+                    other.name.as_ref().is_some_and(|n| n.text == name.text)
+                };
                 let fault = match options[..index].iter().any(is_same) {
-                    true => Some(Diagnostic::error(name.span, format!("`{}` is given twice", name.text))),
+                    true => Some(Diagnostic::error(
+                        name.span,
+                        format!("`{}` is given twice", name.text),
+                    )),
                     false => set_option(&mut cover, name, &option.value),
                 };
                 self.finished.diagnostics.extend(fault);
@@ -159,20 +189,31 @@ impl<'a> Compiler<'a> {
 
 fn set_option(cover: &mut Cover, name: &Word, value: &Expr) -> Option<Diagnostic> {
     const OPTIONS: [&str; 5] = ["subtitle", "author", "purpose", "limitations", "valuation"];
-    let texts = [&mut cover.subtitle, &mut cover.author, &mut cover.purpose, &mut cover.limitations];
+    let texts =
+        [&mut cover.subtitle, &mut cover.author, &mut cover.purpose, &mut cover.limitations];
     match (texts.into_iter().zip(OPTIONS).find(|(_, own)| *own == name.text), &value.form) {
         (Some((option, _)), Form::Literal(Scalar::Text(text), _)) => *option = Some(text.clone()),
         (Some(_), _) => {
-            return Some(Diagnostic::error(value.span, format!("`{}` is text", name.text)).hint("put it in quotes"));
+            return Some(
+                Diagnostic::error(value.span, format!("`{}` is text", name.text))
+                    .hint("put it in quotes"),
+            );
         }
-        (None, Form::Literal(Scalar::Date(date), _)) if name.text == "valuation" => cover.valuation = Some(*date),
+        (None, Form::Literal(Scalar::Date(date), _)) if name.text == "valuation" => {
+            cover.valuation = Some(*date)
+        }
         (None, _) if name.text == "valuation" => {
             let error = Diagnostic::error(value.span, "`valuation` is a date");
             return Some(error.hint("write it without quotes: `valuation: 2025-12-31`"));
         }
         (None, _) => {
-            let error = Diagnostic::error(name.span, format!("a workbook has no option `{}`", name.text));
-            return Some(error.note(format!("it has {}", crate::diagnostic::listed(OPTIONS, 9))).suggest(&name.text, OPTIONS));
+            let error =
+                Diagnostic::error(name.span, format!("a workbook has no option `{}`", name.text));
+            return Some(
+                error
+                    .note(format!("it has {}", crate::diagnostic::listed(OPTIONS, 9)))
+                    .suggest(&name.text, OPTIONS),
+            );
         }
     }
     None

@@ -61,7 +61,9 @@ impl<'a> Batch<'a> {
             Op::Blank => vec![Cell::NEVER],
             Op::Number(bits, _) => vec![Cell::fixed(Value::of(f64::from_bits(*bits)))],
             Op::Constant(value) => vec![values.encode(Some(value))],
-            Op::Labels(axis) => graph[*axis].labels.iter().map(|l| values.encode(Some(l))).collect(),
+            Op::Labels(axis) => {
+                graph[*axis].labels.iter().map(|l| values.encode(Some(l))).collect()
+            }
             Op::Position(axis) => {
                 self.positions(*axis).map(|at| Cell::fixed(Value::of(at as f64 + 1.0))).collect()
             }
@@ -74,23 +76,33 @@ impl<'a> Batch<'a> {
                     Presence::Fixed if item.editable => Cell::new(cell.value, Presence::Always),
                     _ => cell,
                 };
-                item.formula.into_iter().flat_map(|formula| self.gather(formula)).map(opened).collect()
+                item.formula
+                    .into_iter()
+                    .flat_map(|formula| self.gather(formula))
+                    .map(opened)
+                    .collect()
             }
             Op::Repeat(of, _) | Op::Described(_, of) => self.gather(*of).collect(),
             Op::Apply(function, operands) => self.apply(*function, operands),
-            Op::Logic { decided_by, sides: [a, b] } => {
-                self.gather(*a).zip(self.gather(*b)).map(|(a, b)| logic(*decided_by, a, b)).collect()
-            }
+            Op::Logic { decided_by, sides: [a, b] } => self
+                .gather(*a)
+                .zip(self.gather(*b))
+                .map(|(a, b)| logic(*decided_by, a, b))
+                .collect(),
             Op::If([condition, yes, no]) => {
                 let branches = self.gather(*yes).zip(self.gather(*no));
-                self.gather(*condition).zip(branches).map(|(c, (yes, no))| choose(c, yes, no)).collect()
+                self.gather(*condition)
+                    .zip(branches)
+                    .map(|(c, (yes, no))| choose(c, yes, no))
+                    .collect()
             }
             Op::IfBlank([a, b]) => {
                 self.gather(*a).zip(self.gather(*b)).map(|(a, b)| if_blank(a, b)).collect()
             }
             Op::IsBlank(of) => self.gather(*of).map(is_blank).collect(),
             Op::Known(of) => {
-                let known = |cell: Cell| Cell::fixed(Value::truth(cell.presence != Presence::Never));
+                let known =
+                    |cell: Cell| Cell::fixed(Value::truth(cell.presence != Presence::Never));
                 self.gather(*of).map(known).collect()
             }
             Op::Select { of, picks, default } => self.select(*of, picks, *default),
@@ -135,7 +147,8 @@ impl<'a> Batch<'a> {
         let picked: Vec<AxisId> = picks.iter().map(|(axis, _)| *axis).collect();
         let labels: Vec<Vec<Cell>> = picks.iter().map(|(_, l)| self.gather(*l).collect()).collect();
         let defaults: Option<Vec<Cell>> = default.map(|default| self.gather(default).collect());
-        let strides: Vec<usize> = picked.iter().map(|a| graph.stride(&graph[of].axes, *a)).collect();
+        let strides: Vec<usize> =
+            picked.iter().map(|a| graph.stride(&graph[of].axes, *a)).collect();
         let one = |(at, base): (usize, usize)| {
             let fallback = defaults.as_ref().map(|defaults| defaults[at]);
             let (mut offset, mut settled, mut open) = (base, base, vec![]);
@@ -317,7 +330,8 @@ fn if_blank(a: Cell, b: Cell) -> Cell {
 }
 
 fn is_blank(cell: Cell) -> Cell {
-    let value = if cell.value.has_failed() { cell.value } else { Value::truth(cell.value.is_blank()) };
+    let value =
+        if cell.value.has_failed() { cell.value } else { Value::truth(cell.value.is_blank()) };
     let settled = cell.presence <= Presence::Always;
     Cell::new(value, if settled { Presence::Fixed } else { Presence::Unguarded })
 }

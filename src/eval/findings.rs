@@ -18,7 +18,10 @@ pub fn failures(graph: &Graph, values: &Values, roots: &[NodeId]) -> Vec<Diagnos
     for root in roots {
         for (node, cell) in values.cells(*root).filter_map(|cell| cell.value.cause()) {
             let first = found.entry(node).or_insert((cell, *root));
-            if first.1 != *root && written_in(node, first.1).is_none() && written_in(node, *root).is_some() {
+            if first.1 != *root
+                && written_in(node, first.1).is_none()
+                && written_in(node, *root).is_some()
+            {
                 *first = (cell, *root);
             }
         }
@@ -67,7 +70,9 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
                 Function::Sqrt => format!("sqrt({a}) is the root of a negative number"),
                 Function::Ln => format!("ln({a}) needs a number above 0"),
                 Function::Round => format!("`round` needs a whole number of places, not {b}"),
-                Function::NormalInverse => format!("a probability between 0 and 1 is needed, not {a}"),
+                Function::NormalInverse => {
+                    format!("a probability between 0 and 1 is needed, not {a}")
+                }
                 _ => return too_large(),
             };
             (cause, guard.to_owned())
@@ -81,7 +86,10 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
             let labels = listed(axis.labels.iter().map(Scalar::literal), 12);
             (
                 format!("`{}` has no label {}", axis.name, label.literal()),
-                format!("its labels are {labels}; `get(x, over: {}, at: …, default: …)` allows others", axis.name),
+                format!(
+                    "its labels are {labels}; `get(x, over: {}, at: …, default: …)` allows others",
+                    axis.name
+                ),
             )
         }
         Op::Reduce { reducer: Reducer::Total, of, over } => {
@@ -89,7 +97,8 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
             let Some(row) = graph.places(over, place).find(is_blank) else { return too_large() };
             (
                 format!("`total sum` meets a blank at {}", graph.describe(over, &row)),
-                "to add the other rows, write `total = sum(…)`; to fill the blank, use `if_blank`".to_owned(),
+                "to add the other rows, write `total = sum(…)`; to fill the blank, use `if_blank`"
+                    .to_owned(),
             )
         }
         Op::Reduce { reducer: Reducer::Percentile, .. } => {

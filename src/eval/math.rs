@@ -66,7 +66,8 @@ fn sum(numbers: impl Iterator<Item = f64>) -> f64 {
     let (mut total, mut lost) = (0.0_f64, 0.0);
     for number in numbers {
         let next = total + number;
-        lost += if total.abs() >= number.abs() { total - next + number } else { number - next + total };
+        lost +=
+            if total.abs() >= number.abs() { total - next + number } else { number - next + total };
         total = next;
     }
     total + lost

@@ -148,7 +148,13 @@ impl Values {
     }
 
     /// Where on `axis` a value of the node `label` stands.
-    pub fn position(&self, graph: &Graph, axis: AxisId, label: NodeId, value: Value) -> Option<usize> {
+    pub fn position(
+        &self,
+        graph: &Graph,
+        axis: AxisId,
+        label: NodeId,
+        value: Value,
+    ) -> Option<usize> {
         graph[axis].labels.get_index_of(&self.decode(graph[label].kind, value)?)
     }
 

@@ -8,7 +8,11 @@ use crate::graph::{AxisId, Graph, NodeId, Op, Role, deeper};
 pub enum Step {
     Node(NodeId),
     /// Nodes that are computed in turn at each position of an axis.
-    Recurrence { nodes: Vec<NodeId>, axis: AxisId, backward: bool },
+    Recurrence {
+        nodes: Vec<NodeId>,
+        axis: AxisId,
+        backward: bool,
+    },
 }
 
 /// The steps that compute `roots`, leaving out what is `done`.
@@ -22,7 +26,8 @@ pub fn plan(
     let (mut steps, mut errors) = (vec![], vec![]);
     for group in components(&roots, &open) {
         if is_loop(&group, &open) {
-            recurrence(graph, &group).map_or_else(|error| errors.push(error), |step| steps.push(step));
+            recurrence(graph, &group)
+                .map_or_else(|error| errors.push(error), |step| steps.push(step));
         } else {
             steps.push(Step::Node(group[0]));
         }
@@ -98,7 +103,9 @@ fn recurrence(graph: &Graph, group: &[NodeId]) -> Result<Step, Diagnostic> {
         match groups.iter().find(|group| is_loop(group, &same_step)) {
             None => return Ok(Step::Recurrence { nodes: groups.concat(), axis, backward }),
             Some(cycle) => {
-                hint = format!("a recurrence runs one way along one axis, and this part does not step along `{name}`");
+                hint = format!(
+                    "a recurrence runs one way along one axis, and this part does not step along `{name}`"
+                );
                 culprits = cycle.clone();
             }
         }
@@ -131,7 +138,8 @@ fn keeps_step(
 fn cycle(graph: &Graph, group: &[NodeId]) -> Diagnostic {
     let is_local = |role| matches!(role, Role::Local { .. });
     let items = group.iter().filter_map(|node| Some((graph.item(*node)?, *node)));
-    let Some((first, start)) = items.min_by_key(|(item, _)| (is_local(item.role), item.span)) else {
+    let Some((first, start)) = items.min_by_key(|(item, _)| (is_local(item.role), item.span))
+    else {
         return Diagnostic::general("a value depends on itself");
     };
     let inside: FxHashSet<NodeId> = group.iter().copied().collect();

@@ -69,7 +69,8 @@ impl Graph {
         let operands = op.operands();
         let all = self.axes_of(&operands);
         let kinds: Vec<Kind> = operands.iter().map(|operand| self[*operand].kind).collect();
-        let any = |kinds: &[Kind]| *kinds.iter().find(|k| **k != Kind::Blank).unwrap_or(&Kind::Blank);
+        let any =
+            |kinds: &[Kind]| *kinds.iter().find(|k| **k != Kind::Blank).unwrap_or(&Kind::Blank);
         let (axes, kind) = match &op {
             Op::Blank => (all, Kind::Blank),
             Op::Number(..) => (all, Kind::Number),
@@ -92,7 +93,8 @@ impl Graph {
                 (union(&kept, &self.axes_of(&operands[1..])), any(&[kinds[0], fallback]))
             }
             Op::Reduce { reducer, over, .. } => {
-                let dated = matches!(reducer, Reducer::Min | Reducer::Max) && kinds[0] == Kind::Date;
+                let dated =
+                    matches!(reducer, Reducer::Min | Reducer::Max) && kinds[0] == Kind::Date;
                 (without(&all, over), if dated { Kind::Date } else { Kind::Number })
             }
         };
@@ -237,7 +239,8 @@ impl Graph {
 
     /// "year 1990, age 24"; empty without axes.
     pub fn describe(&self, axes: &[AxisId], place: &Place) -> String {
-        let named = |axis: AxisId| format!("{} {}", self[axis].name, self.label(axis, place).literal());
+        let named =
+            |axis: AxisId| format!("{} {}", self[axis].name, self.label(axis, place).literal());
         self.in_key_order(axes).into_iter().map(named).collect::<Vec<_>>().join(", ")
     }
 

@@ -57,7 +57,9 @@ pub enum Role {
     /// A `let` of the workbook or of an exhibit.
     Working,
     /// A step inside a call. One that is `worth_showing` gets cells of its own.
-    Local { worth_showing: bool },
+    Local {
+        worth_showing: bool,
+    },
     /// A column, row, grid or figure of an exhibit.
     Shown(Keyword),
     Total,

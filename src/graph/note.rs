@@ -29,6 +29,8 @@ enum Binding {
     Or,
     And,
     Comparison,
+    /// Words that end in a value, such as "latest diagonal of paid".
+    Words,
     Sum,
     Product,
     Prefix,
@@ -65,11 +67,6 @@ impl Notes<'_> {
         cases
     }
 
-    /// The formula in one phrase, without where its values come from.
-    pub fn phrase(&self, formula: NodeId) -> String {
-        capitalised(&self.printer().print(formula).0)
-    }
-
     fn printer(&self) -> Printer<'_> {
         Printer { notes: self, mentioned: IndexMap::new(), room: 150 }
     }
@@ -91,7 +88,8 @@ impl Notes<'_> {
 
     fn case(&self, condition: NodeId) -> String {
         if let Op::Apply(Function::Infix(Operator::Equal), sides) = &self.graph[condition].op
-            && let (Op::Labels(_), Some(label)) = (&self.graph[sides[0]].op, self.graph.constant(sides[1]))
+            && let (Op::Labels(_), Some(label)) =
+                (&self.graph[sides[0]].op, self.graph.constant(sides[1]))
         {
             return format!("For {label}: ");
         }
@@ -103,7 +101,9 @@ impl Notes<'_> {
         for _ in 0..100 {
             node = match &self.graph[node].op {
                 Op::Repeat(of, _) => *of,
-                Op::Item(item) if (self.mention)(node).is_none() => self.graph[*item].formula.unwrap_or(node),
+                Op::Item(item) if (self.mention)(node).is_none() => {
+                    self.graph[*item].formula.unwrap_or(node)
+                }
                 _ => break,
             };
         }
@@ -116,6 +116,14 @@ impl Printer<'_> {
         match self.print(node) {
             (text, binding) if binding < at_least => format!("[{text}]"),
             (text, _) => text,
+        }
+    }
+
+    /// A value that words lead up to.
+    fn object(&mut self, node: NodeId) -> String {
+        match self.print(node) {
+            (text, Binding::Words | Binding::Prefix | Binding::Power | Binding::Atom) => text,
+            (text, _) => format!("[{text}]"),
         }
     }
 
@@ -161,25 +169,30 @@ impl Printer<'_> {
             Op::Apply(function, operands) => self.apply(*function, operands),
             Op::Logic { decided_by, sides: [a, b] } => {
                 let (word, binding) = if *decided_by { ("or", Or) } else { ("and", And) };
-                (format!("{} {word} {}", self.operand(*a, binding), self.operand(*b, binding)), binding)
+                (
+                    format!("{} {word} {}", self.operand(*a, binding), self.operand(*b, binding)),
+                    binding,
+                )
             }
-            Op::If([condition, yes, no]) if graph[*no].op == Op::Blank => {
-                (format!("{} where {}", self.operand(*yes, Or), self.operand(*condition, Or)), Phrase)
-            }
+            Op::If([condition, yes, no]) if graph[*no].op == Op::Blank => (
+                format!("{} where {}", self.operand(*yes, Or), self.operand(*condition, Or)),
+                Phrase,
+            ),
             Op::If([condition, yes, no]) => {
                 let (yes, condition) = (self.operand(*yes, Or), self.operand(*condition, Or));
                 (format!("{yes} if {condition}, otherwise {}", self.print(*no).0), Phrase)
             }
-            Op::IfBlank([a, b]) => {
-                (format!("{}, or {} if that is blank", self.operand(*a, Sum), self.operand(*b, Sum)), Phrase)
-            }
+            Op::IfBlank([a, b]) => (
+                format!("{}, or {} if that is blank", self.operand(*a, Sum), self.operand(*b, Sum)),
+                Phrase,
+            ),
             Op::IsBlank(of) => (format!("{} is blank", self.operand(*of, Sum)), Comparison),
             Op::Known(of) => (format!("{} is known", self.operand(*of, Sum)), Comparison),
             Op::Repeat(of, _) => self.print(*of),
             Op::Select { of, picks, default } => self.select(*of, picks, *default),
             Op::Shift { of, axis, ahead, edge } => {
                 let (way, end) = if *ahead { ("next", "last") } else { ("prior", "first") };
-                let of = self.operand(*of, Prefix);
+                let of = self.object(*of);
                 let text = match self.along(way, &[*axis]) {
                     named if named.is_empty() => format!("{way} {of}"),
                     named => format!("{}’s {of}", named.trim()),
@@ -191,14 +204,19 @@ impl Printer<'_> {
             }
             Op::Reduce { reducer, of, over } => self.reduce(*reducer, of, over),
             Op::Running { product, of, axis, backward } => {
-                let (what, of) = (if *product { "product" } else { "sum" }, self.operand(*of, Prefix));
+                let (what, of) = (if *product { "product" } else { "sum" }, self.object(*of));
                 let axis = axes(graph, &[*axis]);
-                let reach = if *backward { format!("from this {axis} on") } else { format!("up to this {axis}") };
+                let reach = if *backward {
+                    format!("from this {axis} on")
+                } else {
+                    format!("up to this {axis}")
+                };
                 (format!("{what} of {of} {reach}"), Phrase)
             }
             Op::Stack(axis, parts) => {
                 let labelled = graph[*axis].labels.iter().zip(parts);
-                let cases = labelled.map(|(label, part)| format!("{} for {label}", self.operand(*part, Sum)));
+                let cases = labelled
+                    .map(|(label, part)| format!("{} for {label}", self.operand(*part, Sum)));
                 (cases.collect::<Vec<_>>().join(", "), Phrase)
             }
             Op::Described(pieces, _) => {
@@ -206,12 +224,19 @@ impl Printer<'_> {
                 for piece in pieces {
                     match piece {
                         Piece::Words(words) => text.push_str(words),
-                        Piece::Value(value) => text.push_str(&self.operand(*value, Prefix)),
+                        Piece::Value(value) => text.push_str(&self.object(*value)),
                     }
                 }
-                // Words that end in a value read as a prefix, like "prior".
-                let is_short = pieces.iter().filter(|piece| matches!(piece, Piece::Value(_))).count() <= 1;
-                (text.clone(), if is_short && !text.contains([',', '÷', '×', '−']) { Prefix } else { Phrase })
+                let is_short =
+                    pieces.iter().filter(|piece| matches!(piece, Piece::Value(_))).count() <= 1;
+                (
+                    text.clone(),
+                    if is_short && !text.contains([',', '÷', '×', '−']) {
+                        Words
+                    } else {
+                        Phrase
+                    },
+                )
             }
         }
     }
@@ -227,9 +252,15 @@ impl Printer<'_> {
             Function::Infix(Operator::Add) => return infix(" + ", Sum, Sum, Sum),
             Function::Infix(Operator::Subtract) => return infix(" − ", Sum, Sum, Product),
             Function::Infix(Operator::Multiply) => return infix(" × ", Product, Product, Product),
-            Function::Infix(Operator::Divide) | Function::Divide => return infix(" ÷ ", Product, Product, Prefix),
-            Function::Infix(Operator::Power) if !is_square => return infix(" ^ ", Power, Atom, Atom),
-            Function::Infix(Operator::Power) => return (format!("{}²", self.operand(a, Atom)), Power),
+            Function::Infix(Operator::Divide) | Function::Divide => {
+                return infix(" ÷ ", Product, Product, Prefix);
+            }
+            Function::Infix(Operator::Power) if !is_square => {
+                return infix(" ^ ", Power, Atom, Atom);
+            }
+            Function::Infix(Operator::Power) => {
+                return (format!("{}²", self.operand(a, Atom)), Power);
+            }
             Function::Infix(comparison) => {
                 let symbol = match comparison {
                     Operator::Equal => "=",
@@ -238,12 +269,14 @@ impl Printer<'_> {
                     Operator::AtLeast => "≥",
                     other => other.symbol(),
                 };
-                return infix(&format!(" {symbol} "), Comparison, Sum, Sum);
+                return infix(&format!(" {symbol} "), Comparison, Words, Words);
             }
             Function::Negate => return (format!("−{}", self.operand(a, Power)), Prefix),
             Function::Not => {
                 return match self.notes.graph[a].op {
-                    Op::IsBlank(of) => (format!("{} is not blank", self.operand(of, Sum)), Comparison),
+                    Op::IsBlank(of) => {
+                        (format!("{} is not blank", self.operand(of, Sum)), Comparison)
+                    }
                     _ => (format!("not {}", self.operand(a, Sum)), Comparison),
                 };
             }
@@ -251,10 +284,20 @@ impl Printer<'_> {
             Function::Abs => return (format!("|{}|", self.print(a).0), Atom),
             Function::Min | Function::Max => {
                 let word = if function == Function::Min { "lesser" } else { "greater" };
-                return (format!("the {word} of {} and {}", self.operand(a, Sum), self.operand(b, Sum)), Phrase);
+                return (
+                    format!("the {word} of {} and {}", self.operand(a, Sum), self.operand(b, Sum)),
+                    Phrase,
+                );
             }
             Function::Round => {
-                return (format!("{} rounded to {} places", self.operand(a, Sum), self.operand(b, Prefix)), Phrase);
+                return (
+                    format!(
+                        "{} rounded to {} places",
+                        self.operand(a, Sum),
+                        self.operand(b, Prefix)
+                    ),
+                    Phrase,
+                );
             }
             Function::Floor => return (format!("{} rounded down", self.operand(a, Sum)), Phrase),
             Function::Exp => "exp",
@@ -265,29 +308,41 @@ impl Printer<'_> {
         (format!("{name}[{}]", self.print(a).0), Atom)
     }
 
-    fn select(&mut self, of: NodeId, picks: &[(AxisId, NodeId)], default: Option<NodeId>) -> (String, Binding) {
+    fn select(
+        &mut self,
+        of: NodeId,
+        picks: &[(AxisId, NodeId)],
+        default: Option<NodeId>,
+    ) -> (String, Binding) {
         let graph = self.notes.graph;
-        let mut text = self.operand(of, Binding::Prefix);
-        let mut binding = Binding::Prefix;
+        let mut text = self.object(of);
+        let mut binding = Binding::Words;
         for (index, (axis, label)) in picks.iter().enumerate() {
             text.push_str(if index == 0 { " " } else { ", " });
             text.push_str(&match (graph.constant(*label), &graph[*label].op) {
                 (Some(Scalar::Text(label)), _) => format!("for {label}"),
                 (Some(label), _) => format!("at {} {label}", axes(graph, &[*axis])),
-                (_, Op::Described(..) | Op::Item(_) | Op::Labels(_)) => format!("at {}", self.print(*label).0),
-                _ => format!("at {} {}", axes(graph, &[*axis]), self.operand(*label, Binding::Atom)),
+                (_, Op::Described(..) | Op::Item(_) | Op::Labels(_)) => {
+                    format!("at {}", self.print(*label).0)
+                }
+                _ => {
+                    format!("at {} {}", axes(graph, &[*axis]), self.operand(*label, Binding::Atom))
+                }
             });
         }
         if let Some(default) = default {
-            text.push_str(&format!(", or {} if there is none", self.operand(default, Binding::Sum)));
+            text.push_str(&format!(
+                ", or {} if there is none",
+                self.operand(default, Binding::Sum)
+            ));
             binding = Binding::Phrase;
         }
         (text, binding)
     }
 
     fn reduce(&mut self, reducer: Reducer, of: &[NodeId], over: &[AxisId]) -> (String, Binding) {
-        let first = self.operand(of[0], Binding::Prefix);
-        let mut second = || self.operand(of[of.len() - 1], Binding::Prefix);
+        let first = self.object(of[0]);
+        let mut second = || self.object(of[of.len() - 1]);
         let text = match reducer {
             Reducer::Sum | Reducer::Total | Reducer::Whole => format!("sum of {first}"),
             Reducer::Mean => format!("mean of {first}"),
@@ -303,7 +358,10 @@ impl Printer<'_> {
             Reducer::Intercept => format!("intercept of {first} against {}", second()),
             Reducer::Correlation => format!("correlation of {first} and {}", second()),
         };
-        (text + &self.along("over", over), Binding::Phrase)
+        (
+            text + &self.along("over", over),
+            if of.len() == 1 { Binding::Words } else { Binding::Phrase },
+        )
     }
 }
 

@@ -19,19 +19,40 @@ pub enum Op {
     /// Blank wherever an operand is.
     Apply(Function, Vec<NodeId>),
     /// `or` is decided by true, and `and` by false.
-    Logic { decided_by: bool, sides: [NodeId; 2] },
+    Logic {
+        decided_by: bool,
+        sides: [NodeId; 2],
+    },
     If([NodeId; 3]),
     IfBlank([NodeId; 2]),
     IsBlank(NodeId),
     Known(NodeId),
     Repeat(NodeId, Vec<AxisId>),
     /// `default` stands in for a label that the axis lacks.
-    Select { of: NodeId, picks: Vec<(AxisId, NodeId)>, default: Option<NodeId> },
+    Select {
+        of: NodeId,
+        picks: Vec<(AxisId, NodeId)>,
+        default: Option<NodeId>,
+    },
     /// `ahead` is `next`; otherwise `prior`.
-    Shift { of: NodeId, axis: AxisId, ahead: bool, edge: NodeId },
+    Shift {
+        of: NodeId,
+        axis: AxisId,
+        ahead: bool,
+        edge: NodeId,
+    },
     /// A second operand is the other of a pair, or a percentile's level.
-    Reduce { reducer: Reducer, of: Vec<NodeId>, over: Vec<AxisId> },
-    Running { product: bool, of: NodeId, axis: AxisId, backward: bool },
+    Reduce {
+        reducer: Reducer,
+        of: Vec<NodeId>,
+        over: Vec<AxisId>,
+    },
+    Running {
+        product: bool,
+        of: NodeId,
+        axis: AxisId,
+        backward: bool,
+    },
     /// A formula for each label.
     Stack(AxisId, Vec<NodeId>),
     /// The same value, with the words that a note prints for it.

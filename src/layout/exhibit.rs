@@ -25,25 +25,35 @@ impl Book<'_> {
         let exhibit = &model.exhibits[index];
         let blocks = blocks(exhibit);
         let members: Vec<Member> = blocks.iter().flat_map(Block::members).collect();
-        let nodes: Vec<NodeId> = members.iter().flat_map(|member| member.total.into_iter().chain([member.value])).collect();
+        let nodes: Vec<NodeId> = members
+            .iter()
+            .flat_map(|member| member.total.into_iter().chain([member.value]))
+            .collect();
         let own: Vec<AxisId> = exhibit.rows.into_iter().chain(exhibit.across).collect();
         let axes = graph.in_key_order(&without(&graph.axes_of(&nodes), &own));
         let notes = self.footnotes(index, &members);
         // With one table, its heading is written once, stays in view, and prints on every page.
         let is_table = |block: &&Block| !matches!(block, Block::Figures(_));
-        let leading = blocks.first().filter(|first| is_table(first) && blocks.iter().filter(is_table).count() == 1);
-        let mut page = Page { exhibit, sheet: 0, axes: &axes, place: Place::default(), notes: &notes };
+        let leading = blocks
+            .first()
+            .filter(|first| is_table(first) && blocks.iter().filter(is_table).count() == 1);
+        let mut page =
+            Page { exhibit, sheet: 0, axes: &axes, place: Place::default(), notes: &notes };
         let mut page_height = 0;
         for (count, place) in graph.places(&axes, &Place::default()).enumerate() {
             page.place = place;
-            let is_full = |sheet: &super::Sheet| sheet.breaks.len() + 1 >= MAX_PAGES || sheet.next_row + 2 * page_height > MAX_ROWS;
+            let is_full = |sheet: &super::Sheet| {
+                sheet.breaks.len() + 1 >= MAX_PAGES || sheet.next_row + 2 * page_height > MAX_ROWS
+            };
             if count == 0 || is_full(&self.sheets[page.sheet]) {
-                page.sheet = self.open_sheet(Part::Exhibit, short_title(model, index), &exhibit.title);
+                page.sheet =
+                    self.open_sheet(Part::Exhibit, short_title(model, index), &exhibit.title);
                 if let Some(block) = leading {
                     self.heading(&page, block);
                 }
                 let sheet = &mut self.sheets[page.sheet];
-                (sheet.heading_rows, sheet.frozen_columns) = (sheet.next_row, u32::from(exhibit.across.is_some()));
+                (sheet.heading_rows, sheet.frozen_columns) =
+                    (sheet.next_row, u32::from(exhibit.across.is_some()));
             } else {
                 let sheet = &mut self.sheets[page.sheet];
                 sheet.breaks.push(sheet.next_row);
@@ -57,7 +67,9 @@ impl Book<'_> {
     fn draw_page(&mut self, page: &Page, blocks: &[Block], has_heading: bool) {
         let graph = self.graph;
         if !page.axes.is_empty() {
-            let label = |axis: &AxisId| format!("{}: {}", graph[*axis].heading, graph.label(*axis, &page.place));
+            let label = |axis: &AxisId| {
+                format!("{}: {}", graph[*axis].heading, graph.label(*axis, &page.place))
+            };
             let band: Vec<String> = page.axes.iter().map(label).collect();
             self.paragraph(page.sheet, Style::Section, Content::text(band.join(" · ")));
         }
@@ -71,7 +83,9 @@ impl Book<'_> {
             match block {
                 Block::Columns(_) | Block::Matrix { .. } => self.body(page, block),
                 Block::Figures(figures) => {
-                    figures.iter().for_each(|figure| self.figure(page, figure.value, columns.unwrap_or(1).clamp(1, 4)));
+                    figures.iter().for_each(|figure| {
+                        self.figure(page, figure.value, columns.unwrap_or(1).clamp(1, 4))
+                    });
                 }
             }
             self.keep_together(start);
@@ -83,8 +97,13 @@ impl Book<'_> {
 
     /// Each column of a table: its member, and its position across if it has one.
     fn columns_of(&self, exhibit: &Exhibit, block: &Block) -> Vec<(Member, Option<usize>)> {
-        let spread = |member: Member| match exhibit.across.filter(|a| self.graph[member.value].axes.contains(a)) {
-            Some(across) => (0..self.graph[across].labels.len()).map(|at| (member, Some(at))).collect(),
+        let spread = |member: Member| match exhibit
+            .across
+            .filter(|a| self.graph[member.value].axes.contains(a))
+        {
+            Some(across) => {
+                (0..self.graph[across].labels.len()).map(|at| (member, Some(at))).collect()
+            }
             None => vec![(member, None)],
         };
         match block {
@@ -110,7 +129,9 @@ impl Book<'_> {
             Op::Repeat(of, _) => of,
             _ => formula,
         });
-        let shown = shown.and_then(|shown| self.graph.item(shown)).filter(|shown| short(&shown.name) == short(&item.name));
+        let shown = shown
+            .and_then(|shown| self.graph.item(shown))
+            .filter(|shown| short(&shown.name) == short(&item.name));
         shown.filter(|_| is_unlabelled).unwrap_or(item).label.clone()
     }
 
@@ -120,7 +141,8 @@ impl Book<'_> {
 
     fn heading(&mut self, page: &Page, block: &Block) {
         let (graph, exhibit) = (self.graph, page.exhibit);
-        let corner = |axis: Option<AxisId>| Content::text(axis.map_or("", |axis| &graph[axis].heading));
+        let corner =
+            |axis: Option<AxisId>| Content::text(axis.map_or("", |axis| &graph[axis].heading));
         match (block, exhibit.across) {
             (Block::Columns(_), _) => self.column_headings(page, block),
             (Block::Matrix { grid, .. }, Some(across)) => {
@@ -129,14 +151,25 @@ impl Book<'_> {
                 }
                 let is_steps = grid.is_some_and(|grid| is_link_ratio(graph, grid.value, across));
                 let at = self.across_headings(page.sheet, 1, across, is_steps, grid.is_some());
-                self.put(at, corner(grid.and(exhibit.rows).or(Some(across))), Look::heading(Align::Left));
+                self.put(
+                    at,
+                    corner(grid.and(exhibit.rows).or(Some(across))),
+                    Look::heading(Align::Left),
+                );
             }
             _ => {}
         }
     }
 
     /// The labels of an axis along a row, from column `first`. Returns the start of that row.
-    pub(super) fn across_headings(&mut self, sheet: usize, first: usize, axis: AxisId, is_steps: bool, is_named: bool) -> Address {
+    pub(super) fn across_headings(
+        &mut self,
+        sheet: usize,
+        first: usize,
+        axis: AxisId,
+        is_steps: bool,
+        is_named: bool,
+    ) -> Address {
         let axis = &self.graph[axis];
         if is_named && !is_steps {
             let at = self.skip(sheet, 1).offset(0, first);
@@ -147,7 +180,8 @@ impl Book<'_> {
         for (column, label) in axis.labels.iter().enumerate() {
             let (cell, look) = (at.offset(0, first + column), Look::heading(Align::Right));
             if is_steps {
-                let end = axis.labels.get_index(column + 1).map_or("Ult".into(), ToString::to_string);
+                let end =
+                    axis.labels.get_index(column + 1).map_or("Ult".into(), ToString::to_string);
                 self.put(cell, Content::text(format!("{label}–{end}")), look);
             } else {
                 self.put_label(cell, label, look);
@@ -165,19 +199,33 @@ impl Book<'_> {
         let heading = |align| Look { align, ..Look::of(Style::Heading) };
         let faint = |align| Look { align, rule: Rule::Below, ..Look::of(Style::Faint) };
         let first = columns.first().map_or(2, |(member, _)| self.number_of(member.value));
-        self.put(words, Content::text(exhibit.rows.map_or("", |rows| &graph[rows].heading)), heading(Align::Left));
+        self.put(
+            words,
+            Content::text(exhibit.rows.map_or("", |rows| &graph[rows].heading)),
+            heading(Align::Left),
+        );
         self.put(numbers, Content::text(format!("({})", first - 1)), faint(Align::Left));
         for (column, (member, position)) in (1..).zip(columns) {
-            let (label, number) = (Content::text(self.label_of(member.value)), self.number_of(member.value));
+            let (label, number) =
+                (Content::text(self.label_of(member.value)), self.number_of(member.value));
             let letter = position.map_or(String::new(), letters);
-            self.put(numbers.offset(0, column), Content::text(format!("({number}{letter})")), faint(Align::Right));
+            self.put(
+                numbers.offset(0, column),
+                Content::text(format!("({number}{letter})")),
+                faint(Align::Right),
+            );
             let Some((position, across)) = position.zip(exhibit.across) else {
                 self.put(words.offset(0, column), label, heading(Align::Right));
                 continue;
             };
-            self.put_label(words.offset(0, column), &graph[across].labels[position], heading(Align::Right));
+            self.put_label(
+                words.offset(0, column),
+                &graph[across].labels[position],
+                heading(Align::Right),
+            );
             if position == 0 {
-                self.put(top.offset(0, column), label, Look::heading(Align::Centre)).width = graph[across].labels.len() as u32;
+                self.put(top.offset(0, column), label, Look::heading(Align::Centre)).width =
+                    graph[across].labels.len() as u32;
             }
         }
     }
@@ -191,19 +239,30 @@ impl Book<'_> {
         let columns = self.columns_of(exhibit, block);
         let across = |place: &Place, position: Option<usize>| {
             let mut place = place.clone();
-            exhibit.across.into_iter().zip(position).for_each(|(axis, position)| place.set(axis, position));
+            exhibit
+                .across
+                .into_iter()
+                .zip(position)
+                .for_each(|(axis, position)| place.set(axis, position));
             place
         };
         if let Some(axis) = exhibit.rows.filter(|_| has_rows) {
-            let is_ratio = |member: &Member| exhibit.across.is_some_and(|a| is_link_ratio(graph, member.value, a));
-            let may_strike = matches!(block, Block::Matrix { grid: Some(grid), .. } if is_ratio(grid));
+            let is_ratio = |member: &Member| {
+                exhibit.across.is_some_and(|a| is_link_ratio(graph, member.value, a))
+            };
+            let may_strike =
+                matches!(block, Block::Matrix { grid: Some(grid), .. } if is_ratio(grid));
             for place in graph.places(&[axis], &page.place) {
                 let at = self.skip(page.sheet, 1);
                 self.put_label(at, graph.label(axis, &place), Look::default());
                 for (column, (member, position)) in (1..).zip(&columns) {
                     let place = across(&place, *position);
                     let marked = may_strike && self.is_excluded(page.notes, member.value, &place);
-                    let look = Look { marked, ink: if marked { Ink::Struck } else { Ink::Plain }, ..Look::default() };
+                    let look = Look {
+                        marked,
+                        ink: if marked { Ink::Struck } else { Ink::Plain },
+                        ..Look::default()
+                    };
                     self.member_cell(page, at.offset(0, column), member.value, &place, look);
                 }
             }
@@ -216,8 +275,15 @@ impl Book<'_> {
                     match member.total {
                         Some(total) => {
                             // A total that is not whole needs more places than a column of whole numbers.
-                            let is_finer = self.formats.of(total).contains('.') && !own.contains('.');
-                            self.member_cell(page, cell, total, &place, Look { format: Some(own).filter(|_| !is_finer), ..Look::total() });
+                            let is_finer =
+                                self.formats.of(total).contains('.') && !own.contains('.');
+                            self.member_cell(
+                                page,
+                                cell,
+                                total,
+                                &place,
+                                Look { format: Some(own).filter(|_| !is_finer), ..Look::total() },
+                            );
                         }
                         None => drop(self.put(cell, Content::Empty, Look::total())),
                     }
@@ -226,11 +292,20 @@ impl Book<'_> {
             self.skip(page.sheet, usize::from(!rows.is_empty()));
         }
         for row in rows {
-            let is_judged = graph.item(self.plan.definition(row.value)).is_some_and(|item| !item.judgements.is_empty());
-            let (at, look) = (self.skip(page.sheet, 1), if is_judged { Look::total() } else { Look::default() });
+            let is_judged = graph
+                .item(self.plan.definition(row.value))
+                .is_some_and(|item| !item.judgements.is_empty());
+            let (at, look) =
+                (self.skip(page.sheet, 1), if is_judged { Look::total() } else { Look::default() });
             self.put(at, self.numbered(row.value), look.clone());
             for (column, (_, position)) in (1..).zip(&columns) {
-                self.member_cell(page, at.offset(0, column), row.value, &across(&page.place, *position), look.clone());
+                self.member_cell(
+                    page,
+                    at.offset(0, column),
+                    row.value,
+                    &across(&page.place, *position),
+                    look.clone(),
+                );
             }
         }
     }
@@ -245,7 +320,8 @@ impl Book<'_> {
     fn member_cell(&mut self, page: &Page, at: Address, node: NodeId, place: &Place, look: Look) {
         self.put_value(at, node, place, look);
         let axes = &self.graph[node].axes;
-        let pages: Vec<AxisId> = page.axes.iter().copied().filter(|axis| axes.contains(axis)).collect();
+        let pages: Vec<AxisId> =
+            page.axes.iter().copied().filter(|axis| axes.contains(axis)).collect();
         let others = without(page.axes, &pages).into_iter().chain(without(axes, &pages));
         if others.into_iter().any(|axis| place.on(axis) > 0) {
             return;

@@ -104,7 +104,16 @@ impl<'a> Book<'a> {
         taken.extend(REGISTERS.iter().filter(|_| part == Part::Exhibit));
         let name = sheet_name(name, &taken);
         let (cells, breaks, blocks) = Default::default();
-        self.sheets.push(Sheet { name, part, cells, next_row: 0, heading_rows: 3, frozen_columns: 0, breaks, blocks });
+        self.sheets.push(Sheet {
+            name,
+            part,
+            cells,
+            next_row: 0,
+            heading_rows: 3,
+            frozen_columns: 0,
+            breaks,
+            blocks,
+        });
         let (sheet, cover) = (self.sheets.len() - 1, &self.model.cover);
         self.paragraph(sheet, Style::Title, Content::text(title));
         let context = Some(cover.title.clone()).filter(|own| own != title);
@@ -132,7 +141,10 @@ impl<'a> Book<'a> {
         sheet.blocks.push((start.row, sheet.next_row.saturating_sub(1)));
     }
 
-    fn put(&mut self, at: Address, content: Content, look: Look) -> &mut Cell {
+    fn put(&mut self, at: Address, content: Content, mut look: Look) -> &mut Cell {
+        if look.align == Align::Left && at.column > 0 {
+            look.align = Align::Indented;
+        }
         let cells = &mut self.sheets[at.sheet].cells;
         cells.push(Cell { row: at.row, column: at.column, width: 1, content, look });
         let last = cells.len() - 1;
@@ -152,8 +164,11 @@ impl<'a> Book<'a> {
     /// A cell of a value, in its format unless `look` has one, and marked if a judgement replaces it.
     fn put_value(&mut self, at: Address, node: NodeId, place: &Place, mut look: Look) {
         let (graph, values) = (self.graph, self.values);
-        let judgements = graph.item(self.plan.definition(node)).map_or(&[][..], |item| &item.judgements);
-        look.marked |= judgements.iter().any(|judgement| values.at(graph, judgement.cells, place).value.is(true));
+        let judgements =
+            graph.item(self.plan.definition(node)).map_or(&[][..], |item| &item.judgements);
+        look.marked |= judgements
+            .iter()
+            .any(|judgement| values.at(graph, judgement.cells, place).value.is(true));
         look.align = Align::Right;
         if values.at(graph, node, place).presence != Presence::Never {
             look.format = look.format.or_else(|| Some(self.formats.of(node)));
@@ -168,7 +183,9 @@ impl<'a> Book<'a> {
         let definition = self.plan.definition(node);
         let item = self.graph.item(definition);
         home.is_flags = item.is_some_and(|item| !item.judgements.is_empty() && item.editable);
-        let call = item.and_then(|item| item.formula).filter(|f| matches!(self.graph[*f].op, Op::Described(..)));
+        let call = item
+            .and_then(|item| item.formula)
+            .filter(|f| matches!(self.graph[*f].op, Op::Described(..)));
         if let Some(call) = call {
             self.shown.entry(call).or_insert(node);
         }
@@ -180,10 +197,16 @@ impl<'a> Book<'a> {
     fn house_choices(&mut self) {
         let (graph, values) = (self.graph, self.values);
         for (node, judgement) in self.plan.judgements.clone() {
-            let (Some(item), Some(home)) = (graph.item(node), self.home(node).cloned()) else { continue };
+            let (Some(item), Some(home)) = (graph.item(node), self.home(node).cloned()) else {
+                continue;
+            };
             for place in graph.places(&graph[node].axes, &Place::default()) {
-                let is_settled = |other: &crate::graph::Judgement| !values.at(graph, other.cells, &place).presence.is_live();
-                if !values.at(graph, judgement.cells, &place).value.is(true) || !item.judgements.iter().all(is_settled) {
+                let is_settled = |other: &crate::graph::Judgement| {
+                    !values.at(graph, other.cells, &place).presence.is_live()
+                };
+                if !values.at(graph, judgement.cells, &place).value.is(true)
+                    || !item.judgements.iter().all(is_settled)
+                {
                     continue;
                 }
                 let mut value = judgement.value;
@@ -191,7 +214,11 @@ impl<'a> Book<'a> {
                     value = parts[place.on(*axis)];
                 }
                 if graph.item(value).is_some_and(|item| item.role == crate::graph::Role::Choice) {
-                    self.homes.entry(value).or_insert(Home::at(home.address(graph, &place), &[], None));
+                    self.homes.entry(value).or_insert(Home::at(
+                        home.address(graph, &place),
+                        &[],
+                        None,
+                    ));
                 }
             }
         }

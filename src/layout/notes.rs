@@ -23,19 +23,25 @@ impl Book<'_> {
     /// What a value's formula says, judgements aside, for a reader of the exhibit `here`.
     pub(super) fn formula_lines(&self, node: NodeId, here: Option<usize>) -> Vec<String> {
         let formula = match self.graph.item(self.plan.definition(node)) {
-            Some(item) => item.judgements.first().map(|judgement| judgement.replaced).or(item.formula),
+            Some(item) => {
+                item.judgements.first().map(|judgement| judgement.replaced).or(item.formula)
+            }
             None => Some(node),
         };
         let mention = |node| self.plan.mention(node, here);
         let rows = here.and_then(|exhibit| self.model.exhibits[exhibit].rows);
-        formula.map_or(vec![], |formula| Notes { graph: self.graph, mention: &mention, rows }.lines(formula))
+        formula.map_or(vec![], |formula| {
+            Notes { graph: self.graph, mention: &mention, rows }.lines(formula)
+        })
     }
 
     pub(super) fn footnotes(&self, exhibit: usize, members: &[Member]) -> Footnotes {
         let (graph, mut formulas) = (self.graph, vec![]);
         for member in members {
             let mut lines = self.formula_lines(member.value, Some(exhibit));
-            if let Some(total) = member.total.filter(|total| !self.is_plain_sum(*total, member.value)) {
+            if let Some(total) =
+                member.total.filter(|total| !self.is_plain_sum(*total, member.value))
+            {
                 let total = self.formula_lines(total, Some(exhibit)).into_iter();
                 lines.extend(total.map(|line| format!("For the total: {line}")));
             }
@@ -54,7 +60,9 @@ impl Book<'_> {
     fn is_plain_sum(&self, total: NodeId, column: NodeId) -> bool {
         let formula = self.graph.item(total).and_then(|total| total.formula);
         formula.is_some_and(|formula| match &self.graph[formula].op {
-            Op::Reduce { reducer: Reducer::Sum | Reducer::Total | Reducer::Whole, of, .. } => of[0] == column,
+            Op::Reduce { reducer: Reducer::Sum | Reducer::Total | Reducer::Whole, of, .. } => {
+                of[0] == column
+            }
             _ => false,
         })
     }
@@ -72,9 +80,20 @@ impl Book<'_> {
             && notes.judgements.iter().any(|number| excludes(self.plan.judgements[*number]))
     }
 
-    pub(super) fn draw_footnotes(&mut self, sheet: usize, notes: &Footnotes, pages: &[AxisId], page: &Place) {
+    pub(super) fn draw_footnotes(
+        &mut self,
+        sheet: usize,
+        notes: &Footnotes,
+        pages: &[AxisId],
+        page: &Place,
+    ) {
         let mut lines: Vec<Content> = notes.formulas.iter().map(Content::text).collect();
-        lines.extend(notes.judgements.iter().filter_map(|number| self.judgement_note(notes, *number, pages, page)));
+        lines.extend(
+            notes
+                .judgements
+                .iter()
+                .filter_map(|number| self.judgement_note(notes, *number, pages, page)),
+        );
         lines.extend(self.model.exhibits[notes.exhibit].notes.iter().map(Content::text));
         if !lines.is_empty() {
             let start = self.cursor(sheet);
@@ -85,16 +104,29 @@ impl Book<'_> {
     }
 
     /// The cells on `axes` that a judgement replaces, with the other axes at `around`.
-    pub(super) fn replaced_cells(&self, node: NodeId, judgement: &Judgement, axes: &[AxisId], around: &Place) -> Vec<Place> {
+    pub(super) fn replaced_cells(
+        &self,
+        node: NodeId,
+        judgement: &Judgement,
+        axes: &[AxisId],
+        around: &Place,
+    ) -> Vec<Place> {
         let (graph, values) = (self.graph, self.values);
         let counts = |place: &Place| {
             let is_absent = values.at(graph, judgement.replaced, place).presence == Presence::Never;
-            values.at(graph, judgement.cells, place).value.is(true) && !(is_absent && graph[node].kind == Kind::Truth)
+            values.at(graph, judgement.cells, place).value.is(true)
+                && !(is_absent && graph[node].kind == Kind::Truth)
         };
         graph.places(axes, around).filter(counts).collect()
     }
 
-    fn judgement_note(&self, notes: &Footnotes, index: usize, pages: &[AxisId], page: &Place) -> Option<Content> {
+    fn judgement_note(
+        &self,
+        notes: &Footnotes,
+        index: usize,
+        pages: &[AxisId],
+        page: &Place,
+    ) -> Option<Content> {
         let (graph, values) = (self.graph, self.values);
         let (node, judgement) = self.plan.judgements[index];
         let axes = graph.in_key_order(&without(&union(&graph[node].axes, &[]), pages));
@@ -102,7 +134,11 @@ impl Book<'_> {
         let first = cells.first()?;
         let name = |place: &Place| {
             let label = |axis: &AxisId| match graph[*axis].is_age {
-                true => format!("{} {}", crate::graph::note::axes(graph, &[*axis]), graph.label(*axis, place)),
+                true => format!(
+                    "{} {}",
+                    crate::graph::note::axes(graph, &[*axis]),
+                    graph.label(*axis, place)
+                ),
                 false => graph.label(*axis, place).to_string(),
             };
             axes.iter().map(label).collect::<Vec<_>>().join(" at ")
@@ -116,11 +152,18 @@ impl Book<'_> {
         let (lead, reason) = (format!("Judgement {}.  ", index + 1), &judgement.reason);
         let is_number = |of: NodeId| {
             let cell = values.at(graph, of, first);
-            graph[of].kind == Kind::Number && cell.value.number().is_some() && !cell.presence.may_be_blank()
+            graph[of].kind == Kind::Number
+                && cell.value.number().is_some()
+                && !cell.presence.may_be_blank()
         };
         if cells.len() == 1 && is_number(node) && is_number(judgement.replaced) {
             let (places, percent) = number_format::places(&self.formats.of(node));
-            let figure = |node: NodeId| Words::Figure { node, cell: first.cell(graph, &graph[node].axes), places, percent };
+            let figure = |node: NodeId| Words::Figure {
+                node,
+                cell: first.cell(graph, &graph[node].axes),
+                places,
+                percent,
+            };
             return Some(Content::Sentence(vec![
                 Words::Text(format!("{lead}{subject}{which}: ")),
                 figure(node),

@@ -46,7 +46,8 @@ pub fn blocks(exhibit: &Exhibit) -> Vec<Block> {
     let mut blocks = vec![];
     for member in exhibit.members.iter().copied() {
         let columns = blocks.iter().position(|block| matches!(block, Block::Columns(_)));
-        let joined = if member.keyword == Keyword::Column { columns } else { blocks.len().checked_sub(1) };
+        let joined =
+            if member.keyword == Keyword::Column { columns } else { blocks.len().checked_sub(1) };
         match (member.keyword, joined.map(|at| &mut blocks[at])) {
             (Keyword::Column, Some(Block::Columns(members)))
             | (Keyword::Figure, Some(Block::Figures(members)))
@@ -74,8 +75,13 @@ pub fn listed_checks<'a>(model: &'a Model, values: &Values) -> Vec<&'a Check> {
 impl<'a> Plan<'a> {
     pub fn new(model: &'a Model, values: &Values) -> Self {
         let (graph, checks) = (&model.graph, listed_checks(model, values));
-        let mut plan =
-            Self { model, locations: IndexMap::new(), adopted: FxHashMap::default(), judgements: vec![], checks };
+        let mut plan = Self {
+            model,
+            locations: IndexMap::new(),
+            adopted: FxHashMap::default(),
+            judgements: vec![],
+            checks,
+        };
         for (index, exhibit) in model.exhibits.iter().enumerate() {
             plan.number(index, exhibit);
         }
@@ -92,7 +98,9 @@ impl<'a> Plan<'a> {
                 Role::Data => Part::Data,
                 Role::Input | Role::Argument | Role::Choice if item.editable => Part::Inputs,
                 Role::Working => Part::Workings,
-                Role::Local { .. } if values.is_recurrent(node) || !item.judgements.is_empty() => Part::Workings,
+                Role::Local { .. } if values.is_recurrent(node) || !item.judgements.is_empty() => {
+                    Part::Workings
+                }
                 Role::Local { worth_showing: true }
                     if values.is_live(node) && !is_alias(graph, node) && !has_failures() =>
                 {
@@ -118,9 +126,12 @@ impl<'a> Plan<'a> {
                 self.locations.extend(total.map(|total| (total, at(true))));
                 let is_working = |node: &NodeId| {
                     let role = graph.item(*node).map(|item| item.role);
-                    matches!(role, Some(Role::Working | Role::Local { .. })) && !self.locations.contains_key(node)
+                    matches!(role, Some(Role::Working | Role::Local { .. }))
+                        && !self.locations.contains_key(node)
                 };
-                if let Some(working) = graph.item(value).and_then(|item| item.formula).filter(is_working) {
+                if let Some(working) =
+                    graph.item(value).and_then(|item| item.formula).filter(is_working)
+                {
                     self.locations.insert(working, at(false));
                     self.adopted.insert(value, working);
                 }
@@ -134,16 +145,18 @@ impl<'a> Plan<'a> {
     }
 
     pub fn living_in(&self, part: Part) -> Vec<NodeId> {
-        let own = self.locations.iter().filter(|(_, location)| **location == Location::Register(part));
+        let own =
+            self.locations.iter().filter(|(_, location)| **location == Location::Register(part));
         own.map(|(node, _)| *node).collect()
     }
 
     /// How a note on the exhibit `here`, or outside all exhibits, refers to a value.
     pub fn mention(&self, node: NodeId, here: Option<usize>) -> Option<Mention> {
         Some(match *self.locations.get(&node)? {
-            Location::Register(part) => {
-                Mention { text: self.model.graph.item(node)?.label.clone(), sheet: Some(format!("{part:?}")) }
-            }
+            Location::Register(part) => Mention {
+                text: self.model.graph.item(node)?.label.clone(),
+                sheet: Some(format!("{part:?}")),
+            },
             Location::Exhibit { exhibit, number, keyword, is_total } => {
                 let total = if is_total { "total of " } else { "" };
                 let kind = match keyword {
@@ -153,7 +166,9 @@ impl<'a> Plan<'a> {
                 };
                 let text = match here == Some(exhibit) {
                     true => format!("{total}({number})"),
-                    false => format!("{total}{}, {kind} ({number})", short_title(self.model, exhibit)),
+                    false => {
+                        format!("{total}{}, {kind} ({number})", short_title(self.model, exhibit))
+                    }
                 };
                 Mention { text, sheet: None }
             }
@@ -164,16 +179,20 @@ impl<'a> Plan<'a> {
 /// "Table 3.1" for "Table 3.1: Assumptions", unless another exhibit starts the same way.
 pub fn short_title(model: &Model, exhibit: usize) -> &str {
     let title = &model.exhibits[exhibit].title;
-    let start = |title: &'_ str| title.split_once(": ").map_or(title.len(), |(start, _)| start.len());
+    let start =
+        |title: &'_ str| title.split_once(": ").map_or(title.len(), |(start, _)| start.len());
     let short = &title[..start(title)];
-    let is_shared = |other: &Exhibit| other.title != *title && other.title[..start(&other.title)] == *short;
+    let is_shared =
+        |other: &Exhibit| other.title != *title && other.title[..start(&other.title)] == *short;
     if model.exhibits.iter().any(is_shared) { title } else { short }
 }
 
 /// Whether an item only passes on other cells.
 fn is_alias(graph: &Graph, node: NodeId) -> bool {
     let passes_on = |op: &Op| match op {
-        Op::Select { of, .. } | Op::Shift { of, .. } | Op::Repeat(of, _) | Op::Described(_, of) => Some(*of),
+        Op::Select { of, .. } | Op::Shift { of, .. } | Op::Repeat(of, _) | Op::Described(_, of) => {
+            Some(*of)
+        }
         _ => None,
     };
     let formula = graph.item(node).and_then(|item| item.formula);

@@ -60,7 +60,11 @@ pub enum Content {
     /// Text with live figures in it.
     Sentence(Vec<Words>),
     /// Whether all the verdicts in a stretch of one column pass, as they do or do not today.
-    Status { first: Address, count: u32, passes: bool },
+    Status {
+        first: Address,
+        count: u32,
+        passes: bool,
+    },
 }
 
 #[derive(Clone)]
@@ -102,6 +106,8 @@ pub enum Style {
 pub enum Align {
     #[default]
     Left,
+    /// To the left, but clear of a figure in the column before.
+    Indented,
     Centre,
     Right,
 }

@@ -17,7 +17,10 @@ pub enum Formula {
     /// Cells that hold 1 for true and 0 for false, read as truth values.
     Flags(Cells),
     /// Constants down a column, or else along a row.
-    Array { items: Vec<Formula>, down: bool },
+    Array {
+        items: Vec<Formula>,
+        down: bool,
+    },
     Negate(Box<Formula>),
     /// `and` and `or` never stand here: Excel has them as functions.
     Infix(Operator, Box<[Formula; 2]>),
@@ -64,7 +67,12 @@ impl From<Scalar> for Formula {
 
 impl Cells {
     pub fn range(first: Address, last: Address) -> Self {
-        Self { first: first.min(last), last: first.max(last), presence: Presence::Sometimes, is_anchored: false }
+        Self {
+            first: first.min(last),
+            last: first.max(last),
+            presence: Presence::Sometimes,
+            is_anchored: false,
+        }
     }
 
     pub fn is_single(self) -> bool {
@@ -107,8 +115,12 @@ impl Formula {
         match &test {
             Self::Truth(true) => yes,
             Self::Truth(false) => no,
-            Self::Call("NOT", _) | Self::Infix(Operator::NotEqual, _) => Self::call("IF", [test.opposite(), no, yes]),
-            Self::Call("AND", all) if all.iter().all(is_unequal) => Self::call("IF", [test.opposite(), no, yes]),
+            Self::Call("NOT", _) | Self::Infix(Operator::NotEqual, _) => {
+                Self::call("IF", [test.opposite(), no, yes])
+            }
+            Self::Call("AND", all) if all.iter().all(is_unequal) => {
+                Self::call("IF", [test.opposite(), no, yes])
+            }
             _ => Self::call("IF", [test, yes, no]),
         }
     }
@@ -121,12 +133,16 @@ impl Formula {
             Self::Infix(operator, sides) if operator.is_comparison() => {
                 let pairs = [(Equal, NotEqual), (Less, AtLeast), (Greater, AtMost)];
                 let mut both_ways = pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
-                Self::Infix(both_ways.find(|pair| pair.0 == operator).map_or(operator, |pair| pair.1), sides)
+                Self::Infix(
+                    both_ways.find(|pair| pair.0 == operator).map_or(operator, |pair| pair.1),
+                    sides,
+                )
             }
             Self::Call("NOT", mut inner) => inner.swap_remove(0),
-            Self::Call(name @ ("AND" | "OR"), all) if all.iter().all(is_comparison) => {
-                Self::Call(if name == "AND" { "OR" } else { "AND" }, all.into_iter().map(Self::opposite).collect())
-            }
+            Self::Call(name @ ("AND" | "OR"), all) if all.iter().all(is_comparison) => Self::Call(
+                if name == "AND" { "OR" } else { "AND" },
+                all.into_iter().map(Self::opposite).collect(),
+            ),
             other => Self::call("NOT", [other]),
         }
     }
@@ -144,7 +160,7 @@ impl Formula {
         if all.len() > 1 { Self::Call(name, all) } else { all.pop().unwrap_or(neutral) }
     }
 
-    pub fn is_not_empty(self) -> Self {
+    pub fn not_empty(self) -> Self {
         Self::infix(Operator::NotEqual, self, EMPTY)
     }
 
@@ -154,7 +170,8 @@ impl Formula {
 
     /// Whether it is a test that gives no error of its own, whatever its cells hold.
     pub fn is_harmless(&self) -> bool {
-        let is_leaf = |side: &Self| side.is_constant() || matches!(side, Self::Cells(_) | Self::Array { .. });
+        let is_leaf =
+            |side: &Self| side.is_constant() || matches!(side, Self::Cells(_) | Self::Array { .. });
         match self {
             Self::Infix(operator, sides) => operator.is_comparison() && sides.iter().all(is_leaf),
             Self::Call("AND" | "OR" | "NOT", all) => all.iter().all(Self::is_harmless),
@@ -176,7 +193,8 @@ impl Formula {
     pub fn length(&self, sheet: usize) -> usize {
         let own = match self {
             Self::Cells(cells) | Self::Flags(cells) => {
-                (if cells.is_single() { 3 } else { 7 }) + if cells.first.sheet == sheet { 0 } else { 8 }
+                (if cells.is_single() { 3 } else { 7 })
+                    + if cells.first.sheet == sheet { 0 } else { 8 }
             }
             Self::Text(text) => text.len().min(20) + 2,
             Self::Call(name, _) => name.len() + 1,
@@ -191,7 +209,10 @@ impl Formula {
         match self {
             Self::Call(..) if nested >= 64 => Some("64 levels of functions"),
             Self::Call(_, arguments) if arguments.len() > 255 => Some("255 arguments"),
-            _ => self.parts().iter().find_map(|part| part.excess(nested + usize::from(matches!(self, Self::Call(..))))),
+            _ => self
+                .parts()
+                .iter()
+                .find_map(|part| part.excess(nested + usize::from(matches!(self, Self::Call(..))))),
         }
     }
 
@@ -250,7 +271,14 @@ impl Printer<'_> {
             }
             Formula::Negate(inner) => {
                 self.text.push('-');
-                self.print(inner, if matches!(**inner, Formula::Negate(_)) { Binding::Negation } else { Binding::Atom });
+                self.print(
+                    inner,
+                    if matches!(**inner, Formula::Negate(_)) {
+                        Binding::Negation
+                    } else {
+                        Binding::Atom
+                    },
+                );
             }
             Formula::Infix(operator, sides) => {
                 let (left, right) = match formula.binding() {
@@ -265,7 +293,8 @@ impl Printer<'_> {
                     Operator::NotEqual => "<>",
                     other => other.symbol(),
                 });
-                let follows_sign = formula.binding() == Binding::Sum && sides[1].binding() == Binding::Negation;
+                let follows_sign =
+                    formula.binding() == Binding::Sum && sides[1].binding() == Binding::Negation;
                 self.print(&sides[1], if follows_sign { Binding::Atom } else { right });
             }
             Formula::Join(parts) => self.list(parts, '&', Binding::Join),
@@ -304,7 +333,9 @@ impl Printer<'_> {
             self.text.push_str(&self.prefixes[cells.first.sheet]);
         }
         let mark = if cells.is_anchored { "$" } else { "" };
-        for (index, corner) in [cells.first, cells.last].iter().enumerate().take(if cells.is_single() { 1 } else { 2 }) {
+        for (index, corner) in
+            [cells.first, cells.last].iter().enumerate().take(if cells.is_single() { 1 } else { 2 })
+        {
             let (colon, column) = (if index > 0 { ":" } else { "" }, column_name(corner.column));
             write!(self.text, "{colon}{mark}{column}{mark}{}", corner.row + 1).ok();
         }

@@ -31,7 +31,11 @@ impl Guarded {
     /// With every way of being blank among the needs.
     pub fn strict(mut self) -> Self {
         if std::mem::take(&mut self.is_open) {
-            let test = if self.value == EMPTY { Formula::Truth(false) } else { self.value.clone().is_not_empty() };
+            let test = if self.value == EMPTY {
+                Formula::Truth(false)
+            } else {
+                self.value.clone().not_empty()
+            };
             self.needs.push(test);
         }
         self

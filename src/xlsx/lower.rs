@@ -40,7 +40,19 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     pub fn new(book: &'b mut Book<'a>) -> Self {
         let (graph, values) = (book.graph, book.values);
         let (place, here, by_labels, owners) = Default::default();
-        Self { book, graph, values, place, here, owner: NodeId(0), hazards: 0, reducing: 0, has_split: false, by_labels, owners }
+        Self {
+            book,
+            graph,
+            values,
+            place,
+            here,
+            owner: NodeId(0),
+            hazards: 0,
+            reducing: 0,
+            has_split: false,
+            by_labels,
+            owners,
+        }
     }
 
     /// The formula for a cell of a node, to stand at `here`.
@@ -52,12 +64,15 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             return lowered.closed();
         }
         let Guarded { needs, value, .. } = lowered.strict();
-        Guarded { needs, ..Formula::when(value, Formula::Number(1.0), Formula::Number(0.0)).into() }.closed()
+        Guarded { needs, ..Formula::when(value, Formula::Number(1.0), Formula::Number(0.0)).into() }
+            .closed()
     }
 
     /// Whether the cell being written is the home of a truth value that is kept as 1 or 0.
     pub fn is_flag(&self, node: NodeId) -> bool {
-        self.book.home(node).is_some_and(|home| home.is_flags && home.address(self.graph, &self.place) == self.here)
+        self.book
+            .home(node)
+            .is_some_and(|home| home.is_flags && home.address(self.graph, &self.place) == self.here)
     }
 
     pub fn cell(&self, node: NodeId) -> Cell {
@@ -65,7 +80,12 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     }
 
     /// Runs `step` at another position of an axis.
-    pub fn moved<T>(&mut self, axis: AxisId, position: usize, step: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn moved<T>(
+        &mut self,
+        axis: AxisId,
+        position: usize,
+        step: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let before = self.place.on(axis);
         self.place.set(axis, position);
         let result = step(self);
@@ -87,20 +107,27 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             return Guarded::BLANK;
         }
         self.hazards += usize::from(cell.value.has_failed());
-        let is_named = graph.item(node).is_some_and(|item| !matches!(item.role, Role::Local { .. }));
-        let home = self.book.home(node).or_else(|| self.book.showing(node).filter(|_| self.reducing > 0));
+        let is_named =
+            graph.item(node).is_some_and(|item| !matches!(item.role, Role::Local { .. }));
+        let home =
+            self.book.home(node).or_else(|| self.book.showing(node).filter(|_| self.reducing > 0));
         let home = home.map(|home| (home.address(graph, &self.place), home.is_flags));
         let elsewhere = home.filter(|(address, _)| *address != self.here);
         if cell.presence == Presence::Fixed {
             let is_kept = (is_named || self.values.is_recurrent(node)) && elsewhere.is_some();
-            if own.kind != Kind::Number || cell.value.has_failed() || (!is_kept && self.is_by_labels(node)) {
+            if own.kind != Kind::Number
+                || cell.value.has_failed()
+                || (!is_kept && self.is_by_labels(node))
+            {
                 return self.constant(node).into();
             }
         }
         if let Some((address, is_flags)) = elsewhere {
             return self.reference(node, address, is_flags);
         }
-        let is_tested = |op: &Op| matches!(op, Op::Apply(..) | Op::Logic { .. } | Op::Select { .. } | Op::Reduce { .. });
+        let is_tested = |op: &Op| {
+            matches!(op, Op::Apply(..) | Op::Logic { .. } | Op::Select { .. } | Op::Reduce { .. })
+        };
         self.hazards += usize::from(cell.value.is_blank() && is_tested(&own.op));
         deeper(|| self.expand(node))
     }
@@ -108,9 +135,13 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     /// Like [`Self::lower`], for a piece of a larger formula.
     pub fn operand(&mut self, node: NodeId) -> Guarded {
         let lowered = self.lower(node);
-        let length: usize = lowered.needs.iter().chain([&lowered.value]).map(|f| f.length(self.here.sheet)).sum();
+        let length: usize =
+            lowered.needs.iter().chain([&lowered.value]).map(|f| f.length(self.here.sheet)).sum();
         let has_failures = || self.values.cells(node).any(|cell| cell.value.has_failed());
-        if length <= LONGEST_OPERAND || (length <= LONGEST_IN_PLACE && has_failures()) || self.book.home(node).is_some() {
+        if length <= LONGEST_OPERAND
+            || (length <= LONGEST_IN_PLACE && has_failures())
+            || self.book.home(node).is_some()
+        {
             return lowered;
         }
         self.spill(node, &[]);
@@ -119,13 +150,19 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     }
 
     fn constant(&self, node: NodeId) -> Formula {
-        self.values.scalar(self.graph, node, &self.place).map_or(Formula::call("NA", []), Formula::from)
+        self.values
+            .scalar(self.graph, node, &self.place)
+            .map_or(Formula::call("NA", []), Formula::from)
     }
 
     fn reference(&self, node: NodeId, address: Address, is_flags: bool) -> Guarded {
         let (presence, is_anchored) = (self.cell(node).presence, self.graph[node].axes.is_empty());
         let cells = Cells { first: address, last: address, presence, is_anchored };
-        let plain = Guarded { needs: vec![], value: Formula::Cells(cells), is_open: presence.may_be_blank() };
+        let plain = Guarded {
+            needs: vec![],
+            value: Formula::Cells(cells),
+            is_open: presence.may_be_blank(),
+        };
         if is_flags { Guarded { value: Formula::Flags(cells), ..plain.strict() } } else { plain }
     }
 
@@ -136,7 +173,14 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         *self.by_labels.entry(node).or_insert_with(|| {
             let counts = |node: NodeId| {
                 graph[node].kind == Kind::Truth
-                    || matches!(graph[node].op, Op::Reduce { reducer: Reducer::Count, .. } | Op::Labels(_) | Op::Position(_) | Op::Array(_) | Op::Constant(_))
+                    || matches!(
+                        graph[node].op,
+                        Op::Reduce { reducer: Reducer::Count, .. }
+                            | Op::Labels(_)
+                            | Op::Position(_)
+                            | Op::Array(_)
+                            | Op::Constant(_)
+                    )
             };
             let is_worth_seeing = |other: &NodeId| match graph[*other].op {
                 Op::Number(bits, _) => f64::from_bits(bits).fract() != 0.0,
@@ -152,11 +196,18 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let graph = self.graph;
         match &graph[node].op {
             Op::Blank => Guarded::BLANK,
-            Op::Number(..) | Op::Constant(_) | Op::Labels(_) | Op::Position(_) | Op::Array(_) | Op::Known(_) => {
-                self.constant(node).into()
-            }
+            Op::Number(..)
+            | Op::Constant(_)
+            | Op::Labels(_)
+            | Op::Position(_)
+            | Op::Array(_)
+            | Op::Known(_) => self.constant(node).into(),
             Op::Item(item) => match graph[*item].formula {
-                Some(formula) if !graph[*item].editable || self.cell(formula).presence.is_live() => self.lower(formula),
+                Some(formula)
+                    if !graph[*item].editable || self.cell(formula).presence.is_live() =>
+                {
+                    self.lower(formula)
+                }
                 _ => self.constant(node).into(),
             },
             Op::Repeat(of, _) | Op::Described(_, of) => self.lower(*of),
@@ -167,7 +218,8 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             Op::IfBlank([value, otherwise]) => match self.cell(*value).presence {
                 Presence::Never => self.lower(*otherwise),
                 Presence::Sometimes => {
-                    let (value, otherwise) = (self.operand(*value).strict(), self.operand(*otherwise));
+                    let (value, otherwise) =
+                        (self.operand(*value).strict(), self.operand(*otherwise));
                     let is_open = otherwise.may_be_blank();
                     let value = match &value.needs[..] {
                         [_] => provided(value.needs, value.value, otherwise.closed()),
@@ -187,7 +239,9 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             }
             Op::Select { of, picks, default } => self.select(node, *of, picks, *default),
             Op::Reduce { reducer, of, over } => self.reduce(node, *reducer, of, over),
-            Op::Running { product, of, axis, backward } => self.running(node, *product, *of, *axis, *backward),
+            Op::Running { product, of, axis, backward } => {
+                self.running(node, *product, *of, *axis, *backward)
+            }
         }
     }
 
@@ -205,7 +259,8 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         }
         let (first, last) = (operands[0], operands[operands.len() - 1]);
         let is_zero = |operand| self.cell(operand).value.number() == Some(0.0);
-        let compared = |operator, side: &Formula| Formula::infix(operator, side.clone(), Formula::Number(0.0));
+        let compared =
+            |operator, side: &Formula| Formula::infix(operator, side.clone(), Formula::Number(0.0));
         if function == Function::Divide && is_guarded && self.cell(last).presence.is_live() {
             result.needs.push(compared(Operator::NotEqual, &sides[1]));
         }
@@ -254,7 +309,9 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let deciding = |value: Formula| if decided_by { value } else { value.opposite() };
         for [own, other] in [sides, [sides[1], sides[0]]] {
             match self.cell(other) {
-                Cell { presence: Presence::Fixed, value } if !value.has_failed() => return self.lower(own),
+                Cell { presence: Presence::Fixed, value } if !value.has_failed() => {
+                    return self.lower(own);
+                }
                 Cell { presence: Presence::Never, .. } => {
                     let Guarded { mut needs, value, .. } = self.operand(own).strict();
                     needs.push(deciding(value));
@@ -267,16 +324,22 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let [a, b] = sides.map(|side| self.operand(side).strict());
         let is_safe = self.hazards == before;
         if a.needs.is_empty() && b.needs.is_empty() && is_safe {
-            return Formula::logic(if decided_by { "OR" } else { "AND" }, [a.value, b.value]).into();
+            return Formula::logic(if decided_by { "OR" } else { "AND" }, [a.value, b.value])
+                .into();
         }
         let either = |a: Formula, b: Formula| match is_safe {
             true => Formula::logic("OR", [a, b]),
             false => Formula::when(a, Formula::Truth(true), b),
         };
-        let decides = |side: &Guarded| all_hold([&side.needs[..], &[deciding(side.value.clone())]].concat());
+        let decides =
+            |side: &Guarded| all_hold([&side.needs[..], &[deciding(side.value.clone())]].concat());
         let decided = either(decides(&a), decides(&b));
         let present = b.after(a.needs).needs;
-        let needs = if present.is_empty() { vec![] } else { vec![either(decided.clone(), all_hold(present))] };
+        let needs = if present.is_empty() {
+            vec![]
+        } else {
+            vec![either(decided.clone(), all_hold(present))]
+        };
         Guarded { needs, ..deciding(decided).into() }
     }
 
@@ -290,7 +353,9 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         for (own, other, is_yes) in [(yes, no, true), (no, yes, false)] {
             if self.cell(other).presence == Presence::Never {
                 match if is_yes { test } else { test.opposite() } {
-                    Formula::Call("AND", all) if all.iter().all(Formula::is_harmless) => needs.extend(all),
+                    Formula::Call("AND", all) if all.iter().all(Formula::is_harmless) => {
+                        needs.extend(all)
+                    }
                     test => needs.push(test),
                 }
                 return self.operand(own).after(needs);

@@ -62,7 +62,10 @@ impl Lowerer<'_, '_> {
             (pieces, rest) = (pieces + 1, &sides[0]);
         }
         let length = if pieces > 200 { usize::MAX } else { formula.length(self.here.sheet) };
-        let is_copy = terms.formulas.iter().all(|term| matches!(term.value, Formula::Cells(_)) && term.needs.is_empty());
+        let is_copy = terms
+            .formulas
+            .iter()
+            .all(|term| matches!(term.value, Formula::Cells(_)) && term.needs.is_empty());
         (length <= LONGEST && pieces <= MOST_SPELT_OUT)
             || (length <= 2 * LONGEST && is_copy)
             || (length <= 2000 && self.values.cells(terms.of).any(|cell| cell.value.has_failed()))
@@ -71,11 +74,17 @@ impl Lowerer<'_, '_> {
     fn sum(&mut self, terms: &Terms) -> Formula {
         let term = |guarded: &Guarded| {
             let is_cell = matches!(guarded.value, Formula::Cells(_));
-            let Guarded { needs: mut masks, mut value, .. } = if is_cell { guarded.clone() } else { guarded.clone().strict() };
+            let Guarded { needs: mut masks, mut value, .. } =
+                if is_cell { guarded.clone() } else { guarded.clone().strict() };
             while let Formula::Call("IF", parts) = &value
-                && let [test, inner, Formula::Number(0.0)] | [test, Formula::Number(0.0), inner] = &parts[..]
+                && let [test, inner, Formula::Number(0.0)] | [test, Formula::Number(0.0), inner] =
+                    &parts[..]
             {
-                match if parts[2] == Formula::Number(0.0) { test.clone() } else { test.clone().opposite() } {
+                match if parts[2] == Formula::Number(0.0) {
+                    test.clone()
+                } else {
+                    test.clone().opposite()
+                } {
                     Formula::Call("AND", all) => masks.extend(all),
                     test => masks.push(test),
                 }
@@ -90,17 +99,27 @@ impl Lowerer<'_, '_> {
     fn count(&mut self, terms: &Terms) -> Formula {
         let term = |(guarded, place): (&Guarded, &Place)| {
             let is_sure = self.values.at(self.graph, terms.of, place).presence <= Presence::Always;
-            Term { masks: if is_sure { vec![] } else { guarded.clone().tests_alone() }, value: Formula::Number(1.0) }
+            Term {
+                masks: if is_sure { vec![] } else { guarded.clone().tests_alone() },
+                value: Formula::Number(1.0),
+            }
         };
-        let count = add_up(&terms.formulas.iter().zip(&terms.places).map(term).collect::<Vec<_>>(), terms.is_safe);
-        if self.will_do(terms, &count) { count } else { how_many(self.table(terms).is_not_empty()) }
+        let count = add_up(
+            &terms.formulas.iter().zip(&terms.places).map(term).collect::<Vec<_>>(),
+            terms.is_safe,
+        );
+        if self.will_do(terms, &count) { count } else { how_many(self.table(terms).not_empty()) }
     }
 
     /// The terms as the arguments of a function that passes over text in a range, but not elsewhere.
     fn arguments(&mut self, terms: &Terms) -> Vec<Formula> {
-        let values: Vec<Formula> = terms.formulas.iter().map(|term| term.clone().closed()).collect();
-        let is_few = values.len() < MOST_SPELT_OUT && !terms.formulas.iter().any(Guarded::may_be_blank);
-        let call = ranges(&values).or(is_few.then_some(values)).map(|arguments| Formula::Call("", arguments));
+        let values: Vec<Formula> =
+            terms.formulas.iter().map(|term| term.clone().closed()).collect();
+        let is_few =
+            values.len() < MOST_SPELT_OUT && !terms.formulas.iter().any(Guarded::may_be_blank);
+        let call = ranges(&values)
+            .or(is_few.then_some(values))
+            .map(|arguments| Formula::Call("", arguments));
         match call.filter(|call| call.parts().len() < 200 && self.will_do(terms, call)) {
             Some(Formula::Call(_, arguments)) => arguments,
             _ => vec![self.table(terms)],
@@ -110,7 +129,8 @@ impl Lowerer<'_, '_> {
     fn function(&mut self, name: &'static str, terms: &Terms) -> Formula {
         let mut arguments = self.arguments(terms);
         if name == "PRODUCT" && arguments.iter().any(|argument| *argument != Formula::Number(1.0)) {
-            let is_sure = |term: &Guarded| !term.may_be_blank() && term.value != Formula::Number(1.0);
+            let is_sure =
+                |term: &Guarded| !term.may_be_blank() && term.value != Formula::Number(1.0);
             let has_number = terms.formulas.iter().any(is_sure);
             arguments.retain(|argument| *argument != Formula::Number(1.0) || !has_number);
         }
@@ -124,7 +144,13 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(super) fn reduce(&mut self, node: NodeId, reducer: Reducer, of: &[NodeId], over: &[AxisId]) -> Guarded {
+    pub(super) fn reduce(
+        &mut self,
+        node: NodeId,
+        reducer: Reducer,
+        of: &[NodeId],
+        over: &[AxisId],
+    ) -> Guarded {
         let places: Vec<Place> = self.graph.places(over, &self.place).collect();
         let is_guarded = self.cell(node).presence == Presence::Sometimes;
         let number = |count: usize| Formula::Number(count as f64);
@@ -135,10 +161,13 @@ impl Lowerer<'_, '_> {
                 _ => "CORREL",
             };
             let sides = self.pairs([of[0], of[1]], over, places);
-            let [a, b] = sides.clone().map(Formula::is_not_empty);
+            let [a, b] = sides.clone().map(Formula::not_empty);
             let count = Formula::call("SUMPRODUCT", [Formula::infix(Operator::Multiply, a, b)]);
             let needs = is_guarded.then(|| Formula::infix(Operator::AtLeast, count, number(2)));
-            return Guarded { needs: needs.into_iter().collect(), ..Formula::call(name, sides).into() };
+            return Guarded {
+                needs: needs.into_iter().collect(),
+                ..Formula::call(name, sides).into()
+            };
         }
         let terms = self.terms(of[0], over, places);
         let mut needs = vec![];
@@ -181,13 +210,18 @@ impl Lowerer<'_, '_> {
 
     /// Two ranges that run the same way, as SLOPE and its like need.
     fn pairs(&mut self, of: [NodeId; 2], over: &[AxisId], mut places: Vec<Place>) -> [Formula; 2] {
-        places.retain(|place| of.iter().all(|side| self.values.at(self.graph, *side, place).presence != Presence::Never));
+        places.retain(|place| {
+            of.iter()
+                .all(|side| self.values.at(self.graph, *side, place).presence != Presence::Never)
+        });
         let (sides, mut down) = (of.map(|side| self.terms(side, over, places.clone())), None);
         let in_place = sides.each_ref().map(|terms| {
-            let values: Vec<Formula> = terms.formulas.iter().map(|term| term.clone().closed()).collect();
+            let values: Vec<Formula> =
+                terms.formulas.iter().map(|term| term.clone().closed()).collect();
             let line = zip(&values.iter().collect::<Vec<_>>(), &mut down)?;
             let is_range = matches!(line, Formula::Cells(cells) if !cells.is_single());
-            (is_range || (matches!(line, Formula::Array { .. }) && line.length(0) < 60)).then_some(line)
+            (is_range || (matches!(line, Formula::Array { .. }) && line.length(0) < 60))
+                .then_some(line)
         });
         match in_place {
             [Some(mut a), Some(mut b)] => {
@@ -198,9 +232,17 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(super) fn running(&mut self, node: NodeId, product: bool, of: NodeId, axis: AxisId, backward: bool) -> Guarded {
+    pub(super) fn running(
+        &mut self,
+        node: NodeId,
+        product: bool,
+        of: NodeId,
+        axis: AxisId,
+        backward: bool,
+    ) -> Guarded {
         let (at, over) = (self.place.on(axis), [axis]);
-        let is_taken = |place: &Place| if backward { place.on(axis) >= at } else { place.on(axis) <= at };
+        let is_taken =
+            |place: &Place| if backward { place.on(axis) >= at } else { place.on(axis) <= at };
         let places: Vec<Place> = self.graph.places(&over, &self.place).filter(is_taken).collect();
         let terms = self.terms(of, &over, places);
         let value = if product { self.function("PRODUCT", &terms) } else { self.sum(&terms) };
@@ -208,8 +250,13 @@ impl Lowerer<'_, '_> {
             return value.into();
         }
         let start = if backward { terms.formulas.last() } else { terms.formulas.first() };
-        let needs = if terms.formulas.len() == 1 || start.is_some_and(|start| !start.may_be_blank()) {
-            vec![Formula::infix(Operator::Equal, self.count(&terms), Formula::Number(terms.formulas.len() as f64))]
+        let needs = if terms.formulas.len() == 1 || start.is_some_and(|start| !start.may_be_blank())
+        {
+            vec![Formula::infix(
+                Operator::Equal,
+                self.count(&terms),
+                Formula::Number(terms.formulas.len() as f64),
+            )]
         } else {
             self.unbroken(&terms, backward)
         };
@@ -218,7 +265,11 @@ impl Lowerer<'_, '_> {
 
     /// Tests that the last term has a number, and that no blank follows one.
     fn unbroken(&mut self, terms: &Terms, backward: bool) -> Vec<Formula> {
-        let span = terms.places.last().zip(terms.places.first()).map(|(last, first)| last.on(terms.over[0]) - first.on(terms.over[0]));
+        let span = terms
+            .places
+            .last()
+            .zip(terms.places.first())
+            .map(|(last, first)| last.on(terms.over[0]) - first.on(terms.over[0]));
         let range = match &self.arguments(terms)[..] {
             [range @ Formula::Cells(_)] if span == Some(terms.places.len() - 1) => range.clone(),
             _ => self.table(terms),
@@ -226,12 +277,23 @@ impl Lowerer<'_, '_> {
         let Formula::Cells(Cells { first, last, .. }) = range else { return vec![] };
         let (rows, columns) = (u32::from(first.row != last.row), u32::from(first.row == last.row));
         let second = first.offset(rows as usize, columns as usize);
-        let penultimate = crate::layout::Address { row: last.row - rows, column: last.column - columns, ..last };
-        let [early, late] = [(first, penultimate), (second, last)].map(|(a, b)| Formula::Cells(Cells::range(a, b)));
-        let (before, after, end) = if backward { (late, early, first) } else { (early, late, last) };
-        let gaps = Formula::infix(Operator::Multiply, before.is_not_empty(), Formula::infix(Operator::Equal, after, EMPTY));
-        let no_gap = Formula::infix(Operator::Equal, Formula::call("SUMPRODUCT", [gaps]), Formula::Number(0.0));
-        vec![Formula::Cells(Cells::range(end, end)).is_not_empty(), no_gap]
+        let penultimate =
+            crate::layout::Address { row: last.row - rows, column: last.column - columns, ..last };
+        let [early, late] =
+            [(first, penultimate), (second, last)].map(|(a, b)| Formula::Cells(Cells::range(a, b)));
+        let (before, after, end) =
+            if backward { (late, early, first) } else { (early, late, last) };
+        let gaps = Formula::infix(
+            Operator::Multiply,
+            before.not_empty(),
+            Formula::infix(Operator::Equal, after, EMPTY),
+        );
+        let no_gap = Formula::infix(
+            Operator::Equal,
+            Formula::call("SUMPRODUCT", [gaps]),
+            Formula::Number(0.0),
+        );
+        vec![Formula::Cells(Cells::range(end, end)).not_empty(), no_gap]
     }
 }
 

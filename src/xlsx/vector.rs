@@ -14,11 +14,13 @@ pub struct Term {
 }
 
 /// The functions that Excel applies to each cell of a range inside SUMPRODUCT. IF is not one.
-const ELEMENTWISE: [&str; 9] = ["SQRT", "ABS", "EXP", "LN", "ROUND", "INT", "NOT", "EXACT", "NORMSDIST"];
+const ELEMENTWISE: [&str; 9] =
+    ["SQRT", "ABS", "EXP", "LN", "ROUND", "INT", "NOT", "EXACT", "NORMSDIST"];
 
 /// Cells and constants as the fewest arguments, or nothing if a term is anything else.
 pub fn ranges(terms: &[Formula]) -> Option<Vec<Formula>> {
-    let is_plain = |term: &Formula| matches!(term, Formula::Cells(_) | Formula::Number(_) | Formula::Date(_));
+    let is_plain =
+        |term: &Formula| matches!(term, Formula::Cells(_) | Formula::Number(_) | Formula::Date(_));
     // Cells join into lines, and then lines into rectangles.
     terms.iter().all(is_plain).then(|| joined(joined(terms.to_vec())))
 }
@@ -27,7 +29,11 @@ fn joined(parts: Vec<Formula>) -> Vec<Formula> {
     let mut joined: Vec<Formula> = vec![];
     for part in parts {
         match (joined.last_mut(), &part) {
-            (Some(Formula::Cells(last)), Formula::Cells(next)) if let Some(both) = adjoin(*last, *next) => *last = both,
+            (Some(Formula::Cells(last)), Formula::Cells(next))
+                if let Some(both) = adjoin(*last, *next) =>
+            {
+                *last = both
+            }
             _ => joined.push(part),
         }
     }
@@ -36,9 +42,16 @@ fn joined(parts: Vec<Formula>) -> Vec<Formula> {
 
 /// The rectangle that two make, if the second lies right below or beside the first.
 fn adjoin(a: Cells, b: Cells) -> Option<Cells> {
-    let is_below = (b.first.row, b.first.column, b.last.column) == (a.last.row + 1, a.first.column, a.last.column);
-    let is_beside = (b.first.column, b.first.row, b.last.row) == (a.last.column + 1, a.first.row, a.last.row);
-    let both = Cells { first: a.first, last: b.last, presence: a.presence.max(b.presence), is_anchored: false };
+    let is_below = (b.first.row, b.first.column, b.last.column)
+        == (a.last.row + 1, a.first.column, a.last.column);
+    let is_beside =
+        (b.first.column, b.first.row, b.last.row) == (a.last.column + 1, a.first.row, a.last.row);
+    let both = Cells {
+        first: a.first,
+        last: b.last,
+        presence: a.presence.max(b.presence),
+        is_anchored: false,
+    };
     (a.first.sheet == b.first.sheet && (is_below || is_beside)).then_some(both)
 }
 
@@ -61,11 +74,14 @@ pub fn add_up(terms: &[Term], is_safe: bool) -> Formula {
     }
     let mut rest = &others[..];
     while let Some(first) = rest.first() {
-        let mut length = 1 + rest.windows(2).take_while(|pair| sumproduct(pair, is_safe).is_some()).count();
+        let mut length =
+            1 + rest.windows(2).take_while(|pair| sumproduct(pair, is_safe).is_some()).count();
         let piece = loop {
             if length == 1 {
                 let value = match &first.value {
-                    Formula::Cells(cell) if cell.presence.may_be_blank() => Formula::call("SUM", [first.value.clone()]),
+                    Formula::Cells(cell) if cell.presence.may_be_blank() => {
+                        Formula::call("SUM", [first.value.clone()])
+                    }
                     value => value.clone(),
                 };
                 break provided(first.masks.clone(), value, Formula::Number(0.0));
@@ -79,7 +95,10 @@ pub fn add_up(terms: &[Term], is_safe: bool) -> Formula {
         rest = &rest[length..];
     }
     pieces.push(Formula::Number(constant));
-    pieces.into_iter().reduce(|a, b| Formula::infix(Operator::Add, a, b)).unwrap_or(Formula::Number(0.0))
+    pieces
+        .into_iter()
+        .reduce(|a, b| Formula::infix(Operator::Add, a, b))
+        .unwrap_or(Formula::Number(0.0))
 }
 
 fn sumproduct(terms: &[&Term], is_safe: bool) -> Option<Formula> {
@@ -88,19 +107,24 @@ fn sumproduct(terms: &[&Term], is_safe: bool) -> Option<Formula> {
     if terms.iter().any(|term| term.masks.len() != mask_count) {
         return None;
     }
-    let mask = |at: usize| zip(&terms.iter().map(|term| &term.masks[at]).collect::<Vec<_>>(), &mut down);
+    let mask =
+        |at: usize| zip(&terms.iter().map(|term| &term.masks[at]).collect::<Vec<_>>(), &mut down);
     let masks: Vec<Formula> = (0..mask_count).map(mask).collect::<Option<_>>()?;
     let value = zip(&terms.iter().map(|term| &term.value).collect::<Vec<_>>(), &mut down)?;
     // As an argument of its own, a range's blanks count as 0. That must not hide one.
     let hides_blank = |factor: &Formula| {
-        matches!(factor, Formula::Cells(cells) if cells.presence.may_be_blank()) && !masks.contains(&factor.clone().is_not_empty())
+        matches!(factor, Formula::Cells(cells) if cells.presence.may_be_blank())
+            && !masks.contains(&factor.clone().not_empty())
     };
     let mut factors = factors(&value);
     if factors.len() > 1 && factors.iter().any(hides_blank) {
         factors = vec![value];
     }
-    let is_plain = |factor: &Formula| factor.is_constant() || matches!(factor, Formula::Cells(_) | Formula::Array { .. });
-    if !is_safe && !(masks.iter().all(Formula::is_harmless) && factors.iter().all(is_plain)) {
+    let is_plain = |factor: &Formula| {
+        factor.is_constant() || matches!(factor, Formula::Cells(_) | Formula::Array { .. })
+    };
+    let is_harmless = masks.iter().all(Formula::is_harmless) && factors.iter().all(is_plain);
+    if !is_safe && !is_harmless {
         return None;
     }
     let (masks, common_masks): (Vec<_>, Vec<_>) = masks.into_iter().partition(is_vector);
@@ -150,7 +174,9 @@ pub fn orient(formula: &mut Formula, way: bool) {
         Formula::Array { down, .. } => *down = way,
         Formula::Negate(inner) => orient(inner, way),
         Formula::Infix(_, sides) => sides.iter_mut().for_each(|side| orient(side, way)),
-        Formula::Call(name, parts) if ELEMENTWISE.contains(name) => parts.iter_mut().for_each(|part| orient(part, way)),
+        Formula::Call(name, parts) if ELEMENTWISE.contains(name) => {
+            parts.iter_mut().for_each(|part| orient(part, way))
+        }
         _ => {}
     }
 }
@@ -164,21 +190,31 @@ pub fn zip(terms: &[&Formula], down: &mut Option<bool>) -> Option<Formula> {
     }
     let is_alike = |term: &&Formula| match (first, term) {
         (Formula::Infix(a, _), Formula::Infix(b, _)) => a == b,
-        (Formula::Call(a, own), Formula::Call(b, other)) => a == b && own.len() == other.len() && ELEMENTWISE.contains(a),
+        (Formula::Call(a, own), Formula::Call(b, other)) => {
+            a == b && own.len() == other.len() && ELEMENTWISE.contains(a)
+        }
         _ => std::mem::discriminant(first) == std::mem::discriminant(*term),
     };
     if !terms.iter().all(is_alike) {
         return None;
     }
-    let mut part = |at: usize| zip(&terms.iter().map(|term| &term.parts()[at]).collect::<Vec<_>>(), down);
+    let mut part =
+        |at: usize| zip(&terms.iter().map(|term| &term.parts()[at]).collect::<Vec<_>>(), down);
     Some(match first {
-        Formula::Number(_) => Formula::Array { items: terms.iter().map(|term| (*term).clone()).collect(), down: false },
+        Formula::Number(_) => Formula::Array {
+            items: terms.iter().map(|term| (*term).clone()).collect(),
+            down: false,
+        },
         Formula::Negate(_) => Formula::Negate(Box::new(part(0)?)),
         Formula::Infix(operator, _) => Formula::Infix(*operator, Box::new([part(0)?, part(1)?])),
-        Formula::Call(name, arguments) => Formula::Call(name, (0..arguments.len()).map(part).collect::<Option<_>>()?),
+        Formula::Call(name, arguments) => {
+            Formula::Call(name, (0..arguments.len()).map(part).collect::<Option<_>>()?)
+        }
         Formula::Cells(_) | Formula::Flags(_) => {
             let mut cells = terms.iter().map(|term| match term {
-                Formula::Cells(cells) | Formula::Flags(cells) => Some(*cells).filter(|cells| cells.is_single()),
+                Formula::Cells(cells) | Formula::Flags(cells) => {
+                    Some(*cells).filter(|cells| cells.is_single())
+                }
                 _ => None,
             });
             let start = cells.next()??;
@@ -187,7 +223,11 @@ pub fn zip(terms: &[&Formula], down: &mut Option<bool>) -> Option<Formula> {
             if *down.get_or_insert(runs_down) != runs_down {
                 return None;
             }
-            if matches!(first, Formula::Flags(_)) { Formula::Flags(line) } else { Formula::Cells(line) }
+            if matches!(first, Formula::Flags(_)) {
+                Formula::Flags(line)
+            } else {
+                Formula::Cells(line)
+            }
         }
         _ => return None,
     })
@@ -196,7 +236,8 @@ pub fn zip(terms: &[&Formula], down: &mut Option<bool>) -> Option<Formula> {
 fn needs_array_entry(formula: &Formula) -> bool {
     let has_range = |formula: &Formula| {
         let mut pending = vec![formula];
-        std::iter::from_fn(|| pending.pop().inspect(|part| pending.extend(part.parts()))).any(is_vector)
+        std::iter::from_fn(|| pending.pop().inspect(|part| pending.extend(part.parts())))
+            .any(is_vector)
     };
     match formula {
         Formula::Call("IF" | "CHOOSE" | "INDEX", _) => has_range(formula),
