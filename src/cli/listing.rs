@@ -83,22 +83,25 @@ fn as_text(text: String) -> String {
 }
 
 pub fn json(out: &mut dyn Write, results: &Results) -> io::Result<()> {
-    let plain = |value: &Scalar| match value {
+    let mut separator = "";
+    write!(out, "{{\"values\": [")?;
+    each(results, |record| {
+        let labels =
+            record.labels.iter().map(|(axis, label)| ((*axis).to_owned(), json!(label.map(json_scalar))));
+        let labels: serde_json::Map<_, _> = labels.collect();
+        let entry = json!({"name": record.item.name, "key": record.key(), "labels": labels, "value": json_scalar(&record.value)});
+        write!(out, "{}\n  {entry}", std::mem::replace(&mut separator, ","))
+    })?;
+    writeln!(out, "\n]}}")
+}
+
+pub fn json_scalar(value: &Scalar) -> serde_json::Value {
+match value {
         Scalar::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
             json!(*number as i64)
         }
         Scalar::Number(number) => json!(number),
         Scalar::Truth(truth) => json!(truth),
         other => json!(other.to_string()),
-    };
-    let mut separator = "";
-    write!(out, "{{\"values\": [")?;
-    each(results, |record| {
-        let labels =
-            record.labels.iter().map(|(axis, label)| ((*axis).to_owned(), json!(label.map(plain))));
-        let labels: serde_json::Map<_, _> = labels.collect();
-        let entry = json!({"name": record.item.name, "key": record.key(), "labels": labels, "value": plain(&record.value)});
-        write!(out, "{}\n  {entry}", std::mem::replace(&mut separator, ","))
-    })?;
-    writeln!(out, "\n]}}")
+    }
 }

@@ -1,9 +1,12 @@
 //! The `runoff` program: arguments, files and the terminal.
 
+mod changes;
 mod disk;
+mod explain;
 mod listing;
 mod messages;
 mod table;
+mod verify;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -11,11 +14,13 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::compile::Overrides;
+use crate::compile::{Definition, Overrides};
 use crate::diagnostic::{Diagnostic, Severity, counted};
 use crate::graph::Origin;
+use crate::review::record;
 use crate::run::{Results, Run};
 use crate::syntax::Force;
+use crate::xlsx::manifest::Manifest;
 use disk::Disk;
 use messages::plain;
 
@@ -27,7 +32,8 @@ struct Arguments {
     command: Command,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 fine; 1 a check failed; 2 the job could not be done.";
+const EXIT_STATUS: &str =
+    "Exit status: 0 fine; 1 a check failed or a change was found; 2 the job could not be done.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -57,18 +63,36 @@ enum Command {
         #[command(flatten)]
         input: Input,
     },
+    /// Trace a figure of a definition or a built workbook to its data and judgements
+    #[command(after_help = "Example: runoff explain review.xlsx 'results.ultimate[2025]'")]
+    Explain(explain::Explain),
+    /// List every cell of a workbook that has changed since it was built
+    #[command(after_help = "Example: runoff verify review.xlsx --against review.exh")]
+    Verify(verify::Verify),
 }
 
 #[derive(Args)]
 struct Input {
     /// The definition (.exh)
     file: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Args, Clone, Default)]
+struct Settings {
     /// Give an input another value: `tail=1.05`, or `trend[Auto]=5%` for one label
     #[arg(long, value_name = "INPUT=VALUE")]
     set: Vec<String>,
     /// Read a table or a triangle from another file
     #[arg(long, value_name = "SOURCE=PATH", value_parser = source_and_path)]
     data: Vec<(String, PathBuf)>,
+}
+
+impl Settings {
+    fn is_empty(&self) -> bool {
+        self.set.is_empty() && self.data.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -83,45 +107,111 @@ fn source_and_path(text: &str) -> Result<(String, PathBuf), String> {
     Ok((source.trim().to_owned(), path.into()))
 }
 
-/// Runs the command that the process was started with.
-pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
-    let disk = Disk::default();
-    let (input, names) = match &command {
-        Command::Eval { input, names, .. } => (input, &names[..]),
-        Command::Build { input, .. } | Command::Check { input } => (input, &[][..]),
-    };
-    let overrides = Overrides { inputs: input.set.clone(), data: input.data.clone() };
-    let mut run = Run::new(&disk, &input.file, &overrides, names);
-    if let Some(results) = &mut run.results {
-        let done = match &command {
-            Command::Build { output, .. } => build(&disk, results, &input.file, output.as_deref()),
-            Command::Eval { format: Format::Table, .. } => print(|out| table::write(out, results)),
-            Command::Eval { format: Format::Csv, .. } => print(|out| listing::csv(out, results)),
-            Command::Eval { format: Format::Json, .. } => print(|out| listing::json(out, results)),
-            Command::Check { .. } => print(|out| report(out, results, &run.diagnostics)),
-        };
-        run.diagnostics.extend(done.err());
-    }
-    messages::show(&run.definition, &run.diagnostics);
-    match (run.count(Severity::Error), run.count(Severity::FailedCheck)) {
-        (0, 0) => ExitCode::SUCCESS,
-        (0, _) => ExitCode::from(1),
-        _ => ExitCode::from(2),
-    }
+/// The exit status.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    #[default]
+    Fine = 0,
+    Findings = 1,
+    Failed = 2,
 }
 
-fn build(
-    disk: &Disk,
-    results: &mut Results,
-    file: &Path,
-    output: Option<&Path>,
-) -> Result<(), Diagnostic> {
-    let path = output.map_or_else(|| file.with_extension("xlsx"), Path::to_owned);
-    disk.check_output(&path)?;
-    disk::replace(&path, &crate::xlsx::write(&results.model, &mut results.values)?)?;
-    messages::status(&format!("Wrote {}", path.display()));
-    Ok(())
+/// What a command works with, and how it has gone so far.
+#[derive(Default)]
+struct Session {
+    disk: Disk,
+    status: Status,
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let mut session = Session::default();
+    let done = match Arguments::parse().command {
+        Command::Build { input, output } => session.build(&input, output),
+        Command::Eval { input, names, format } => session.show(&input, &names, |out, results, _| match format {
+            Format::Table => table::write(out, results),
+            Format::Csv => listing::csv(out, results),
+            Format::Json => listing::json(out, results),
+        }),
+        Command::Check { input } => session.show(&input, &[], report),
+        Command::Explain(explain) => explain.run(&mut session),
+        Command::Verify(verify) => verify.run(&mut session),
+    };
+    session.say(&Definition::default(), done.err().as_slice());
+    ExitCode::from(session.status as u8)
+}
+
+impl Session {
+    fn run(&self, Input { file, settings }: &Input, names: &[String]) -> Run {
+        let overrides = Overrides { inputs: settings.set.clone(), data: settings.data.clone(), ..Overrides::default() };
+        Run::new(&self.disk, file, &overrides, names)
+    }
+
+    /// Shows messages, and lets them decide the exit status.
+    fn say(&mut self, definition: &Definition, diagnostics: &[Diagnostic]) {
+        messages::show(definition, diagnostics);
+        let status = |diagnostic: &Diagnostic| match diagnostic.severity {
+            Severity::Error => Status::Failed,
+            Severity::FailedCheck => Status::Findings,
+            Severity::Warning => Status::Fine,
+        };
+        self.status = diagnostics.iter().map(status).fold(self.status, Status::max);
+    }
+
+    fn show(
+        &mut self,
+        input: &Input,
+        names: &[String],
+        write: impl FnOnce(&mut dyn Write, &Results, &[Diagnostic]) -> std::io::Result<()>,
+    ) -> Result<(), Diagnostic> {
+        let run = self.run(input, names);
+        let done = run.results.as_ref().map_or(Ok(()), |results| print(|out| write(out, results, &run.diagnostics)));
+        self.say(&run.definition, &run.diagnostics);
+        done
+    }
+
+    fn build(&mut self, input: &Input, output: Option<PathBuf>) -> Result<(), Diagnostic> {
+        let (mut run, path) = (self.run(input, &[]), output.unwrap_or_else(|| input.file.with_extension("xlsx")));
+        let bytes = run.draft(&self.disk).map(|draft| draft?.bytes());
+        run.diagnostics.extend(bytes.as_ref().and_then(|bytes| bytes.as_ref().err()).cloned());
+        self.say(&run.definition, &run.diagnostics);
+        if let Some(Ok(bytes)) = bytes {
+            self.disk.check_output(&path)?;
+            disk::replace(&path, &bytes)?;
+            messages::status(&format!("Wrote {}", path.display()));
+        }
+        Ok(())
+    }
+
+    /// That of a built workbook, or of the workbook that a definition would give. There is none if
+    /// the definition has errors, which have then been shown.
+    fn manifest_of(&mut self, input: &Input) -> Result<Option<Manifest>, Diagnostic> {
+        if record::is_workbook(&self.disk, &input.file) {
+            return self.manifest_in(&input.file, &input.settings).map(Some);
+        }
+        let mut run = self.run(input, &[]);
+        let manifest = run.draft(&self.disk).map(|draft| draft.map(|draft| draft.manifest()));
+        run.diagnostics.extend(manifest.as_ref().and_then(|manifest| manifest.as_ref().err()).cloned());
+        run.diagnostics.retain(Diagnostic::is_error);
+        self.say(&run.definition, &run.diagnostics);
+        Ok(manifest.and_then(Result::ok))
+    }
+
+    fn manifest_in(&mut self, path: &Path, settings: &Settings) -> Result<Manifest, Diagnostic> {
+        if !settings.is_empty() {
+            let error = Diagnostic::general("`--set` and `--data` apply to a definition, not to a workbook");
+            return Err(error.hint("name the `.exh` file"));
+        }
+        let built = record::open(&self.disk, path)?;
+        if let edits @ 1.. = crate::review::verify::verify(&built).changes.len() {
+            let message = format!("`{}` has {} since it was built", path.display(), counted(edits, "change"));
+            let warning = Diagnostic::new(Severity::Warning, None, message)
+                .note("the figures and addresses here are those of the build")
+                .hint("`runoff verify` lists the changes");
+            self.say(&Definition::default(), &[warning]);
+        }
+        Ok(built.manifest)
+    }
 }
 
 /// Writes to standard output. A reader that has stopped listening is no error.
@@ -137,7 +227,7 @@ fn print(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()
 
 fn report(out: &mut dyn Write, results: &Results, findings: &[Diagnostic]) -> std::io::Result<()> {
     for source in &results.model.sources {
-        let report = &source.report;
+        let report = &source.reading.report;
         writeln!(
             out,
             "{}",

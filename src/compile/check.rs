@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::scope::ScopeId;
 use super::{At, Compiled, Compiler};
 use crate::diagnostic::Span;
-use crate::graph::{Check, Item, NodeId, Op, Origin, PASSED, Role};
+use crate::graph::{Check, Item, NodeId, Op, Origin, PASSED, Role, STALE, WARNED};
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{self, Force, Operator};
 
@@ -114,8 +114,8 @@ impl<'a> Compiler<'a> {
             holds = self.graph.infix(Operator::And, tests, holds);
         }
         let failed = match (rule.origin, rule.force) {
-            (Origin::Shape, _) => "STALE",
-            (_, Force::Advisory) => "WARNING",
+            (Origin::Shape, _) => STALE,
+            (_, Force::Advisory) => WARNED,
             _ => "FAILED",
         };
         let [passed, failed] =

@@ -4,6 +4,7 @@
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
+use crate::data::Reading;
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span};
 use crate::project::Project;
 use crate::syntax::{self, Expr, Statement};
@@ -21,11 +22,14 @@ pub struct Definition {
     pub(super) library: Vec<Statement>,
     pub(super) settings: Vec<Setting>,
     pub(super) data: Vec<(String, PathBuf)>,
+ pub(super) readings: Option<Vec<Reading>>,
 }
 
 pub struct File {
     pub path: PathBuf,
-    pub text: String,
+ /// Its path from the folder of the definition, which is the same on every machine.
+ pub name: String,
+ pub text: String,
     pub kind: FileKind,
 }
 
@@ -37,12 +41,16 @@ pub enum FileKind {
 }
 
 /// What a run changes in a definition.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Overrides {
     /// `INPUT=VALUE`, or `INPUT[LABEL]=VALUE`.
     pub inputs: Vec<String>,
     /// Other files for sources, by the source's name.
     pub data: Vec<(String, PathBuf)>,
+ /// The data that a workbook holds. With it no source's file is opened.
+ pub readings: Option<Vec<Reading>>,
+ /// The names and texts of the library that a workbook was built with.
+ pub library: Option<Vec<(String, String)>>,
 }
 
 pub(super) struct Setting {
@@ -61,11 +69,16 @@ impl Definition {
         overrides: &Overrides,
     ) -> (Self, Vec<Diagnostic>) {
         let mut definition =
-            Self { data: overrides.data.clone(), is_complete: true, ..Self::default() };
+            Self { data: overrides.data.clone(), readings: overrides.readings.clone(), is_complete: true, ..Self::default() };
         let mut errors = vec![];
-        definition.include(project, path, None, &mut vec![], &mut errors);
-        for (name, text) in crate::library::FILES {
-            let file = definition.add(Path::new("library").join(name), text, FileKind::Library);
+        let name = Path::new(path.file_name().unwrap_or_default());
+ definition.include(project, (path, name), None, &mut vec![], &mut errors);
+        let library: Vec<(&str, &str)> = match &overrides.library {
+ Some(files) => files.iter().map(|(name, text)| (&**name, &**text)).collect(),
+ None => crate::library::FILES.to_vec(),
+};
+for (name, text) in library {
+            let file = definition.add(Path::new("library").join(name), name, text, FileKind::Library);
             let (statements, mistakes) = syntax::parse(file, text);
             definition.library.extend(statements);
             errors.extend(mistakes);
@@ -80,7 +93,26 @@ impl Definition {
         &self.files[file.0 as usize]
     }
 
-    pub(super) fn is_library(&self, span: Span) -> bool {
+    /// The user's files, the one that was asked for first.
+pub fn own_files(&self) -> impl Iterator<Item = &File> { self.files.iter().filter(|file| file.kind == FileKind::User) }
+
+pub fn library_files(&self) -> impl Iterator<Item = &File> { self.files.iter().filter(|file| file.kind == FileKind::Library) }
+
+pub fn settings_as_written(&self) -> impl Iterator<Item = &str> { self.settings.iter().map(|setting| setting.written.as_str()) }
+
+/// The sources that are read from other files than their own, with those files' names.
+pub fn other_data(&self) -> Vec<(String, String)> {
+ let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+ self.data.iter().map(|(source, path)| (source.clone(), name(path))).collect()
+}
+
+/// "review.exh, line 12"
+pub fn line_of(&self, span: Span) -> String {
+ let File { name, text, .. } = self.file(span.file);
+ format!("{name}, line {}", text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1)
+}
+
+pub(super) fn is_library(&self, span: Span) -> bool {
         self.file(span.file).kind == FileKind::Library
     }
 
@@ -90,16 +122,15 @@ impl Definition {
         folder.join(written.replace('\\', "/"))
     }
 
-    fn add(&mut self, path: PathBuf, text: &str, kind: FileKind) -> FileId {
-        self.files.push(File { path, text: text.to_owned(), kind });
+    fn add(&mut self, path: PathBuf, name: &str, text: &str, kind: FileKind) -> FileId {
+        self.files.push(File { path, name: name.to_owned(), text: text.to_owned(), kind });
         FileId(self.files.len() as u32 - 1)
     }
 
     fn include(
         &mut self,
         project: &dyn Project,
-        path: &Path,
-        import: Option<Span>,
+        (path, name): (&Path, &Path), import: Option<Span>,
         importing: &mut Vec<PathBuf>,
         errors: &mut Vec<Diagnostic>,
     ) {
@@ -125,15 +156,17 @@ impl Definition {
                     .push(error(format!("cannot read `{}`: {cause}", path.display())).hint(hint));
             }
         };
-        let file = self.add(path.to_owned(), &text, FileKind::User);
+        let name = tidy(name).to_string_lossy().replace('\\', "/");
+let file = self.add(path.to_owned(), &name, &text, FileKind::User);
         let (statements, mistakes) = syntax::parse(file, &text);
         errors.extend(mistakes);
         importing.push(identity);
         for statement in statements {
             match statement {
-                Statement::Import(name) => {
-                    let path = self.beside(file, &name.text);
-                    self.include(project, &path, Some(name.span), importing, errors);
+                Statement::Import(other) => {
+let path = self.beside(file, &other.text);
+let name = Path::new(&name).with_file_name(other.text.replace('\\', "/"));
+self.include(project, (&path, &name), Some(other.span), importing, errors);
                 }
                 statement => self.statements.push(statement),
             }
@@ -150,7 +183,7 @@ impl Definition {
                 .hint("write `--set INPUT=VALUE`, such as `--set trend=5%`"));
         };
         let (target, text) = (&written[..equals], written[equals + 1..].trim());
-        let file = self.add("--set".into(), written, FileKind::Setting);
+        let file = self.add("--set".into(), "--set", written, FileKind::Setting);
         let target = syntax::parse_formula(file, target)?;
         // Padded, so that places in the value count from the start of the setting.
         let padded = format!("{}{}", " ".repeat(equals + 1), &written[equals + 1..]);

@@ -17,6 +17,7 @@ mod select;
 mod slot;
 mod source;
 mod total;
+mod unused;
 mod value;
 mod workbook;
 
@@ -27,7 +28,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::graph::{AxisId, Graph, ItemId, Model, NodeId};
 use crate::project::Project;
 use crate::scalar::Scalar;
-pub use files::{Definition, Overrides};
+pub use files::{Definition, File, Overrides, tidy};
 use scope::{Scope, ScopeId};
 use slot::{Frame, Slot};
 

@@ -1,12 +1,15 @@
 //! Tables and triangles from files: what to read, the axes that they fix, and their values.
 
+use std::path::PathBuf;
+use std::rc::Rc;
+
 use indexmap::{IndexMap, IndexSet};
 
 use super::formula::Operand;
 use super::scope::{ScopeId, WORKBOOK};
 use super::slot::{Recipe, SlotId};
 use super::{Compiled, Compiler, Reported, all};
-use crate::data::{self, Arranged, Calendar, Cells, Dataset, Request};
+use crate::data::{self, Arranged, Calendar, Cells, Dataset, Reading, Request};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::graph::{self, AxisId, Item, NodeId, Op, Role, capitalised, in_words};
 use crate::project::Project;
@@ -16,7 +19,11 @@ use crate::syntax::{self, Expr, Form, Keyword, Shape, Word};
 pub struct Source<'a> {
     pub statement: &'a syntax::Source,
     dataset: Option<Dataset>,
-    laid: Option<Compiled<Laid>>,
+ /// In place of a dataset: what a workbook holds.
+ recorded: Option<&'a Reading>,
+ /// The file as the project finds it, and as a reader sees it.
+ file: Option<(PathBuf, String)>,
+ laid: Option<Compiled<Laid>>,
 }
 
 /// A source on its axes.
@@ -25,12 +32,12 @@ struct Laid {
     axes: Vec<AxisId>,
     /// A column with bad cells is an error only if it is used.
     columns: IndexMap<String, Result<NodeId, Vec<Diagnostic>>>,
-    calendar: Option<Calendar>,
+    reading: Rc<Reading>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(statement: &'a syntax::Source) -> Self {
-        Self { statement, dataset: None, laid: None }
+        Self { statement, dataset: None, recorded: None, file: None, laid: None }
     }
 
     fn label(&self) -> String {
@@ -58,25 +65,25 @@ impl<'a> Compiler<'a> {
             self.finished.diagnostics.push(error.suggest(name, &names));
         }
         let (mut requests, mut operands) = (vec![], IndexMap::new());
-        for statement in self.sources.iter().map(|source| source.statement).collect::<Vec<_>>() {
+        for source in 0..self.sources.len() {
+let statement = self.sources[source].statement;
             let mut constants = IndexMap::new();
             for option in &statement.options {
                 self.gather_constants(&option.value, &mut constants, &mut operands);
             }
             let other = self.definition.data.iter().rfind(|(name, _)| *name == statement.name.text);
             let (path, shown_path) = match other {
-                Some((_, path)) => {
-                    let shown =
-                        if path.is_absolute() { path.file_name() } else { Some(path.as_os_str()) };
-                    (path.clone(), shown.unwrap_or_default().to_string_lossy().into_owned())
-                }
-                None => {
+                Some((_, path)) => (path.clone(), path.file_name().unwrap_or_default().to_string_lossy().into_owned()),
+None => {
                     let Word { text, span } = &statement.path;
                     (self.definition.beside(span.file, text), text.clone())
                 }
             };
-            requests.push(Request { source: statement, path, shown_path, valuation, constants });
-        }
+            self.sources[source].file = Some((path.clone(), shown_path.clone()));
+requests.push(Request { source: statement, path, shown_path, valuation, constants }); }
+if let Some(readings) = &self.definition.readings {
+  return self.take_readings(readings);
+}
         for (source, result) in data::read(project, &requests).into_iter().enumerate() {
             match result {
                 Ok(mut dataset) => {
@@ -93,7 +100,18 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// The inputs and literal workings that an option names.
+    fn take_readings(&mut self, readings: &'a [Reading]) {
+ for source in &mut self.sources {
+  let syntax::Source { name, by, .. } = source.statement;
+  source.recorded = readings.iter().find(|own| own.name == name.text && own.axes.len() == by.len());
+  if source.recorded.is_none() {
+    let message = format!("the workbook holds no data for `{}`", name.text);
+    self.finished.diagnostics.push(Diagnostic::error(name.span, message));
+  }
+ }
+}
+
+/// The inputs and literal workings that an option names.
     fn gather_constants(
         &mut self,
         formula: &Expr,
@@ -127,7 +145,11 @@ impl<'a> Compiler<'a> {
         scope: ScopeId,
         name: &Word,
     ) -> Compiled<(IndexSet<Scalar>, bool)> {
-        let of_shape = |shape| {
+        let recorded = self.sources.iter().filter(|_| scope == WORKBOOK);
+let recorded = recorded.filter_map(|source| source.recorded?.axes.get(source.naming(&name.text)?.1));
+let recorded: IndexSet<Scalar> = recorded.flatten().cloned().collect();
+if !recorded.is_empty() { return Ok((recorded, false)); }
+let of_shape = |shape| {
             let sources = self
                 .sources
                 .iter()
@@ -181,15 +203,27 @@ impl<'a> Compiler<'a> {
         }
         let labels = |axis: &AxisId| self.graph[*axis].labels.iter().cloned().collect::<Vec<_>>();
         let labels: Vec<Vec<Scalar>> = axes.iter().map(labels).collect();
-        let labels: Vec<&[Scalar]> = labels.iter().map(Vec::as_slice).collect();
-        let arranged = self.sources[source].dataset.as_ref().ok_or(Reported)?.arrange(&labels);
+let lists: Vec<&[Scalar]> = labels.iter().map(Vec::as_slice).collect();
+let (arranged, report, sha256) = match &self.sources[source] {
+ Source { dataset: Some(dataset), .. } => (dataset.arrange(&lists), dataset.report.clone(), String::new()),
+ Source { recorded: Some(reading), .. } => {
+   let unknown = |label: Scalar| {
+     let message = format!("the workbook's data has the label {}, which its axis lacks", label.literal());
+     vec![Diagnostic::error(statement.name.span, message)]
+   };
+   (reading.arrange(&lists).map_err(unknown), reading.report.clone(), reading.sha256.clone())
+ }
+ _ => return Err(Reported),
+};
         let Arranged { columns, incremental, calendar, warnings } = arranged.map_err(|errors| {
             self.finished.diagnostics.extend(errors);
             Reported
         })?;
         self.finished.diagnostics.extend(warnings);
         let (name, label) = (&statement.name.text, self.sources[source].label());
-        let mut laid = Laid { axes, columns: IndexMap::new(), calendar };
+        let sound = columns.iter().filter(|column| column.cells.is_ok()).cloned().collect();
+let reading = Reading { name: name.clone(), sha256, axes: labels, columns: sound, incremental, calendar, report };
+let mut laid = Laid { axes, columns: IndexMap::new(), reading: Rc::new(reading) };
         for column in columns {
             let (name, label) = match statement.shape {
                 Shape::Table => {
@@ -281,19 +315,20 @@ impl<'a> Compiler<'a> {
     pub(super) fn calendar_of_files(&mut self, origin: AxisId, age: AxisId) -> Option<Calendar> {
         let laid = self.sources.iter().filter_map(|source| source.laid.as_ref()?.as_ref().ok());
         laid.filter(|laid| laid.axes.ends_with(&[origin, age]))
-            .find_map(|laid| laid.calendar.clone())
+            .find_map(|laid| laid.reading.calendar.clone())
     }
 
     pub(super) fn finish_source(&mut self, source: usize) -> Compiled<graph::Source> {
         let laid = self.lay(source)?;
         let source = &self.sources[source];
-        Ok(graph::Source {
+        let (path, file) = source.file.clone().ok_or(Reported)?;
+Ok(graph::Source {
             name: source.statement.name.text.clone(),
             label: source.label(),
             axes: laid.axes,
             is_triangle: source.statement.shape == Shape::Triangle,
             values: laid.columns.into_values().flatten().collect(),
-            report: source.dataset.as_ref().ok_or(Reported)?.report.clone(),
+            path, file, reading: Reading::clone(&laid.reading),
         })
     }
 }

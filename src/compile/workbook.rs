@@ -56,7 +56,8 @@ impl<'a> Compiler<'a> {
                 _ => {}
             }
         }
-        let findings = std::mem::take(&mut self.frame().findings);
+        self.check_unused_routines();
+let findings = std::mem::take(&mut self.frame().findings);
         self.finished.extend(findings);
         self.open_arguments();
         let checks = self.finish_checks();

@@ -193,8 +193,8 @@ impl Dataset {
             triangle.entries.iter().map(|entry| (origin_at[entry.origin], age_at[entry.age]));
         let calendar =
             Calendar::new(origins, ages, &latest_ages(origins.len(), filled), triangle.timing);
-        let mut values = vec![None; layout.size];
-        if let Some((until, entry)) = triangle.zero_until.zip(triangle.entries.first()) {
+        let (mut values, mut places) = (vec![None; layout.size], vec![None; layout.size]);
+ if let Some((until, entry)) = triangle.zero_until.zip(triangle.entries.first()) {
             let shift = calendar.step(origin_at[entry.origin], age_at[entry.age])
                 - triangle.calendar.step(entry.origin, entry.age);
             for (at, value) in values.iter_mut().enumerate() {
@@ -207,11 +207,12 @@ impl Dataset {
         }
         for entry in &triangle.entries {
             let own = triangle.segments[entry.segment].iter().chain([&entry.origin, &entry.age]);
-            values[layout.offset(own)] = Some(Scalar::Number(entry.amount));
+            let offset = layout.offset(own);
+(values[offset], places[offset]) = (Some(Scalar::Number(entry.amount)), Some(entry.place));
         }
         let cells = Ok(Cells { kind: Kind::Number, values, percent: false });
         Ok(Arranged {
-            columns: vec![Column { name: self.name.clone(), heading: self.name.clone(), cells }],
+            columns: vec![Column { name: self.name.clone(), heading: self.name.clone(), cells, places }],
             incremental: triangle.incremental,
             calendar: Some(calendar),
             warnings: self.blank_increments(triangle).into_iter().collect(),
@@ -255,17 +256,19 @@ impl Layout<'_> {
 }
 
 fn arrange_table(table: &Table, layout: &Layout) -> Arranged {
-    let spread = |cells: &Cells| {
-        let mut values = vec![None; layout.size];
-        for (row, value) in table.rows.iter().zip(&cells.values) {
-            values[layout.offset(row)].clone_from(value);
+    fn spread<T: Clone>(by_row: &[Option<T>], table: &Table, layout: &Layout) -> Vec<Option<T>> {
+        let mut all = vec![None; layout.size];
+        for (row, own) in table.rows.iter().zip(by_row) {
+            all[layout.offset(row)].clone_from(own);
         }
-        Cells { values, ..*cells }
-    };
-    let column = |Column { name, heading, cells }: &Column| Column {
+        all
+    }
+    let laid = |cells: &Cells| Cells { values: spread(&cells.values, table, layout), ..*cells };
+    let column = |Column { name, heading, cells, places }: &Column| Column {
         name: name.clone(),
         heading: heading.clone(),
-        cells: cells.as_ref().map(spread).map_err(Vec::clone),
+        cells: cells.as_ref().map(laid).map_err(Vec::clone),
+        places: spread(places, table, layout),
     };
     Arranged {
         columns: table.columns.iter().map(column).collect(),

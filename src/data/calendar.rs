@@ -9,12 +9,12 @@ use crate::scalar::Scalar;
 pub struct Calendar {
     /// The time from one origin to the next, and from one age to the next. Both are months if the
     /// origins are dated. The first is negative if undated origins run from the newest.
-    origin_step: f64,
-    age_step: f64,
+    pub origin_step: f64,
+    pub age_step: f64,
     /// The month at whose end the first cell is valued.
-    first: Option<f64>,
+    pub first: Option<f64>,
     /// The origins are fiscal years, and nothing says when they end.
-    vague: bool,
+    pub vague: bool,
 }
 
 /// What a file tells of its calendar that its labels do not.

@@ -13,6 +13,7 @@ mod labels;
 mod layout;
 mod open;
 mod options;
+mod reading;
 mod spelling;
 mod steps;
 mod table;
@@ -26,6 +27,8 @@ use indexmap::{IndexMap, IndexSet};
 
 pub use arrange::merge_labels;
 pub use calendar::Calendar;
+pub use cell::Place;
+pub use reading::Reading;
 pub use steps::in_even_steps;
 
 use crate::diagnostic::Diagnostic;
@@ -118,15 +121,19 @@ pub struct Arranged {
     pub warnings: Vec<Diagnostic>,
 }
 
+#[derive(Clone)]
 pub struct Column {
     /// Its name in a formula: the heading in lower case, with `_` between words.
     pub name: String,
     pub heading: String,
     /// A column with bad cells is an error only if a formula uses it.
     pub cells: Result<Cells, Vec<Diagnostic>>,
+ /// Where in the file each cell was read. A sum of rows has the place of the first.
+ pub places: Vec<Option<Place>>,
 }
 
 /// A value for each combination of labels; the last axis runs fastest.
+#[derive(Clone)]
 pub struct Cells {
     pub kind: Kind,
     pub values: Vec<Option<Scalar>>,

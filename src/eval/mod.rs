@@ -5,7 +5,7 @@
 mod cell;
 mod compute;
 mod findings;
-mod math;
+pub mod math;
 mod order;
 
 use std::cell::RefCell;

@@ -1,7 +1,7 @@
 //! What a definition means: its named values, exhibits, sources and checks.
 
 use super::{AxisId, Graph, NodeId};
-use crate::data::Report;
+use crate::data::Reading;
 use crate::diagnostic::Span;
 use crate::scalar::Date;
 use crate::syntax::{Force, Keyword};
@@ -125,7 +125,10 @@ pub struct Source {
     pub is_triangle: bool,
     /// A table's columns, or a triangle after its increments if the file holds those.
     pub values: Vec<NodeId>,
-    pub report: Report,
+    /// Where the project finds its file, and what a reader sees it called.
+ pub path: std::path::PathBuf,
+ pub file: String,
+ pub reading: Reading,
 }
 
 #[derive(Clone, Debug)]
@@ -153,6 +156,10 @@ pub enum Origin {
 
 /// The verdict of a check that holds.
 pub const PASSED: &str = "OK";
+/// That of an advisory that does not.
+pub const WARNED: &str = "WARNING";
+/// That of a stored value that no longer follows from the cells.
+pub const STALE: &str = "STALE";
 
 impl Item {
     pub fn new(name: impl Into<String>, label: impl Into<String>, role: Role, span: Span) -> Self {

@@ -54,7 +54,9 @@ impl Book<'_> {
                 value(*node, *at).map(|value| value.to_string()).unwrap_or_default()
             }
             Content::Sentence(sentence) => sentence.iter().map(words).collect(),
-            Content::Status { count, passes, .. } => status(*count, *passes),
+            Content::Status { count, today, .. } => today.text(*count),
+Content::Link(text, _) => text.clone(),
+Content::ControlTotal { lead, total, .. } => format!("{lead}{}", grouped(*total, 2)),
         }
     }
 
@@ -67,7 +69,7 @@ impl Book<'_> {
             .chain(in_tables().filter(|cell| cell.width > 1))
         {
             let covered = &mut widths[cell.column as usize..(cell.column + cell.width) as usize];
-            covered[0] += (self.room_for(cell) - covered.iter().sum::<f64>()).max(0.0);
+            covered[0] += (self.room_for(cell, last) - covered.iter().sum::<f64>()).max(0.0);
         }
         // Columns of nearly the same width look better as the same.
         let usual =
@@ -91,7 +93,9 @@ impl Book<'_> {
                 from..from + cell.width as usize
             };
             let room = (widths[columns].iter().sum::<f64>() - 1.5) * 10.0 / style.font_size();
-            let height =
+            // Code is in a wider font.
+let room = if style == Style::Code { (room - 1.5) / 1.17 } else { room };
+let height =
                 lines(&self.shown_text(cell), room) as f64 * (style.font_size() * 1.3).ceil() + 2.0;
             if height > ROW_HEIGHT {
                 let tallest = heights.entry(cell.row).or_insert(ROW_HEIGHT);
@@ -118,7 +122,8 @@ impl Book<'_> {
         }
     }
 
-    fn room_for(&self, cell: &Cell) -> f64 {
+    /// In a sheet of so many `columns`.
+fn room_for(&self, cell: &Cell, columns: u32) -> f64 {
         if let (Content::Value(node, at) | Content::Point(node, at), Some(format)) =
             (&cell.content, &cell.look.format)
             && let Some(Scalar::Number(number)) =
@@ -131,7 +136,9 @@ impl Book<'_> {
             text.split_whitespace().map(|word| word.width()).max().unwrap_or(0) as f64;
         let whole = text.lines().map(|line| line.width()).max().unwrap_or(0) as f64;
         match cell.look.style {
-            Style::Heading if cell.width > 1 => {
+            Style::Code => (whole * 1.06 + 4.0).min(116.0),
+Style::Prose if columns == 2 && cell.column == 1 => whole.min(76.0) + 4.0,
+Style::Heading if cell.width > 1 => {
                 (whole / 2.0).max(longest_word).min(WIDEST_LABEL) + 2.0
             }
             Style::Heading if cell.column == 0 => {
@@ -143,15 +150,6 @@ impl Book<'_> {
             _ if matches!(cell.content, Content::Value(..)) => whole.min(250.0) + 3.0,
             _ => whole.min(WIDEST_LABEL) + 3.0,
         }
-    }
-}
-
-/// What the overall status of `count` checks reads.
-pub fn status(count: u32, passes: bool) -> String {
-    match (passes, count) {
-        (true, 1) => "The check passes".to_owned(),
-        (true, _) => format!("All {count} checks pass"),
-        (false, _) => "Not all checks pass".to_owned(),
     }
 }
 

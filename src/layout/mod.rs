@@ -2,6 +2,7 @@
 //!
 //! Knows nothing of formulas or of the file format.
 
+mod audit;
 mod chart;
 mod exhibit;
 mod formats;
@@ -17,9 +18,10 @@ use rustc_hash::FxHashMap;
 use crate::eval::{Presence, Values};
 use crate::graph::{AxisId, Graph, Model, NodeId, Op, Place};
 use crate::scalar::{Kind, Scalar};
+pub use audit::Dossier;
 pub use chart::{CHART_ROWS, Caption, Chart, Points};
 pub use formats::Formats;
-pub use measure::{Measures, status};
+pub use measure::Measures;
 use plan::Plan;
 pub use sheet::*;
 
@@ -27,7 +29,10 @@ pub struct Book<'a> {
     pub model: &'a Model,
     pub graph: &'a Graph,
     pub values: &'a Values,
-    pub sheets: Vec<Sheet>,
+    pub dossier: Dossier<'a>,
+pub sheets: Vec<Sheet>,
+ /// The overall status of the checks, if there are any.
+ status: Option<Content>,
     formats: Formats<'a>,
     plan: Plan<'a>,
     homes: FxHashMap<NodeId, Home>,
@@ -67,12 +72,12 @@ impl Home {
 
 impl<'a> Book<'a> {
     /// The values must include every check's tally.
-    pub fn new(model: &'a Model, values: &'a Values) -> Self {
+    pub fn new(model: &'a Model, values: &'a Values, dossier: Dossier<'a>) -> Self {
         let mut book = Self {
             model,
             graph: &model.graph,
             values,
-            sheets: vec![],
+            dossier, sheets: vec![], status: None,
             formats: Formats::new(&model.graph, values),
             plan: Plan::new(model, values),
             homes: FxHashMap::default(),
@@ -90,10 +95,7 @@ impl<'a> Book<'a> {
         book.draw_inputs();
         book.draw_judgements();
         book.draw_checks();
-        if book.sheets.is_empty() {
-            book.open_sheet(Part::Exhibit, &model.cover.title, &model.cover.title);
-        }
-        book
+                book
     }
 
     pub fn home(&self, node: NodeId) -> Option<&Home> {
@@ -105,9 +107,14 @@ impl<'a> Book<'a> {
         self.home(*self.shown.get(&node)?)
     }
 
-    /// Starts a sheet with its title and the workbook's subtitle.
+    /// The item whose formula fills a member's cells.
+pub fn definition_of(&self, member: NodeId) -> NodeId { self.plan.definition(member) }
+
+pub fn format_of(&self, node: NodeId) -> std::rc::Rc<str> { self.formats.of(node) }
+
+/// Starts a sheet with its title and the workbook's subtitle.
     fn open_sheet(&mut self, part: Part, name: &str, title: &str) -> usize {
-        const REGISTERS: [&str; 5] = ["Inputs", "Judgements", "Data", "Workings", "Checks"];
+        const REGISTERS: [&str; 9] = ["Cover", "Inputs", "Judgements", "Data", "Workings", "Checks", "Audit", "Definitions", "Runoff manifest"];
         let mut taken: Vec<&str> = self.sheets.iter().map(|sheet| sheet.name.as_str()).collect();
         taken.extend(REGISTERS.iter().filter(|_| part == Part::Exhibit));
         let name = sheet_name(name, &taken);

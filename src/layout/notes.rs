@@ -21,7 +21,7 @@ const INDENT: &str = "       ";
 
 impl Book<'_> {
     /// What a value's formula says, judgements aside, for a reader of the exhibit `here`.
-    pub(super) fn formula_lines(&self, node: NodeId, here: Option<usize>) -> Vec<String> {
+    pub fn formula_lines(&self, node: NodeId, here: Option<usize>) -> Vec<String> {
         let formula = match self.graph.item(self.plan.definition(node)) {
             Some(item) => {
                 item.judgements.first().map(|judgement| judgement.replaced).or(item.formula)
@@ -104,7 +104,7 @@ impl Book<'_> {
     }
 
     /// The cells on `axes` that a judgement replaces, with the other axes at `around`.
-    pub(super) fn replaced_cells(
+    pub fn replaced_cells(
         &self,
         node: NodeId,
         judgement: &Judgement,

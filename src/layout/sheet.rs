@@ -17,14 +17,11 @@ pub struct Address {
 
 /// The parts of a workbook, in the order of their tabs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Part {
-    Exhibit,
+pub enum Part { Cover, Exhibit,
     Inputs,
     Judgements,
     Data,
-    Workings,
-    Checks,
-}
+    Workings, Checks, Audit, Definitions }
 
 pub struct Sheet {
     pub name: String,
@@ -62,12 +59,29 @@ pub enum Content {
     Point(NodeId, usize),
     /// Text with live figures in it.
     Sentence(Vec<Words>),
-    /// Whether all the verdicts in a stretch of one column pass, as they do or do not today.
-    Status {
-        first: Address,
-        count: u32,
-        passes: bool,
-    },
+/// Sums up the verdicts in a stretch of one column.
+Status { first: Address, count: u32, today: Standing },
+/// Text that leads to a cell.
+Link(String, Address),
+/// Words, then the live sum of a range.
+ControlTotal { lead: String, first: Address, last: Address, total: f64 },
+}
+
+/// How a workbook's checks stand, from best to worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing { Passed, Warned, Failed, Stale }
+
+impl Standing {
+ pub fn text(self, count: u32) -> String {
+  match (self, count) {
+   (Self::Passed, 1) => "The check passes".into(),
+   (Self::Passed, _) => format!("All {count} checks pass"),
+   (Self::Warned, _) => "No check fails, but there is a WARNING".into(),
+   (Self::Failed, _) => "A check has FAILED".into(),
+   (Self::Stale, _) => "STALE: build the workbook again".into(),
+  }
+ }
+
 }
 
 #[derive(Clone)]
@@ -98,8 +112,9 @@ pub enum Style {
     /// The number under a heading.
     Faint,
     /// The word that a check ends in, coloured by what it is.
-    Verdict,
-    Title,
+    Verdict, Link,
+ /// A line of a definition.
+ Code, Title,
     Subtitle,
     Section,
     Note,
@@ -151,7 +166,7 @@ impl Style {
     pub fn font_size(self) -> f64 {
         match self {
             Self::Title => 14.0,
-            Self::Note => 9.0,
+            Self::Note | Self::Code => 9.0,
             _ => 10.0,
         }
     }

@@ -232,7 +232,7 @@ impl Book<'_> {
 
 /// Where a source came from, and what was made of it.
 fn describe(source: &Source) -> Vec<String> {
-    let report = &source.report;
+    let report = &source.reading.report;
     let mut lines = vec![format!("From {}: {}", report.place, report.summary)];
     lines.extend(report.remarks.iter().map(|remark| crate::graph::capitalised(remark)));
     let tally = |tally: &crate::data::Tally| {

@@ -1,6 +1,6 @@
 //! The report's fonts and colours.
 
-use rust_xlsxwriter::{Format, FormatAlign, FormatBorder};
+use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline};
 
 use crate::layout::{Align, Ink, Look, Rule, Style};
 use crate::number_format;
@@ -23,7 +23,9 @@ pub fn format(look: &Look) -> Format {
         Style::Body | Style::Prose => format,
         Style::Title | Style::Section | Style::Heading => format.set_bold().set_font_color(NAVY),
         Style::Subtitle | Style::Faint => format.set_font_color(GREY),
-        Style::Note => format.set_font_color(SLATE),
+        Style::Link => format.set_font_color(NAVY).set_underline(FormatUnderline::Single),
+Style::Code => format.set_font_name("Consolas").set_font_family(3).set_font_color(SLATE),
+Style::Note => format.set_font_color(SLATE),
         Style::Verdict => format.set_bold().set_font_color(RED),
     };
     format = match look.ink {

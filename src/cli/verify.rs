@@ -1,0 +1,57 @@
+//! `runoff verify`: holds a workbook to its manifest, and the manifest to a definition.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::changes::{self, Format};
+use super::{Input, Session, Settings, Status, print};
+use crate::diagnostic::Diagnostic;
+use crate::review::change::Kind;
+use crate::review::{named, record, verify};
+
+#[derive(Args)]
+pub struct Verify {
+    /// A workbook that Runoff built
+    #[arg(value_name = "BOOK.xlsx")]
+    book: PathBuf,
+    /// Also hold it to this definition and its data, such as those in version control
+    #[arg(long, value_name = "FILE")]
+    against: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+}
+
+impl Verify {
+    pub fn run(&self, session: &mut Session) -> Result<(), Diagnostic> {
+        if self.against.is_none() && !self.settings.is_empty() {
+            let error = Diagnostic::general("`--set` and `--data` apply to the definition of `--against`");
+            return Err(error.hint("leave them out: a workbook holds the options that it was built with"));
+        }
+        let built = record::open(&session.disk, &self.book)?;
+        let mut report = verify::verify(&built);
+        let due = match &self.against {
+            Some(file) => match session.manifest_of(&Input { file: file.clone(), settings: self.settings.clone() })? {
+                Some(manifest) => manifest,
+                None => return Ok(()),
+            },
+            None => record::rebuild(&built.manifest).map_err(|cause| {
+                Diagnostic::general(format!("the definition in `{}` cannot be computed again", self.book.display()))
+                    .note(cause.message)
+                    .hint("its manifest may have been forged; build the workbook again from its definition")
+            })?,
+        };
+        let mut differences = named::compare(&due, &built.manifest);
+        for difference in differences.iter_mut().filter(|change| change.kind == Kind::Result && self.against.is_none()) {
+            difference.what = "the workbook's own definition and data do not give this".into();
+        }
+        report.changes.extend(differences);
+        report.changes.sort_by_key(|change| change.kind == Kind::Result);
+        if !report.changes.is_empty() {
+            session.status = session.status.max(Status::Findings);
+        }
+        print(|out| changes::write(out, &report, self.format))
+    }
+}
