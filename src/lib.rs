@@ -10,6 +10,7 @@ mod layout;
 mod library;
 mod number_format;
 mod project;
+mod review;
 mod run;
 mod scalar;
 mod syntax;

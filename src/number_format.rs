@@ -29,6 +29,11 @@ fn has_digits(format: &str) -> bool {
     codes(format).contains(['0', '#', '?'])
 }
 
+/// Whether a format shows a day or a year, and not just a time.
+pub fn is_date(format: &str) -> bool {
+    codes(format).contains(['d', 'D', 'y', 'Y']) && !has_digits(format)
+}
+
 /// Why Excel would refuse a format.
 pub fn fault(format: &str) -> Option<&'static str> {
     let codes = codes(format).to_lowercase();

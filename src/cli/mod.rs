@@ -1,5 +1,6 @@
 //! The `runoff` program: arguments, files and the terminal.
 
+mod changes;
 mod disk;
 mod listing;
 mod messages;

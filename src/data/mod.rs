@@ -5,15 +5,15 @@
 
 mod arrange;
 mod calendar;
-mod cell;
+pub mod cell;
 mod conventions;
-mod file;
+pub mod file;
 mod filter;
 mod labels;
 mod layout;
 mod open;
 mod options;
-mod spelling;
+pub mod spelling;
 mod steps;
 mod table;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 //!
 //! Knows nothing of triangles or tables.
 
-mod archive;
+pub mod archive;
 mod delimited;
 mod encoding;
 mod sheets;
@@ -24,11 +24,11 @@ pub struct Trouble {
 }
 
 impl Trouble {
-    fn new(cause: impl Into<String>) -> Self {
+    pub fn new(cause: impl Into<String>) -> Self {
         Self { cause: cause.into(), hint: None }
     }
 
-    fn hint(self, hint: &'static str) -> Self {
+    pub fn hint(self, hint: &'static str) -> Self {
         Self { hint: Some(hint), ..self }
     }
 }
@@ -44,12 +44,12 @@ impl From<io::Error> for Trouble {
     }
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Trouble {
+pub fn damaged(cause: impl std::fmt::Display) -> Trouble {
     Trouble::new(format!("the spreadsheet is damaged or locked ({cause})"))
         .hint("open it in a spreadsheet program and save it again")
 }
 
-fn too_many_cells() -> Trouble {
+pub fn too_many_cells() -> Trouble {
     Trouble::new(format!("it has more than the limit of {}", counted(Grid::MAX_CELLS, "cell")))
         .hint("a CSV file with a row for each amount may be of any length")
 }

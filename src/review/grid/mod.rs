@@ -1,0 +1,86 @@
+//! Any workbook as plain cells, and which cell of one stands for which cell of another.
+//!
+//! Knows nothing of definitions: it works as well on a workbook that was made elsewhere.
+
+mod align;
+mod formula;
+mod pairing;
+mod read;
+pub mod tokens;
+
+pub use align::Alignment;
+pub use pairing::{Pairing, SheetPair, pair};
+pub use read::read;
+
+pub use crate::data::cell::{Area, Place};
+
+/// The last row and column that a formula can name, counted from 0.
+pub const LAST: (u32, u32) = ((1 << 20) - 1, (1 << 14) - 1);
+
+#[derive(Clone, Debug, Default)]
+pub struct Workbook {
+    pub sheets: Vec<Sheet>,
+    /// What the file holds that is not compared.
+    pub remarks: Vec<String>,
+    pub names: Vec<DefinedName>,
+    /// The file asks to be calculated when it is opened.
+    pub recalculates: bool,
+    /// The file's format has no formulas that we read.
+    pub values_only: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sheet {
+    pub name: String,
+    /// By row, then column. None is empty.
+    pub cells: Vec<Cell>,
+    pub hidden: bool,
+    /// The row and column of each number that is shown as a date, in order.
+    pub dates: Vec<(u32, u32)>,
+    /// The ranges of array formulas, by their first cell. Each cell of one has its formula.
+    pub arrays: Vec<Area>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    /// From 0.
+    pub row: u32,
+    pub column: u32,
+    /// Without its `=`.
+    pub formula: Option<Box<str>>,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// A formula's result that the file does not hold.
+    Missing,
+    /// Dates too, in the 1900 date system.
+    Number(f64),
+    Truth(bool),
+    /// Only a formula's result may be empty.
+    Text(Box<str>),
+    Error(Box<str>),
+}
+
+/// A name that formulas can use for a range or a formula.
+#[derive(Clone, Debug)]
+pub struct DefinedName {
+    pub name: String,
+    /// The sheet to which it is confined.
+    pub sheet: Option<usize>,
+    pub formula: String,
+}
+
+impl Cell {
+    pub fn place(&self) -> Place {
+        Place { row: self.row, column: self.column }
+    }
+}
+
+impl Sheet {
+    pub fn get(&self, row: u32, column: u32) -> Option<&Cell> {
+        let at = self.cells.binary_search_by_key(&(row, column), |cell| (cell.row, cell.column));
+        self.cells.get(at.ok()?)
+    }
+}

@@ -1,0 +1,4 @@
+//! Reviewing workbooks: what changed, and why.
+
+pub mod change;
+pub mod grid;
