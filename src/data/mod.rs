@@ -5,16 +5,16 @@
 
 mod arrange;
 mod calendar;
-mod cell;
+pub mod cell;
 mod conventions;
-mod file;
+pub mod file;
 mod filter;
 mod labels;
 mod layout;
 mod open;
 mod options;
 mod reading;
-mod spelling;
+pub mod spelling;
 mod steps;
 mod table;
 #[cfg(test)]

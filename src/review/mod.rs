@@ -1,7 +1,9 @@
-//! Reads built workbooks back: explains a figure, and finds what has changed.
+//! Reads workbooks back: explains a figure, and finds what has changed and why.
 
 mod calculator;
+pub mod change;
 pub mod explain;
+pub mod grid;
 pub mod named;
 mod recalculate;
 pub mod record;

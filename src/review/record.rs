@@ -93,6 +93,6 @@ pub fn as_built(manifest: &Manifest) -> Workbook {
             Datum::Error { error } => grid::Value::Error(error.as_str().into()),
         },
     };
-    let sheet = |sheet: &manifest::Sheet| grid::Sheet { name: sheet.name.clone(), cells: sheet.cells.iter().map(cell).collect() };
-    Workbook { sheets: manifest.sheets.iter().map(sheet).collect(), remarks: vec![] }
+    let sheet = |sheet: &manifest::Sheet| grid::Sheet { name: sheet.name.clone(), cells: sheet.cells.iter().map(cell).collect(), ..Default::default() };
+    Workbook { sheets: manifest.sheets.iter().map(sheet).collect(), ..Default::default() }
 }

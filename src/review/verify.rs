@@ -38,7 +38,7 @@ pub fn verify(Built { manifest, workbook: new }: &Built) -> Report {
         inspection.lines(pair);
         inspection.cells(pair);
     }
-    let mut report = Report { remarks: new.remarks.clone(), ..Report::default() };
+    let mut report = Report { remarks: new.remarks.clone(), all_clear: Some("The workbook is as it was built".into()), ..Report::default() };
     let effects = inspection.effects(&mut report.remarks);
     report.changes = inspection.edits;
     report.changes.extend(effects);
