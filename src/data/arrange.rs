@@ -82,7 +82,7 @@ impl Dataset {
                 self.site,
                 counted(MAX_CELLS, "cell")
             );
-            let hint = "if only some combinations occur, make one axis of them: `by segment: (\"line\", \"state\")`";
+            let hint = "make one axis of the combinations that occur: `by part: (\"a\", \"b\")`";
             return fail(self.site.error(message).hint(hint));
         };
         let (mut maps, mut errors) = (Vec::new(), Vec::new());

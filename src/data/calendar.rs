@@ -106,7 +106,7 @@ impl Calendar {
     }
 }
 
-/// The first origin's first month, the months from one origin to the next, and how they are written.
+/// The first origin's first month, the months between origins, and how they are written.
 fn dated_origins(origins: &[Scalar], timing: Timing) -> Option<(Month, i32, Unit)> {
     let day = |label: &Scalar| match label {
         Scalar::Date(date) => Some(Day::of(*date)),
@@ -156,7 +156,7 @@ fn best_fit(choices: &[(f64, f64)], latest: &[Option<usize>], ages: usize) -> (f
 mod tests {
     use super::*;
 
-    /// The age steps in an origin step, and the year in which the second origin's last age is valued.
+    /// The age steps in an origin step, and the year of the second origin's last age.
     fn timed(origins: &[&str], ages: &[i32], latest: &[usize]) -> (f64, Option<f64>) {
         let label = |text: &&str| text.parse().map_or(Scalar::Text((*text).into()), Scalar::Number);
         let origins: Vec<Scalar> = origins.iter().map(label).collect();

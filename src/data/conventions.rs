@@ -1,4 +1,4 @@
-//! Settles a file's decimal sign and order of dates: by the options, or else by what its cells show.
+//! Settles a file's decimal sign and order of dates: by the options, or else by its cells.
 
 use super::cell::{Cell, Grid, Place, Site, quoted};
 use super::options::Options;

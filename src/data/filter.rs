@@ -71,7 +71,7 @@ impl Filter {
     fn node(&mut self, expr: &Expr, job: &Job, block: &Block, site: &Site) -> Outcome<Node> {
         let mut node = |expr: &Expr| self.node(expr, job, block, site);
         let refusal = || {
-            let hint = "use the file's columns, single values, operators, `if`, `is_blank`, `if_blank` and `abs`";
+            let hint = "use columns, inputs, operators, `if`, `is_blank`, `if_blank` and `abs`";
             fail(Diagnostic::error(expr.span, "`where` cannot work this out for a row").hint(hint))
         };
         Ok(match &expr.form {

@@ -229,7 +229,7 @@ fn from_pieces(
         results.push(result);
     }
     drop(whole);
-    // A second round is for a file whose later rows overturn the conventions that its first suggest.
+    // A second round is for a file whose later rows overturn the conventions of its first.
     for last_round in [false, true] {
         let gathered = stream(file, &listings, jobs)?;
         for ((at, assumed, plan), gathered) in

@@ -47,7 +47,7 @@ fn positions(labels: &[Scalar]) -> Option<Vec<f64>> {
         .collect()
 }
 
-/// The labels in ascending, even steps. Those that are neither numbers nor periods stay as they are.
+/// The labels in ascending, even steps. Any but numbers and periods stay as they are.
 pub fn filled(labels: Vec<Scalar>) -> Result<Vec<Scalar>, Uneven> {
     let canonical =
         |periods: &Vec<Period>| periods.iter().zip(&labels).all(|(p, l)| p.label() == *l);

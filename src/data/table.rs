@@ -230,6 +230,7 @@ impl Reading<'_> {
         let vote = |((cell, _), value): ((&Cell, Place), &Value)| match (cell, value) {
             _ if is_unknown(value) || cell.is_broken() => Kind::Blank,
             (Cell::Text(text), Value::Number(_)) if !text.contains(char::is_numeric) => Kind::Blank,
+            (Cell::Text(text), _) if is_code(text) && text.contains(['e', 'E']) => Kind::Blank,
             (_, Value::Text(text)) if speller.conflict(text).is_some() => Kind::Blank,
             _ => value.kind(),
         };

@@ -35,17 +35,18 @@ impl Project for Memory {
 fn arranged(definition: &str, project: &Memory) -> Vec<Outcome<(Vec<Vec<Scalar>>, Arranged)>> {
     let (statements, errors) = parse(Default::default(), definition);
     assert_eq!(errors, []);
-    let request = |statement| match statement {
-        &Statement::Source(ref source) => Request {
-            source,
-            path: "f".into(),
-            shown_path: "f".into(),
-            valuation: None,
-            constants: IndexMap::new(),
-        },
-        _ => panic!("not a source"),
+    let request = |source| Request {
+        source,
+        path: "f".into(),
+        shown_path: "f".into(),
+        valuation: None,
+        constants: IndexMap::new(),
     };
-    let requests: Vec<Request> = statements.iter().map(request).collect();
+    let sources = statements.iter().map(|statement| match statement {
+        Statement::Source(source) => source,
+        _ => panic!("not a source"),
+    });
+    let requests: Vec<Request> = sources.map(request).collect();
     let lay = |dataset: Outcome<Dataset>| {
         let dataset = dataset?;
         let own = (0..dataset.axes.len()).map(|axis| merge_labels(&[(&dataset, axis); 2]));
@@ -155,9 +156,8 @@ fn a_long_listing_is_opened_once_and_adds_up_to_the_cent() {
             .or_insert(0) += amount;
     }
     let source = |name: &str| {
-        format!(
-            r#"triangle {name} by line, year: "accident", age: "booked" from "f" (incremental: true, grain: "year") "#
-        )
+        let options = r#"(incremental: true, grain: "year")"#;
+        format!(r#"triangle {name} by line, year: "accident", age: "booked" from "f" {options} "#)
     };
     let size = text.len() as u64;
     let project = Memory { bytes: text.into(), ..Memory::default() };

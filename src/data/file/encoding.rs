@@ -1,4 +1,4 @@
-//! Bytes to text, a piece at a time: by the option, the byte-order mark, or what the bytes look like.
+//! Bytes to text, a piece at a time: by the option, the byte-order mark, or the bytes' look.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{

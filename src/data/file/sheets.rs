@@ -105,7 +105,7 @@ impl Book {
             }
             Ok(())
         })?;
-        // Programs that cannot calculate store 0 for every formula, and leave it to the next reader.
+        // Programs that cannot calculate store 0 for every formula.
         for row in rows.iter_mut().filter(|_| !calculated) {
             for (column, cell) in &mut row.cells {
                 if zero_formulas.binary_search(&(row.number, *column)).is_ok() {

@@ -127,9 +127,10 @@ impl Run<'_> {
         let usual = |gap: &f64| [0.25, 0.5, 1.0, 3.0, 6.0, 12.0, 24.0].contains(gap);
         let written = self.cells.iter().all(|(_, cell)| any_number(cell).is_none());
         let repeated = gaps.len() > 1 && gaps[0] > 0.0 && gaps.iter().all(|gap| *gap == gaps[0]);
+        let years = positions.iter().filter(|months| *months % 12.0 == 0.0).count();
         match gaps.len() {
             0 => self.first().is_dated() || positions[0] <= 24.0,
-            _ if written => true,
+            _ if written || (positions[0] == 12.0 && years * 3 >= positions.len() * 2) => true,
             count => repeated || gaps.iter().filter(|gap| usual(gap)).count() * 2 >= count,
         }
     }

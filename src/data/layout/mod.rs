@@ -1,4 +1,4 @@
-//! Finds where a source's data is: the sheet, the block of cells on it, and what each column is for.
+//! Finds where a source's data is: the sheet, the block on it, and what each column is for.
 //!
 //! Goes by how cells look. Their values are read later, under the whole file's conventions.
 

@@ -284,7 +284,8 @@ impl<'a> Search<'a> {
                 && !is_dated(label)
                 && (repeats_ages || (apart && self.is_head(line)))
             {
-                if !rows.is_empty() && !(stacked && repeats_ages) {
+                let goes_on = rows.is_empty() || (stacked && repeats_ages);
+                if !goes_on {
                     break;
                 }
             } else if is_origin || (label.is_broken() && !apart) {
@@ -345,7 +346,7 @@ impl<'a> Search<'a> {
                 .any(|run| run.cells.len() > 1 && run.is_plausible() && starts_alike(run))
     }
 
-    /// A bad heading would cut the ages short, so what stands under one is never dropped in silence.
+    /// A bad heading would cut the ages short, so what stands under one is reported.
     fn check_edges(&self, rows: &[Line], block: &mut Block) {
         let site = self.site;
         let end = self.below.partition_point(|line| line.number <= block.area.bottom);

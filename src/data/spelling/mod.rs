@@ -1,7 +1,7 @@
 //! What a cell's text means.
 //!
 //! `1.234` and `01/04/2023` mean nothing alone. A [`Speller`] reads under one set of
-//! [`Conventions`] and keeps the evidence for and against them, so that a file is decided as a whole.
+//! [`Conventions`] and keeps the evidence for and against them, so a file is decided as a whole.
 
 mod amount;
 mod day;

@@ -1,7 +1,5 @@
 //! Looks over a triangle that has been read: describes it, and warns of what is probably a mistake.
 
-use rustc_hash::FxHashMap;
-
 use super::{Aged, Entry, Placed, Reading, Triangle, unit_name};
 use crate::data::labels::Axis;
 use crate::data::spelling::words::{Token, is_among, tokens};
@@ -174,17 +172,15 @@ impl Reading<'_> {
             .any(|token| matches!(token, Token::Word(word) if is_among(word, BALANCES)));
         if self.job.options.incremental.is_none() && !is_balance && falls >= 2 && falls * 2 > links
         {
-            let message = format!(
-                "the amounts in {site} look incremental: {falls} of {links} fall from one age to the next"
-            );
+            let message =
+                format!("the amounts in {site} look incremental: {falls} of {links} fall with age");
             self.notes.warn(
                 site.warning(message)
                     .hint("add `incremental: true`, or `incremental: false` if they are not"),
             );
         } else if triangle.incremental && links >= 6 && rises * 20 >= links * 19 {
-            let message = format!(
-                "the amounts in {site} look cumulative: they hardly ever fall from one age to the next"
-            );
+            let message =
+                format!("the amounts in {site} look cumulative: they hardly ever fall with age");
             self.notes
                 .warn(site.warning(message).hint("if they are, leave out `incremental: true`"));
         }
@@ -209,7 +205,7 @@ impl Reading<'_> {
                 self.notes.remark(format!("added the missing {} {names}", axis.name.text));
             }
         }
-        // A listing that begins after its oldest origins would have their early amounts taken for 0.
+        // A listing that begins after its oldest origins has their early amounts taken for 0.
         let step = |entry: &&Entry| triangle.calendar.step(entry.origin, entry.age);
         let Some(first) = triangle.entries.iter().min_by(|a, b| step(a).total_cmp(&step(b))) else {
             return;
@@ -223,7 +219,7 @@ impl Reading<'_> {
             let names = listed(earlier.iter().map(|origin| origins.labels[*origin].to_string()), 4);
             let message =
                 format!("the amounts in {site} begin after the origins {names} have ended");
-            let hint = "if their earlier amounts are missing rather than 0, leave those origins out with `where`";
+            let hint = "if their earlier amounts are not 0, leave those origins out with `where`";
             self.notes.warn(site.warning(message).hint(hint));
         }
     }
@@ -269,27 +265,4 @@ impl Triangle {
             .collect::<Vec<_>>()
             .join(", ")
     }
-}
-
-/// For each segment and origin that `grain` made of several, a part that lacks one of its ages.
-pub fn unmatched_part(cells: &[Placed]) -> Option<(&Placed, &Placed)> {
-    let mut parts: FxHashMap<(u32, usize), FxHashMap<i32, Vec<&Placed>>> = FxHashMap::default();
-    for cell in cells.iter().filter(|cell| cell.sum.rows > 0) {
-        parts
-            .entry((cell.segment, cell.origin))
-            .or_default()
-            .entry(cell.part.0)
-            .or_default()
-            .push(cell);
-    }
-    cells.iter().filter(|cell| cell.sum.rows > 0).find_map(|cell| {
-        let lacks = |own: &&Vec<&Placed>| {
-            own[0].part.0 <= cell.part.1 && own.iter().all(|other| other.age != cell.age)
-        };
-        let siblings = parts.get(&(cell.segment, cell.origin)).filter(|parts| parts.len() > 1)?;
-        Some((
-            cell,
-            siblings.values().filter(lacks).map(|own| own[0]).min_by_key(|own| own.sum.first)?,
-        ))
-    })
 }

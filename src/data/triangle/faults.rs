@@ -160,7 +160,7 @@ impl Reading<'_> {
         Tally { what, rows, amount: all.total() }
     }
 
-    /// The reconciliation of a listing, given what is used. Other files get a remark for each reason.
+    /// The reconciliation of a listing, given what is used. Any file gets a remark for each reason.
     pub fn account(&mut self, used: Tally, cells: usize) -> Vec<Tally> {
         let left_out = std::mem::take(&mut self.left_out);
         for Tally { what, rows, amount } in &left_out {

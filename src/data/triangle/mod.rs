@@ -2,6 +2,7 @@
 
 mod advice;
 mod ages;
+mod axes;
 mod faults;
 mod gather;
 mod origins;
@@ -9,23 +10,21 @@ mod plan;
 mod sum;
 mod valuations;
 
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
-
 pub use gather::Gathered;
 pub use origins::start_of;
 pub use plan::Plan;
 
 use super::calendar::{Calendar, Timing};
 use super::cell::{Place, Site};
-use super::labels::{self, Axis};
+use super::labels::Axis;
 use super::spelling::words::is_total;
 use super::spelling::{Month, Speller};
-use super::steps::{MAX_STEPS, Uneven};
+
 use super::{Body, Dataset, Job, Notes, Outcome, Report, Tally, fail};
 use crate::diagnostic::counted;
-use crate::scalar::Scalar;
+
 use ages::{Ages, Written};
+use axes::Segments;
 use gather::{Key, Stamp};
 use origins::Origins;
 use sum::Sum;
@@ -175,7 +174,8 @@ impl Reading<'_> {
         if cells.iter().all(|cell| cell.sum.rows == 0) {
             return fail(self.nothing_left());
         }
-        let (mut axes, segments, segment_of) = self.segments(&cells, gathered)?;
+        let Segments { mut axes, positions: segments, of: segment_of } =
+            self.segments(&cells, gathered)?;
         let mut origins = origins.axis;
         let span = |at: fn(&Placed) -> usize| {
             let positions = cells.iter().map(at);
@@ -195,20 +195,6 @@ impl Reading<'_> {
             (segment_of[&cell.segment], cell.origin - first_origin, cell.age - first_age)
         };
         let used = self.tally("Used".into(), cells.iter().map(|cell| &cell.sum));
-        if !self.job.options.is_incremental()
-            && let Some((cell, part)) = advice::unmatched_part(&cells)
-        {
-            let (place, other) =
-                (self.site.cell(cell.sum.first), self.site.address(part.sum.first));
-            let message = format!(
-                "`grain` adds {place} to the origin of {other}, which has no amount at that valuation"
-            );
-            return fail(
-                self.site.error(message).hint(
-                    "give every origin an amount at every valuation, even if it is unchanged",
-                ),
-            );
-        }
         cells.retain(|cell| cell.sum.rows > 0);
         cells.sort_by_key(|cell| (position(cell), cell.part, cell.sum.first));
         let mut triangle = Triangle {
@@ -310,79 +296,6 @@ impl Reading<'_> {
         let blanks: Vec<Sum> = cells.iter_mut().map(|cell| cell.sum.take_blanks()).collect();
         self.leave_out("no amount".into(), &blanks);
         cells.retain(|cell| cell.sum.rows > 0);
-    }
-
-    /// The axes before the origin, each segment's positions on them, and the segment of each record.
-    #[expect(clippy::type_complexity)]
-    fn segments(
-        &mut self,
-        cells: &[Placed],
-        gathered: &Gathered,
-    ) -> Outcome<(Vec<Axis>, Vec<Vec<usize>>, FxHashMap<u32, usize>)> {
-        let used: IndexSet<u32> = cells.iter().map(|cell| cell.segment).collect();
-        let mut used: Vec<u32> = used.into_iter().collect();
-        used.sort_by_key(|segment| gathered.segments[*segment as usize].1);
-        let (mut axes, mut positions, mut offset) = (Vec::new(), vec![Vec::new(); used.len()], 0);
-        let mappings = &self.job.source.by[..self.job.source.by.len() - 2];
-        for (mapping, columns) in mappings.iter().zip(&self.plan.block.keys) {
-            let mut written = Vec::new();
-            for segment in &used {
-                let (cells, row) = &gathered.segments[*segment as usize];
-                let cells = &cells[offset..offset + columns.len()];
-                for (cell, column) in cells.iter().zip(columns) {
-                    let place = Place { row: *row, column: *column };
-                    if cell.is_empty() {
-                        return fail(self.unlabelled(place));
-                    } else if cell.is_broken() {
-                        return fail(self.misfit(cell, place, "a label"));
-                    }
-                }
-                written.push((labels::joined(cells), Place { row: *row, column: columns[0] }));
-            }
-            let (axis, found) = Axis::in_file_order(
-                &mapping.axis,
-                labels::of_columns(&written, columns.len(), &mut self.speller),
-            );
-            axis.advise(self.site, &mut self.notes);
-            positions.iter_mut().zip(found).for_each(|(positions, at)| positions.push(at));
-            axes.push(axis);
-            offset += columns.len();
-        }
-        let mut distinct = IndexSet::new();
-        let segment_of = used
-            .into_iter()
-            .zip(positions)
-            .map(|(s, at)| (s, distinct.insert_full(at).0))
-            .collect();
-        Ok((axes, distinct.into_iter().collect(), segment_of))
-    }
-
-    /// The axis of the origins or of the ages: the second or the first from the end.
-    fn time_axis(&self, from_end: usize, labels: Vec<Scalar>, places: Vec<Option<Place>>) -> Axis {
-        let by = &self.job.source.by;
-        Axis { name: by[by.len() - from_end].axis.clone(), labels, places, is_time: true }
-    }
-
-    /// Such an axis in even steps, and the position on it of each label that was given.
-    fn stepped(&self, from_end: usize, given: Vec<(Scalar, Place)>) -> Outcome<(Axis, Vec<usize>)> {
-        let (site, what) = (self.site, if from_end == 1 { "age" } else { "origin" });
-        let distinct: IndexSet<Scalar> = given.iter().map(|(label, _)| label.clone()).collect();
-        let labels = super::steps::filled(distinct.into_iter().collect()).map_err(|uneven| match uneven {
-            Uneven::TooMany => vec![site.error(format!("{site} spans more than the limit of {}", counted(MAX_STEPS, what)))],
-            Uneven::At(odd) => {
-                let place = given.iter().find(|(label, _)| *label == odd).unwrap_or(&given[0]).1;
-                let error = site.error(format!("the {what} {odd} in {} is out of step with the others", site.cell(place)));
-                vec![error.hint(format!("a triangle's {what}s ascend in even steps; `range` or `where` can leave one out"))]
-            }
-        })?;
-        let index: FxHashMap<&Scalar, usize> = labels.iter().zip(0..).collect();
-        let positions: Vec<usize> =
-            given.iter().map(|(label, _)| index.get(label).copied().unwrap_or(0)).collect();
-        let mut places = vec![None; labels.len()];
-        for ((_, place), at) in given.iter().zip(&positions) {
-            places[*at].get_or_insert(*place);
-        }
-        Ok((self.time_axis(from_end, labels, places), positions))
     }
 }
 

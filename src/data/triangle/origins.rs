@@ -26,7 +26,7 @@ pub struct Origins {
 #[derive(Clone, Copy)]
 pub struct Origin {
     pub at: usize,
-    /// Tells apart the file's origins that `grain` puts together. If they are dated, the first month.
+    /// Tells apart the file's origins that `grain` puts together. If dated, their first month.
     pub part: i32,
 }
 

@@ -1,11 +1,16 @@
 //! Turns valuations into ages in months, which count back from the latest one.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::advice::ends_short;
 use super::gather::Stamp;
 use super::origins::{Origins, start_of};
 use super::sum::Sum;
 use super::{Aged, Placed, Reading, Record, unit_name};
 use crate::data::calendar::{Calendar, Timing};
+use crate::data::cell::Place;
 use crate::data::spelling::{Day, Month};
 use crate::data::{Outcome, fail};
 use crate::diagnostic::{Diagnostic, counted};
@@ -55,6 +60,9 @@ impl Reading<'_> {
             self.refuse_short_last_step(months, step, last_record)?;
         }
         let end = self.last_valuation(last, step, own_step, origins.timing.year_end);
+        if !options.is_incremental() {
+            self.refuse_missing_parts(&dated, origins, |month| (end - month) % step == 0)?;
+        }
         let start = |origin: usize| first + origin as i32 * origin_months;
         let first_age = (end - first).rem_euclid(step) + 1;
         let (mut cells, mut between, mut places) = (Vec::new(), Vec::new(), Vec::new());
@@ -171,6 +179,35 @@ impl Reading<'_> {
         end
     }
 
+    /// Cumulative origins that `grain` puts together must all be valued whenever one of them is.
+    fn refuse_missing_parts(
+        &self,
+        dated: &[(&Record, Month)],
+        origins: &Origins,
+        is_kept: impl Fn(Month) -> bool,
+    ) -> Outcome<()> {
+        let filled = || dated.iter().filter(|(record, _)| record.sum.rows > 0);
+        let whole = |record: &Record| (record.segment, origins.of[&record.origin].at);
+        let mut parts: FxHashMap<_, BTreeMap<Month, (Place, FxHashSet<Month>)>> =
+            FxHashMap::default();
+        for (record, month) in filled() {
+            let part =
+                parts.entry(whole(record)).or_default().entry(origins.of[&record.origin].part);
+            part.or_insert_with(|| (record.sum.first, FxHashSet::default())).1.insert(*month);
+        }
+        for (record, month) in filled().filter(|(_, month)| is_kept(*month)) {
+            let mut begun = parts[&whole(record)].range(..=*month).map(|(_, part)| part);
+            if let Some((place, _)) = begun.find(|(_, months)| !months.contains(month)) {
+                let (place, day) = (self.site.cell(self.origin_place(*place)), Day::end_of(*month));
+                let error =
+                    self.site.error(format!("the origin in {place} has no amount at {day}"));
+                let note = "`grain` adds it to other origins, which have one";
+                return fail(error.note(note).hint("give it one, even if the amount is unchanged"));
+            }
+        }
+        Ok(())
+    }
+
     fn refuse_short_last_step(
         &self,
         mut months: Vec<Month>,
@@ -181,7 +218,7 @@ impl Reading<'_> {
         months.dedup();
         let numbers: Vec<f64> = months.iter().map(|month| f64::from(*month)).collect();
         let [.., before, latest] = months[..] else { return Ok(()) };
-        // With `grain`, the last step may be short so long as the earlier valuations are on its steps.
+        // With `grain`, the last step may be short if earlier valuations are on its steps.
         let is_short = match self.job.options.grain {
             Some(_) => {
                 months.iter().filter(|month| (latest - **month) % step == 0).count() == 1
@@ -217,7 +254,7 @@ impl Reading<'_> {
                 "the latest that is kept is valued at {}; later ones are left out",
                 Day::end_of(kept)
             );
-            let hint = "if the years are fiscal, add `year_end`; to keep a later diagonal, give its date as `as_of`";
+            let hint = "add `year_end` if the years are fiscal, or set `as_of` to a diagonal";
             self.notes.warn(self.site.warning(message).note(note).hint(hint));
         }
         self.leave_out(format!("valued after {}", as_of.day), late);
