@@ -31,13 +31,18 @@ fn book(sheets: &[(&str, &str)]) -> Vec<u8> {
 fn the_triangle_is_found_among_titles_notes_and_factors() {
     for sheet in [
         ",Age in months\nAccident year,12,24,36\n2021,100,150,180\n2022,100,150\n2023,80",
-        ",Periods\n Year,12,=B2+12→24,=C2+12→36\n2021,100,150,180\n2022,100,150,=\"\"→\n2023,80,=\"\"→, ",
+        ",Periods\n Year,12,=B2+12→24,=C2+12→36\n2021,100,150,180\n2022,100,150,=\"\"→\n\
+            2023,80,=\"\"→, ",
         "Fiscal year,12,24,36\n2021,100,150,180\n2022,100,150\n2023,80\nPrior selections,1.5,1.2,1",
-        "Paid\n,'12,'24,'36\n'2021,100,'150,180\n'2022,100,150\n'2023,80\n\nLink ratios\n,12-24,24-36\n\
-            '2021,1.5,1.2\n'2022,1.5\n\nAverages,12-24,24-36\nWeighted,1.5,1.2\nSelected,1.5,#DIV/0!\n\n\
+        "Paid\n,'12,'24,'36\n'2021,100,'150,180\n'2022,100,150\n'2023,80\n\nLink ratios\n\
+            ,12-24,24-36\n\
+            '2021,1.5,1.2\n'2022,1.5\n\nAverages,12-24,24-36\nWeighted,1.5,1.2\n\
+                Selected,1.5,#DIV/0!\n\n\
             Year,Latest,Factor,Ultimate\n'2021,180,1,180\n'2022,150,1.2,180",
-        "\n\n,,Year,12,24,36,,Checked by\nnote,,2021,100,150,180,,5\n,,2022,100,150\n,,2023,80\n,,Total,280,300,180",
-        "Extract\n\n,year,age,paid,,Remarks\n,2021,12,100\n,2021,24,150\n,2021,36,180\n,2022,12,100\n,2022,24,150\n,2023,12,80\n\n,Source: ledger",
+        "\n\n,,Year,12,24,36,,Checked by\nnote,,2021,100,150,180,,5\n,,2022,100,150\n,,2023,80\n\
+            ,,Total,280,300,180",
+        "Extract\n\n,year,age,paid,,Remarks\n,2021,12,100\n,2021,24,150\n,2021,36,180\n\
+            ,2022,12,100\n,2022,24,150\n,2023,12,80\n\n,Source: ledger",
     ] {
         println!("{sheet}");
         let file = book(&[
@@ -78,7 +83,8 @@ fn an_error_or_a_missing_result_is_named() {
 
 #[test]
 fn a_table_is_found_beside_and_above_others() {
-    let sheet = "Exposure\n\nYear,Earned premium,,Policy year,Rate\n2021,10,,2019,1\n2022,20,,2020,2\nTotal,30,,2021,3\n\nScenario,Trend\nLow,1";
+    let sheet = "Exposure\n\nYear,Earned premium,,Policy year,Rate\n2021,10,,2019,1\n\
+        2022,20,,2020,2\nTotal,30,,2021,3\n\nScenario,Trend\nLow,1";
     source("table p by year", book(&[("Paid", "y,12\n2021,1"), ("Exposure", sheet)]), "")
         .and("let x = p.earned_premium")
         .quiet()

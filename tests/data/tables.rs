@@ -5,7 +5,8 @@ use crate::source;
 
 #[test]
 fn columns_keep_their_kinds() {
-    let file = "Code,Long Name,Start,Open?,Rate (%),Zip,Count\n007,Smith,31/01/2020,TRUE,7.5%,01234,-\n\
+    let file = "Code,Long Name,Start,Open?,Rate (%),Zip,Count\n\
+        007,Smith,31/01/2020,TRUE,7.5%,01234,-\n\
         12,1e5,01/02/2020,false,n/a,99999,\"1,200\"\n";
     source("table p by code", file, "")
         .and("let a = p.long_name == \"1e5\"\nlet b = p.start\nlet c = not p.open\nlet d = p.rate")

@@ -51,5 +51,5 @@ fn damaged(cause: impl std::fmt::Display) -> Trouble {
 
 fn too_many_cells() -> Trouble {
     Trouble::new(format!("it has more than the limit of {}", counted(Grid::MAX_CELLS, "cell")))
-        .hint("a CSV file with a row for each amount may be of any length")
+        .hint("only a long triangle in a text file may be of any length")
 }

@@ -187,6 +187,8 @@ impl Age {
         if text.len() > 40 || !before.chars().chain(after.chars()).all(wordy) {
             return None;
         }
+        let ordinal = ["st", "nd", "rd", "th"].iter().find_map(|ending| after.strip_prefix(ending));
+        let after = ordinal.unwrap_or(after);
         let words = super::words::folded(&format!("{before}{after}"));
         if words.contains("ult") {
             return None;

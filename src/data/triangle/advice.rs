@@ -73,10 +73,15 @@ impl Reading<'_> {
             filled().map(|cell| aged.calendar.step(cell.origin, 0)).fold(f64::MIN, f64::max);
         let oldest = filled().map(|cell| cell.age).max().unwrap_or(0) as f64;
         let is_square = filled().any(|cell| step(cell) == newest + oldest);
-        let reaches_newest =
-            filled().any(|cell| aged.calendar.step(cell.origin, 0) < newest) && last >= newest;
-
-        if is_square && reaches_newest && last < newest + aged.calendar.steps_per_origin() {
+        let several = filled().any(|cell| aged.calendar.step(cell.origin, 0) < newest);
+        let is_usual = (newest..newest + aged.calendar.steps_per_origin()).contains(&last);
+        // Increments die away of themselves, but balances do not all vanish on one diagonal.
+        let on_last = filled()
+            .filter(|cell| step(cell) == last && !cell.sum.is_nil())
+            .map(|cell| cell.origin);
+        let is_sharp = on_last.clone().min() != on_last.max()
+            && (last < newest || !self.job.options.is_incremental());
+        if is_square && several && (is_usual || is_sharp) {
             let cleared: Vec<Placed> =
                 aged.cells.extract_if(.., |cell| cell.sum.rows > 0 && step(cell) > last).collect();
 

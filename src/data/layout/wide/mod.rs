@@ -1,10 +1,12 @@
 //! Finds wide triangles: a row of ages, with origins to its left and amounts under it.
 
+mod edges;
+
 use rustc_hash::FxHashSet;
 
 use super::ages::{Mark, Run, runs};
 use super::{Block, Form, Heading, column, is_named, names, no_column, passed_over};
-use crate::data::cell::{Area, Cell, Line, Site, quoted};
+use crate::data::cell::{Area, Cell, Line, Site};
 use crate::data::spelling::words::{is_earlier_years, is_footnote, is_summary, mentions_total};
 use crate::data::spelling::{any_number, is_dated, is_figure};
 use crate::data::{Job, Notes};
@@ -157,7 +159,14 @@ impl<'a> Search<'a> {
                 matches!(mark, Mark::Period(_)) && mark.is_like(self.run.first())
             })
         };
-        Mark::of(corner).zip(Mark::of(first.get(origin))).is_some_and(alike)
+        // With no column of origins, the first age would pass for the corner.
+        let is_first_age = Mark::of(corner).zip(self.run.step()).is_some_and(|(corner, step)| {
+            corner.is_like(self.run.first())
+                && corner.position() + step == self.run.first().position()
+        }) && any_number(first.get(origin)).is_some()
+            && !matches!(Mark::of(first.get(origin)), Some(Mark::Period(_)));
+        is_first_age
+            || Mark::of(corner).zip(Mark::of(first.get(origin))).is_some_and(alike)
             || self.above.is_some_and(follows)
             || (under.clone().count() > 3 && under.clone().all(is_date))
     }
@@ -344,73 +353,6 @@ impl<'a> Search<'a> {
             || runs(under)
                 .iter()
                 .any(|run| run.cells.len() > 1 && run.is_plausible() && starts_alike(run))
-    }
-
-    /// A bad heading would cut the ages short, so what stands under one is reported.
-    fn check_edges(&self, rows: &[Line], block: &mut Block) {
-        let site = self.site;
-        let end = self.below.partition_point(|line| line.number <= block.area.bottom);
-        let whole = self.below[..end]
-            .iter()
-            .filter(|line| rows.binary_search_by_key(&line.number, |r| r.number).is_ok());
-        let figure_under = |column| {
-            whole
-                .clone()
-                .find(|line| any_number(line.get(column)).is_some())
-                .map(|line| line.place(column))
-        };
-        let no_age = |column| {
-            let (place, cell) = (self.head.place(column), self.head.get(column));
-            format!("{} {}, where an age should be", site.cell(place), cell.described())
-        };
-        let (left, right) = (self.run.left(), self.run.right());
-        let resumes = Mark::of(self.head.get(right + 2)).is_some_and(|mark| {
-            mark.is_like(self.run.last()) && mark.position() > self.run.last().position()
-        });
-        let inside = (left..=right + u32::from(resumes)).find(|column| {
-            let cell = self.head.get(*column);
-            cell.is_broken() || (Mark::of(cell).is_none() && figure_under(*column).is_some())
-        });
-        if let Some(column) = inside {
-            let error = site.error(no_age(column));
-            block.errors.push(error.hint(self.head.get(column).repair("correct the heading")));
-        }
-        let origin = block.keys.last().and_then(|columns| columns.last()).copied().unwrap_or(0);
-        for column in [left - 1, right + 1]
-            .into_iter()
-            .filter(|at| *at > origin && !block.is_key(*at))
-            .collect::<Vec<_>>()
-        {
-            let cell = self.head.get(column);
-            let heading = cell.spelling();
-            let is_next = match self.run.first() {
-                Mark::Age(age) if column < left => {
-                    self.run.step().is_some_and(|step| age.value >= 2.0 * step)
-                }
-                _ => {
-                    column > right
-                        && whole.clone().filter(|line| !line.get(column).is_empty()).count() * 2
-                            < rows.len()
-                }
-            };
-            let doubtful = heading.is_empty()
-                || heading.contains(|c: char| c.is_ascii_digit())
-                || cell.is_broken()
-                || is_next;
-            let stated = self.job.options.range.is_some() && column < left;
-            if let Some(place) = figure_under(column).filter(|_| doubtful && !stated) {
-                let message =
-                    format!("{} is left out, because it is under no age", site.cell(place));
-                let hint = format!("if that is right, say so with `range: \"{}\"`", block.area);
-                block.notes.warn(site.warning(message).note(no_age(column)).hint(hint));
-            }
-        }
-        let unused = block.headings.iter().filter(|heading| !block.is_key(heading.column));
-        let unused: Vec<_> =
-            unused.filter(|h| figure_under(h.column).is_some()).map(|h| quoted(&h.text)).collect();
-        if !unused.is_empty() {
-            block.notes.remark(format!("ignored {}", listed(unused, 5)));
-        }
     }
 }
 
