@@ -6,13 +6,13 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compile::{self, Definition, Overrides};
-use crate::diagnostic::{Diagnostic, Severity, listed};
+use crate::diagnostic::{Diagnostic, listed};
+use crate::digest;
 use crate::eval::{self, Values};
 use crate::graph::{Check, Model, NodeId, Origin, Role};
+use crate::layout::Dossier;
 use crate::project::Project;
 use crate::syntax::Force;
-use crate::digest;
-use crate::layout::Dossier;
 use crate::xlsx::Draft;
 
 pub struct Run {
@@ -54,21 +54,26 @@ impl Run {
     }
 
     /// Lays out the workbook, unless there is an error. `project` serves the data files' fingerprints.
-pub fn draft(&mut self, project: &dyn Project) -> Option<Result<Draft<'_>, Diagnostic>> {
- let Results { model, values, .. } = self.results.as_mut()?;
- let mut fingerprints = FxHashMap::default();
- for source in model.sources.iter_mut().filter(|source| source.reading.sha256.is_empty()) {
-   let fingerprint = || project.open(&source.path).and_then(digest::of_stream);
-   match fingerprints.entry(source.path.clone()).or_insert_with(fingerprint) {
-     Ok(sha256) => source.reading.sha256.clone_from(sha256),
-     Err(error) => return Some(Err(Diagnostic::general(format!("cannot read `{}`: {error}", source.file)))),
-   }
- }
- Some(Draft::new(model, values, Dossier { definition: &self.definition, diagnostics: &self.diagnostics }))
-}
-
-pub fn count(&self, severity: Severity) -> usize {
-        self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count()
+    pub fn draft(&mut self, project: &dyn Project) -> Option<Result<Draft<'_>, Diagnostic>> {
+        let Results { model, values, .. } = self.results.as_mut()?;
+        let mut fingerprints = FxHashMap::default();
+        for source in model.sources.iter_mut().filter(|source| source.reading.sha256.is_empty()) {
+            let fingerprint = || project.open(&source.path).and_then(digest::of_stream);
+            match fingerprints.entry(source.path.clone()).or_insert_with(fingerprint) {
+                Ok(sha256) => source.reading.sha256.clone_from(sha256),
+                Err(error) => {
+                    return Some(Err(Diagnostic::general(format!(
+                        "cannot read `{}`: {error}",
+                        source.file
+                    ))));
+                }
+            }
+        }
+        Some(Draft::new(
+            model,
+            values,
+            Dossier { definition: &self.definition, diagnostics: &self.diagnostics },
+        ))
     }
 }
 

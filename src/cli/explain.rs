@@ -39,14 +39,24 @@ impl Explain {
         let Some(manifest) = session.manifest_of(&self.input)? else { return Ok(()) };
         let explainer = Explainer::new(&manifest);
         let Target { cells, example } = explainer.find(&self.figure)?;
-        let is_given = explainer.value(cells[0]).is_some_and(|value| matches!(value.role, Role::Input | Role::Data));
+        let is_given = explainer
+            .value(cells[0])
+            .is_some_and(|value| matches!(value.role, Role::Input | Role::Data));
         let lists_moves = self.moves || is_given;
         let tree = match cells[..] {
-            [cell] => Some(explainer.tree(cell, self.depth.map(usize::from).or(self.moves.then_some(0)))),
+            [cell] => {
+                Some(explainer.tree(cell, self.depth.map(usize::from).or(self.moves.then_some(0))))
+            }
             _ if lists_moves => None,
             _ => {
-                let error = Diagnostic::general(format!("`{}` has {}", self.figure, counted(cells.len(), "cell")));
-                return Err(error.hint(format!("name one, such as `{example}`, or add `--moves` to see what they all move")));
+                let error = Diagnostic::general(format!(
+                    "`{}` has {}",
+                    self.figure,
+                    counted(cells.len(), "cell")
+                ));
+                return Err(error.hint(format!(
+                    "name one, such as `{example}`, or add `--moves` to see what they all move"
+                )));
             }
         };
         let answer = Answer { explainer: &explainer, cells: &cells, tree, lists_moves };
@@ -69,32 +79,72 @@ impl Answer<'_> {
     fn text(&self, out: &mut dyn Write, written: &str) -> io::Result<()> {
         let (explainer, cell, mut lines) = (self.explainer, self.cells[0], vec![]);
         let (sheet, address) = explainer.address(cell);
-        let title = explainer.value(cell).map(|value| format!("{}, ", value.title)).unwrap_or_default();
+        let title =
+            explainer.value(cell).map(|value| format!("{}, ", value.title)).unwrap_or_default();
         lines.push(match self.tree {
             Some(_) => format!("{} = {}", explainer.name(cell), explainer.shown(cell)),
             None => format!("{written}: {}", counted(self.cells.len(), "cell")),
         });
-        lines.push(format!("  {title}{} {sheet}!{address}", if self.tree.is_some() { "at" } else { "from" }));
-        lines.extend(self.statement(cell).into_iter().flat_map(str::lines).map(|line| format!("  | {}", line.trim())));
+        lines.push(format!(
+            "  {title}{} {sheet}!{address}",
+            if self.tree.is_some() { "at" } else { "from" }
+        ));
+        lines.extend(
+            self.statement(cell)
+                .into_iter()
+                .flat_map(str::lines)
+                .map(|line| format!("  | {}", line.trim())),
+        );
         if let Some(tree @ Branch::Cell { beneath, .. }) = &self.tree {
-            lines.extend(explainer.value(cell).into_iter().flat_map(|value| &value.note).map(|line| format!("  {line}")));
-            lines.extend(explainer.cell(cell).formula.iter().chain(&explainer.worked(cell)).map(|formula| format!("  ={formula}")));
+            lines.extend(
+                explainer
+                    .value(cell)
+                    .into_iter()
+                    .flat_map(|value| &value.note)
+                    .map(|line| format!("  {line}")),
+            );
+            lines.extend(
+                explainer
+                    .cell(cell)
+                    .formula
+                    .iter()
+                    .chain(&explainer.worked(cell))
+                    .map(|formula| format!("  ={formula}")),
+            );
             lines.extend(explainer.origin(cell).map(|origin| format!("  {origin}")));
             if !beneath.is_empty() {
                 lines.push(String::new());
                 self.branches(&mut lines, beneath, "");
-                lines.extend(tree.is_partial().then(|| "(`--depth N` shows N levels in full)".to_owned()));
+                lines.extend(
+                    tree.is_partial().then(|| "(`--depth N` shows N levels in full)".to_owned()),
+                );
                 let grounds = explainer.grounds(cell);
-                for (heading, own) in [("Data", grounds.data), ("Inputs", grounds.inputs), ("Judgements", grounds.judgements)] {
-                    lines.extend((!own.is_empty()).then(|| [String::new(), format!("{heading} that it rests on:")]).into_iter().flatten());
+                for (heading, own) in [
+                    ("Data", grounds.data),
+                    ("Inputs", grounds.inputs),
+                    ("Judgements", grounds.judgements),
+                ] {
+                    lines.extend(
+                        (!own.is_empty())
+                            .then(|| [String::new(), format!("{heading} that it rests on:")])
+                            .into_iter()
+                            .flatten(),
+                    );
                     lines.extend(own.into_iter().map(|line| format!("  {line}")));
                 }
             }
         }
         if self.lists_moves {
             let moved = explainer.dependents(self.cells);
-            lines.extend([String::new(), if moved.is_empty() { "It moves nothing." } else { "It moves:" }.to_owned()]);
-            lines.extend(moved.iter().map(|(sheet, values)| format!("  {sheet}: {}", listed(values.keys(), 12))));
+            lines.extend([
+                String::new(),
+                if moved.is_empty() { "It moves nothing." } else { "It moves:" }.to_owned(),
+            ]);
+            lines.extend(
+                moved
+                    .iter()
+                    .map(|(sheet, values)| format!("  {sheet}: {}", listed(values.keys(), 12))),
+            );
         }
         lines.iter().try_for_each(|line| writeln!(out, "{}", plain(line)))
     }
@@ -102,22 +152,36 @@ impl Answer<'_> {
     fn statement(&self, cell: CellId) -> Option<&str> {
         let (manifest, holds) = (self.explainer.manifest, self.explainer.cell(cell).holds?);
         let working = manifest.values.iter().find(|value| value.shown_as == Some(holds.value));
-        working.unwrap_or(&manifest.values[holds.value]).text.as_deref().filter(|text| text.contains('='))
+        working
+            .unwrap_or(&manifest.values[holds.value])
+            .text
+            .as_deref()
+            .filter(|text| text.contains('='))
     }
 
     fn branches(&self, lines: &mut Vec<String>, branches: &[Branch], indent: &str) {
         let explainer = self.explainer;
         for (index, branch) in branches.iter().enumerate() {
-            let (joint, below) = if index + 1 < branches.len() { ("├─", "│  ") } else { ("└─", "   ") };
+            let (joint, below) =
+                if index + 1 < branches.len() { ("├─", "│  ") } else { ("└─", "   ") };
             match branch {
-                Branch::Run(cells) => lines.push(format!("{indent}{joint} … {} between", counted(cells.len(), "cell"))),
+                Branch::Run(cells) => lines
+                    .push(format!("{indent}{joint} … {} between", counted(cells.len(), "cell"))),
                 Branch::Cell { cell, beneath, cut } => {
                     let shown = explainer.shown(*cell);
-                    let worked = explainer.worked(*cell).filter(|worked| cut.is_none() && worked.trim_matches(['(', ')']) != shown);
+                    let worked = explainer
+                        .worked(*cell)
+                        .filter(|worked| cut.is_none() && worked.trim_matches(['(', ')']) != shown);
                     let worked = worked.map(|worked| format!(" = {worked}")).unwrap_or_default();
-                    let remarks = explainer.origin(*cell).into_iter().chain(cut.map(|_| Branch::cut_note(*cut).to_owned()));
+                    let remarks = explainer
+                        .origin(*cell)
+                        .into_iter()
+                        .chain(cut.map(|_| Branch::cut_note(*cut).to_owned()));
                     let remarks: String = remarks.map(|remark| format!("  ({remark})")).collect();
-                    lines.push(format!("{indent}{joint} {} = {shown}{worked}{remarks}", explainer.name(*cell)));
+                    lines.push(format!(
+                        "{indent}{joint} {} = {shown}{worked}{remarks}",
+                        explainer.name(*cell)
+                    ));
                     deeper(|| self.branches(lines, beneath, &format!("{indent}{below}")));
                 }
             }
@@ -126,7 +190,10 @@ impl Answer<'_> {
 
     fn json(&self) -> Value {
         let (explainer, cell) = (self.explainer, self.cells[0]);
-        let mut answer = self.tree.as_ref().map_or_else(|| json!({"cells": self.cells.len()}), |tree| self.node(tree));
+        let mut answer = self
+            .tree
+            .as_ref()
+            .map_or_else(|| json!({"cells": self.cells.len()}), |tree| self.node(tree));
         answer["definition"] = json!(self.statement(cell));
         if self.tree.is_some() {
             let grounds = explainer.grounds(cell);
@@ -134,7 +201,11 @@ impl Answer<'_> {
         }
         if self.lists_moves {
             let moved = explainer.dependents(self.cells).into_iter();
-            let entries = moved.flat_map(|(sheet, values)| values.into_iter().map(move |(name, cells)| json!({"sheet": sheet, "name": name, "cells": cells})));
+            let entries = moved.flat_map(|(sheet, values)| {
+                values
+                    .into_iter()
+                    .map(move |(name, cells)| json!({"sheet": sheet, "name": name, "cells": cells}))
+            });
             answer["moves"] = entries.collect();
         }
         answer

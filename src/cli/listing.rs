@@ -86,8 +86,10 @@ pub fn json(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let mut separator = "";
     write!(out, "{{\"values\": [")?;
     each(results, |record| {
-        let labels =
-            record.labels.iter().map(|(axis, label)| ((*axis).to_owned(), json!(label.map(json_scalar))));
+        let labels = record
+            .labels
+            .iter()
+            .map(|(axis, label)| ((*axis).to_owned(), json!(label.map(json_scalar))));
         let labels: serde_json::Map<_, _> = labels.collect();
         let entry = json!({"name": record.item.name, "key": record.key(), "labels": labels, "value": json_scalar(&record.value)});
         write!(out, "{}\n  {entry}", std::mem::replace(&mut separator, ","))
@@ -96,7 +98,7 @@ pub fn json(out: &mut dyn Write, results: &Results) -> io::Result<()> {
 }
 
 pub fn json_scalar(value: &Scalar) -> serde_json::Value {
-match value {
+    match value {
         Scalar::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
             json!(*number as i64)
         }

@@ -11,6 +11,7 @@ mod verify;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Mutex;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -125,25 +126,50 @@ struct Session {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    // The readers of spreadsheets catch another crate's panics, which must not print.
+    static PANIC: Mutex<String> = Mutex::new(String::new());
+    std::panic::set_hook(Box::new(|panic| {
+        drop(PANIC.lock().map(|mut last| *last = panic.to_string()))
+    }));
+    let status =
+        std::panic::catch_unwind(|| obey(Arguments::parse().command)).unwrap_or_else(|_| {
+            let fault = Diagnostic::general(
+                "internal error: this is a fault in Runoff, and nothing was written",
+            )
+            .note(PANIC.lock().map(|last| last.replace('\n', " ")).unwrap_or_default())
+            .hint("please report it, with the files if you can share them");
+            messages::show(&Definition::default(), &[fault]);
+            Status::Failed
+        });
+    ExitCode::from(status as u8)
+}
+
+fn obey(command: Command) -> Status {
     let mut session = Session::default();
-    let done = match Arguments::parse().command {
+    let done = match command {
         Command::Build { input, output } => session.build(&input, output),
-        Command::Eval { input, names, format } => session.show(&input, &names, |out, results, _| match format {
-            Format::Table => table::write(out, results),
-            Format::Csv => listing::csv(out, results),
-            Format::Json => listing::json(out, results),
-        }),
+        Command::Eval { input, names, format } => {
+            session.show(&input, &names, |out, results, _| match format {
+                Format::Table => table::write(out, results),
+                Format::Csv => listing::csv(out, results),
+                Format::Json => listing::json(out, results),
+            })
+        }
         Command::Check { input } => session.show(&input, &[], report),
         Command::Explain(explain) => explain.run(&mut session),
         Command::Verify(verify) => verify.run(&mut session),
     };
     session.say(&Definition::default(), done.err().as_slice());
-    ExitCode::from(session.status as u8)
+    session.status
 }
 
 impl Session {
     fn run(&self, Input { file, settings }: &Input, names: &[String]) -> Run {
-        let overrides = Overrides { inputs: settings.set.clone(), data: settings.data.clone(), ..Overrides::default() };
+        let overrides = Overrides {
+            inputs: settings.set.clone(),
+            data: settings.data.clone(),
+            ..Overrides::default()
+        };
         Run::new(&self.disk, file, &overrides, names)
     }
 
@@ -165,13 +191,17 @@ impl Session {
         write: impl FnOnce(&mut dyn Write, &Results, &[Diagnostic]) -> std::io::Result<()>,
     ) -> Result<(), Diagnostic> {
         let run = self.run(input, names);
-        let done = run.results.as_ref().map_or(Ok(()), |results| print(|out| write(out, results, &run.diagnostics)));
+        let done = run
+            .results
+            .as_ref()
+            .map_or(Ok(()), |results| print(|out| write(out, results, &run.diagnostics)));
         self.say(&run.definition, &run.diagnostics);
         done
     }
 
     fn build(&mut self, input: &Input, output: Option<PathBuf>) -> Result<(), Diagnostic> {
-        let (mut run, path) = (self.run(input, &[]), output.unwrap_or_else(|| input.file.with_extension("xlsx")));
+        let (mut run, path) =
+            (self.run(input, &[]), output.unwrap_or_else(|| input.file.with_extension("xlsx")));
         let bytes = run.draft(&self.disk).map(|draft| draft?.bytes());
         run.diagnostics.extend(bytes.as_ref().and_then(|bytes| bytes.as_ref().err()).cloned());
         self.say(&run.definition, &run.diagnostics);
@@ -191,7 +221,8 @@ impl Session {
         }
         let mut run = self.run(input, &[]);
         let manifest = run.draft(&self.disk).map(|draft| draft.map(|draft| draft.manifest()));
-        run.diagnostics.extend(manifest.as_ref().and_then(|manifest| manifest.as_ref().err()).cloned());
+        run.diagnostics
+            .extend(manifest.as_ref().and_then(|manifest| manifest.as_ref().err()).cloned());
         run.diagnostics.retain(Diagnostic::is_error);
         self.say(&run.definition, &run.diagnostics);
         Ok(manifest.and_then(Result::ok))
@@ -199,12 +230,15 @@ impl Session {
 
     fn manifest_in(&mut self, path: &Path, settings: &Settings) -> Result<Manifest, Diagnostic> {
         if !settings.is_empty() {
-            let error = Diagnostic::general("`--set` and `--data` apply to a definition, not to a workbook");
+            let error = Diagnostic::general(
+                "`--set` and `--data` apply to a definition, not to a workbook",
+            );
             return Err(error.hint("name the `.exh` file"));
         }
         let built = record::open(&self.disk, path)?;
         if let edits @ 1.. = crate::review::verify::verify(&built).changes.len() {
-            let message = format!("`{}` has {} since it was built", path.display(), counted(edits, "change"));
+            let message =
+                format!("`{}` has {} since it was built", path.display(), counted(edits, "change"));
             let warning = Diagnostic::new(Severity::Warning, None, message)
                 .note("the figures and addresses here are those of the build")
                 .hint("`runoff verify` lists the changes");

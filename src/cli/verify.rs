@@ -27,8 +27,11 @@ pub struct Verify {
 impl Verify {
     pub fn run(&self, session: &mut Session) -> Result<(), Diagnostic> {
         if self.against.is_none() && !self.settings.is_empty() {
-            let error = Diagnostic::general("`--set` and `--data` apply to the definition of `--against`");
-            return Err(error.hint("leave them out: a workbook holds the options that it was built with"));
+            let error =
+                Diagnostic::general("`--set` and `--data` apply to the definition of `--against`");
+            return Err(
+                error.hint("leave them out: a workbook holds the options that it was built with")
+            );
         }
         let built = record::open(&session.disk, &self.book)?;
         let mut report = verify::verify(&built);
@@ -44,7 +47,10 @@ impl Verify {
             })?,
         };
         let mut differences = named::compare(&due, &built.manifest);
-        for difference in differences.iter_mut().filter(|change| change.kind == Kind::Result && self.against.is_none()) {
+        for difference in differences
+            .iter_mut()
+            .filter(|change| change.kind == Kind::Result && self.against.is_none())
+        {
             difference.what = "the workbook's own definition and data do not give this".into();
         }
         report.changes.extend(differences);

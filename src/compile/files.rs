@@ -22,14 +22,14 @@ pub struct Definition {
     pub(super) library: Vec<Statement>,
     pub(super) settings: Vec<Setting>,
     pub(super) data: Vec<(String, PathBuf)>,
- pub(super) readings: Option<Vec<Reading>>,
+    pub(super) readings: Option<Vec<Reading>>,
 }
 
 pub struct File {
     pub path: PathBuf,
- /// Its path from the folder of the definition, which is the same on every machine.
- pub name: String,
- pub text: String,
+    /// Its path from the folder of the definition, which is the same on every machine.
+    pub name: String,
+    pub text: String,
     pub kind: FileKind,
 }
 
@@ -47,10 +47,10 @@ pub struct Overrides {
     pub inputs: Vec<String>,
     /// Other files for sources, by the source's name.
     pub data: Vec<(String, PathBuf)>,
- /// The data that a workbook holds. With it no source's file is opened.
- pub readings: Option<Vec<Reading>>,
- /// The names and texts of the library that a workbook was built with.
- pub library: Option<Vec<(String, String)>>,
+    /// The data that a workbook holds. With it no source's file is opened.
+    pub readings: Option<Vec<Reading>>,
+    /// The names and texts of the library that a workbook was built with.
+    pub library: Option<Vec<(String, String)>>,
 }
 
 pub(super) struct Setting {
@@ -68,17 +68,22 @@ impl Definition {
         path: &Path,
         overrides: &Overrides,
     ) -> (Self, Vec<Diagnostic>) {
-        let mut definition =
-            Self { data: overrides.data.clone(), readings: overrides.readings.clone(), is_complete: true, ..Self::default() };
+        let mut definition = Self {
+            data: overrides.data.clone(),
+            readings: overrides.readings.clone(),
+            is_complete: true,
+            ..Self::default()
+        };
         let mut errors = vec![];
         let name = Path::new(path.file_name().unwrap_or_default());
- definition.include(project, (path, name), None, &mut vec![], &mut errors);
+        definition.include(project, (path, name), None, &mut vec![], &mut errors);
         let library: Vec<(&str, &str)> = match &overrides.library {
- Some(files) => files.iter().map(|(name, text)| (&**name, &**text)).collect(),
- None => crate::library::FILES.to_vec(),
-};
-for (name, text) in library {
-            let file = definition.add(Path::new("library").join(name), name, text, FileKind::Library);
+            Some(files) => files.iter().map(|(name, text)| (&**name, &**text)).collect(),
+            None => crate::library::FILES.to_vec(),
+        };
+        for (name, text) in library {
+            let file =
+                definition.add(Path::new("library").join(name), name, text, FileKind::Library);
             let (statements, mistakes) = syntax::parse(file, text);
             definition.library.extend(statements);
             errors.extend(mistakes);
@@ -94,25 +99,35 @@ for (name, text) in library {
     }
 
     /// The user's files, the one that was asked for first.
-pub fn own_files(&self) -> impl Iterator<Item = &File> { self.files.iter().filter(|file| file.kind == FileKind::User) }
+    pub fn own_files(&self) -> impl Iterator<Item = &File> {
+        self.files.iter().filter(|file| file.kind == FileKind::User)
+    }
 
-pub fn library_files(&self) -> impl Iterator<Item = &File> { self.files.iter().filter(|file| file.kind == FileKind::Library) }
+    pub fn library_files(&self) -> impl Iterator<Item = &File> {
+        self.files.iter().filter(|file| file.kind == FileKind::Library)
+    }
 
-pub fn settings_as_written(&self) -> impl Iterator<Item = &str> { self.settings.iter().map(|setting| setting.written.as_str()) }
+    pub fn settings_as_written(&self) -> impl Iterator<Item = &str> {
+        self.settings.iter().map(|setting| setting.written.as_str())
+    }
 
-/// The sources that are read from other files than their own, with those files' names.
-pub fn other_data(&self) -> Vec<(String, String)> {
- let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
- self.data.iter().map(|(source, path)| (source.clone(), name(path))).collect()
-}
+    /// The sources that are read from other files than their own, with those files' names.
+    pub fn other_data(&self) -> Vec<(String, String)> {
+        let name =
+            |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        self.data.iter().map(|(source, path)| (source.clone(), name(path))).collect()
+    }
 
-/// "review.exh, line 12"
-pub fn line_of(&self, span: Span) -> String {
- let File { name, text, .. } = self.file(span.file);
- format!("{name}, line {}", text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1)
-}
+    /// "review.exh, line 12"
+    pub fn line_of(&self, span: Span) -> String {
+        let File { name, text, .. } = self.file(span.file);
+        format!(
+            "{name}, line {}",
+            text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1
+        )
+    }
 
-pub(super) fn is_library(&self, span: Span) -> bool {
+    pub(super) fn is_library(&self, span: Span) -> bool {
         self.file(span.file).kind == FileKind::Library
     }
 
@@ -130,7 +145,8 @@ pub(super) fn is_library(&self, span: Span) -> bool {
     fn include(
         &mut self,
         project: &dyn Project,
-        (path, name): (&Path, &Path), import: Option<Span>,
+        (path, name): (&Path, &Path),
+        import: Option<Span>,
         importing: &mut Vec<PathBuf>,
         errors: &mut Vec<Diagnostic>,
     ) {
@@ -157,16 +173,16 @@ pub(super) fn is_library(&self, span: Span) -> bool {
             }
         };
         let name = tidy(name).to_string_lossy().replace('\\', "/");
-let file = self.add(path.to_owned(), &name, &text, FileKind::User);
+        let file = self.add(path.to_owned(), &name, &text, FileKind::User);
         let (statements, mistakes) = syntax::parse(file, &text);
         errors.extend(mistakes);
         importing.push(identity);
         for statement in statements {
             match statement {
                 Statement::Import(other) => {
-let path = self.beside(file, &other.text);
-let name = Path::new(&name).with_file_name(other.text.replace('\\', "/"));
-self.include(project, (&path, &name), Some(other.span), importing, errors);
+                    let path = self.beside(file, &other.text);
+                    let name = Path::new(&name).with_file_name(other.text.replace('\\', "/"));
+                    self.include(project, (&path, &name), Some(other.span), importing, errors);
                 }
                 statement => self.statements.push(statement),
             }

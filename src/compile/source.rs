@@ -19,11 +19,11 @@ use crate::syntax::{self, Expr, Form, Keyword, Shape, Word};
 pub struct Source<'a> {
     pub statement: &'a syntax::Source,
     dataset: Option<Dataset>,
- /// In place of a dataset: what a workbook holds.
- recorded: Option<&'a Reading>,
- /// The file as the project finds it, and as a reader sees it.
- file: Option<(PathBuf, String)>,
- laid: Option<Compiled<Laid>>,
+    /// In place of a dataset: what a workbook holds.
+    recorded: Option<&'a Reading>,
+    /// The file as the project finds it, and as a reader sees it.
+    file: Option<(PathBuf, String)>,
+    laid: Option<Compiled<Laid>>,
 }
 
 /// A source on its axes.
@@ -66,24 +66,28 @@ impl<'a> Compiler<'a> {
         }
         let (mut requests, mut operands) = (vec![], IndexMap::new());
         for source in 0..self.sources.len() {
-let statement = self.sources[source].statement;
+            let statement = self.sources[source].statement;
             let mut constants = IndexMap::new();
             for option in &statement.options {
                 self.gather_constants(&option.value, &mut constants, &mut operands);
             }
             let other = self.definition.data.iter().rfind(|(name, _)| *name == statement.name.text);
             let (path, shown_path) = match other {
-                Some((_, path)) => (path.clone(), path.file_name().unwrap_or_default().to_string_lossy().into_owned()),
-None => {
+                Some((_, path)) => (
+                    path.clone(),
+                    path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+                ),
+                None => {
                     let Word { text, span } = &statement.path;
                     (self.definition.beside(span.file, text), text.clone())
                 }
             };
             self.sources[source].file = Some((path.clone(), shown_path.clone()));
-requests.push(Request { source: statement, path, shown_path, valuation, constants }); }
-if let Some(readings) = &self.definition.readings {
-  return self.take_readings(readings);
-}
+            requests.push(Request { source: statement, path, shown_path, valuation, constants });
+        }
+        if let Some(readings) = &self.definition.readings {
+            return self.take_readings(readings);
+        }
         for (source, result) in data::read(project, &requests).into_iter().enumerate() {
             match result {
                 Ok(mut dataset) => {
@@ -101,17 +105,18 @@ if let Some(readings) = &self.definition.readings {
     }
 
     fn take_readings(&mut self, readings: &'a [Reading]) {
- for source in &mut self.sources {
-  let syntax::Source { name, by, .. } = source.statement;
-  source.recorded = readings.iter().find(|own| own.name == name.text && own.axes.len() == by.len());
-  if source.recorded.is_none() {
-    let message = format!("the workbook holds no data for `{}`", name.text);
-    self.finished.diagnostics.push(Diagnostic::error(name.span, message));
-  }
- }
-}
+        for source in &mut self.sources {
+            let syntax::Source { name, by, .. } = source.statement;
+            source.recorded =
+                readings.iter().find(|own| own.name == name.text && own.axes.len() == by.len());
+            if source.recorded.is_none() {
+                let message = format!("the workbook holds no data for `{}`", name.text);
+                self.finished.diagnostics.push(Diagnostic::error(name.span, message));
+            }
+        }
+    }
 
-/// The inputs and literal workings that an option names.
+    /// The inputs and literal workings that an option names.
     fn gather_constants(
         &mut self,
         formula: &Expr,
@@ -146,10 +151,13 @@ if let Some(readings) = &self.definition.readings {
         name: &Word,
     ) -> Compiled<(IndexSet<Scalar>, bool)> {
         let recorded = self.sources.iter().filter(|_| scope == WORKBOOK);
-let recorded = recorded.filter_map(|source| source.recorded?.axes.get(source.naming(&name.text)?.1));
-let recorded: IndexSet<Scalar> = recorded.flatten().cloned().collect();
-if !recorded.is_empty() { return Ok((recorded, false)); }
-let of_shape = |shape| {
+        let recorded =
+            recorded.filter_map(|source| source.recorded?.axes.get(source.naming(&name.text)?.1));
+        let recorded: IndexSet<Scalar> = recorded.flatten().cloned().collect();
+        if !recorded.is_empty() {
+            return Ok((recorded, false));
+        }
+        let of_shape = |shape| {
             let sources = self
                 .sources
                 .iter()
@@ -203,18 +211,27 @@ let of_shape = |shape| {
         }
         let labels = |axis: &AxisId| self.graph[*axis].labels.iter().cloned().collect::<Vec<_>>();
         let labels: Vec<Vec<Scalar>> = axes.iter().map(labels).collect();
-let lists: Vec<&[Scalar]> = labels.iter().map(Vec::as_slice).collect();
-let (arranged, report, sha256) = match &self.sources[source] {
- Source { dataset: Some(dataset), .. } => (dataset.arrange(&lists), dataset.report.clone(), String::new()),
- Source { recorded: Some(reading), .. } => {
-   let unknown = |label: Scalar| {
-     let message = format!("the workbook's data has the label {}, which its axis lacks", label.literal());
-     vec![Diagnostic::error(statement.name.span, message)]
-   };
-   (reading.arrange(&lists).map_err(unknown), reading.report.clone(), reading.sha256.clone())
- }
- _ => return Err(Reported),
-};
+        let lists: Vec<&[Scalar]> = labels.iter().map(Vec::as_slice).collect();
+        let (arranged, report, sha256) = match &self.sources[source] {
+            Source { dataset: Some(dataset), .. } => {
+                (dataset.arrange(&lists), dataset.report.clone(), String::new())
+            }
+            Source { recorded: Some(reading), .. } => {
+                let unknown = |label: Scalar| {
+                    let message = format!(
+                        "the workbook's data has the label {}, which its axis lacks",
+                        label.literal()
+                    );
+                    vec![Diagnostic::error(statement.name.span, message)]
+                };
+                (
+                    reading.arrange(&lists).map_err(unknown),
+                    reading.report.clone(),
+                    reading.sha256.clone(),
+                )
+            }
+            _ => return Err(Reported),
+        };
         let Arranged { columns, incremental, calendar, warnings } = arranged.map_err(|errors| {
             self.finished.diagnostics.extend(errors);
             Reported
@@ -222,8 +239,16 @@ let (arranged, report, sha256) = match &self.sources[source] {
         self.finished.diagnostics.extend(warnings);
         let (name, label) = (&statement.name.text, self.sources[source].label());
         let sound = columns.iter().filter(|column| column.cells.is_ok()).cloned().collect();
-let reading = Reading { name: name.clone(), sha256, axes: labels, columns: sound, incremental, calendar, report };
-let mut laid = Laid { axes, columns: IndexMap::new(), reading: Rc::new(reading) };
+        let reading = Reading {
+            name: name.clone(),
+            sha256,
+            axes: labels,
+            columns: sound,
+            incremental,
+            calendar,
+            report,
+        };
+        let mut laid = Laid { axes, columns: IndexMap::new(), reading: Rc::new(reading) };
         for column in columns {
             let (name, label) = match statement.shape {
                 Shape::Table => {
@@ -322,13 +347,15 @@ let mut laid = Laid { axes, columns: IndexMap::new(), reading: Rc::new(reading) 
         let laid = self.lay(source)?;
         let source = &self.sources[source];
         let (path, file) = source.file.clone().ok_or(Reported)?;
-Ok(graph::Source {
+        Ok(graph::Source {
             name: source.statement.name.text.clone(),
             label: source.label(),
             axes: laid.axes,
             is_triangle: source.statement.shape == Shape::Triangle,
             values: laid.columns.into_values().flatten().collect(),
-            path, file, reading: Reading::clone(&laid.reading),
+            path,
+            file,
+            reading: Reading::clone(&laid.reading),
         })
     }
 }

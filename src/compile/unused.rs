@@ -7,9 +7,12 @@ use crate::syntax::{ExhibitBody, Expr, Form, Statement, TotalRule, ValueDef};
 
 impl Compiler<'_> {
     pub(super) fn check_unused_routines(&mut self) {
-        let calls: Vec<&str> = self.scopes.iter().filter_map(|scope| Some(scope.call?.name)).collect();
+        let calls: Vec<&str> =
+            self.scopes.iter().filter_map(|scope| Some(scope.call?.name)).collect();
         let routines: Vec<Routine> = self.scopes[WORKBOOK.0].routines.values().copied().collect();
-        for routine in routines.into_iter().filter(|routine| !calls.contains(&&*routine.name().text)) {
+        for routine in
+            routines.into_iter().filter(|routine| !calls.contains(&&*routine.name().text))
+        {
             let (mut names, mut formulas): (Vec<&str>, Vec<&Expr>) = (vec![], vec![]);
             let (parameters, body) = match routine {
                 Routine::Function(function) => {
@@ -17,12 +20,15 @@ impl Compiler<'_> {
                     (&function.parameters[..], &function.body[..])
                 }
                 Routine::Template(template) => match &template.body {
-                    ExhibitBody::Items { members, .. } => (template.parameters.as_deref().unwrap_or_default(), &members[..]),
+                    ExhibitBody::Items { members, .. } => {
+                        (template.parameters.as_deref().unwrap_or_default(), &members[..])
+                    }
                     ExhibitBody::Derived(_) => continue,
                 },
             };
             for parameter in parameters {
-                names.extend(parameter.axes.iter().chain([&parameter.name]).map(|name| &*name.text));
+                names
+                    .extend(parameter.axes.iter().chain([&parameter.name]).map(|name| &*name.text));
                 formulas.extend(&parameter.default);
             }
             for statement in body {
@@ -37,23 +43,38 @@ impl Compiler<'_> {
                     _ => {}
                 }
             }
-            names.extend(self.scopes[WORKBOOK.0].values.keys().chain(&self.scopes[WORKBOOK.0].broken));
+            names.extend(
+                self.scopes[WORKBOOK.0].values.keys().chain(&self.scopes[WORKBOOK.0].broken),
+            );
             self.check_names(formulas, &names);
         }
     }
 
     fn check_names(&mut self, mut formulas: Vec<&Expr>, names: &[&str]) {
-        let routines: Vec<&str> = self.routine_names(WORKBOOK).into_iter().chain(builtin::names()).collect();
+        let routines: Vec<&str> =
+            self.routine_names(WORKBOOK).into_iter().chain(builtin::names()).collect();
         while let Some(formula) = formulas.pop() {
             let error = match &formula.form {
                 Form::Member(group, _) if matches!(group.form, Form::Name(_)) => continue,
                 // `vary:` brings a new name into its call.
-                Form::Call(_, arguments) if arguments.iter().any(|a| a.name.as_ref().is_some_and(|name| name.text == "vary")) => continue,
-                Form::Name(name) if !names.contains(&&**name) => {
-                    Some(Diagnostic::error(formula.span, format!("nothing is called `{name}`")).suggest(name, names))
+                Form::Call(_, arguments)
+                    if arguments
+                        .iter()
+                        .any(|a| a.name.as_ref().is_some_and(|name| name.text == "vary")) =>
+                {
+                    continue;
                 }
-                Form::Call(name, _) if !routines.contains(&&*name.text) && !names.contains(&&*name.text) => {
-                    let error = Diagnostic::error(name.span, format!("no function is called `{}`", name.text));
+                Form::Name(name) if !names.contains(&&**name) => Some(
+                    Diagnostic::error(formula.span, format!("nothing is called `{name}`"))
+                        .suggest(name, names),
+                ),
+                Form::Call(name, _)
+                    if !routines.contains(&&*name.text) && !names.contains(&&*name.text) =>
+                {
+                    let error = Diagnostic::error(
+                        name.span,
+                        format!("no function is called `{}`", name.text),
+                    );
                     Some(error.suggest(&name.text, &routines))
                 }
                 _ => None,
@@ -69,5 +90,9 @@ fn formulas_of(value: &ValueDef) -> impl Iterator<Item = &Expr> {
         TotalRule::Formula(formula) => Some(formula),
         _ => None,
     });
-    value.formula.iter().chain(value.exceptions.iter().map(|exception| &exception.value)).chain(total)
+    value
+        .formula
+        .iter()
+        .chain(value.exceptions.iter().map(|exception| &exception.value))
+        .chain(total)
 }

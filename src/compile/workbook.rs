@@ -57,7 +57,7 @@ impl<'a> Compiler<'a> {
             }
         }
         self.check_unused_routines();
-let findings = std::mem::take(&mut self.frame().findings);
+        let findings = std::mem::take(&mut self.frame().findings);
         self.finished.extend(findings);
         self.open_arguments();
         let checks = self.finish_checks();

@@ -194,7 +194,7 @@ impl Dataset {
         let calendar =
             Calendar::new(origins, ages, &latest_ages(origins.len(), filled), triangle.timing);
         let (mut values, mut places) = (vec![None; layout.size], vec![None; layout.size]);
- if let Some((until, entry)) = triangle.zero_until.zip(triangle.entries.first()) {
+        if let Some((until, entry)) = triangle.zero_until.zip(triangle.entries.first()) {
             let shift = calendar.step(origin_at[entry.origin], age_at[entry.age])
                 - triangle.calendar.step(entry.origin, entry.age);
             for (at, value) in values.iter_mut().enumerate() {
@@ -208,11 +208,17 @@ impl Dataset {
         for entry in &triangle.entries {
             let own = triangle.segments[entry.segment].iter().chain([&entry.origin, &entry.age]);
             let offset = layout.offset(own);
-(values[offset], places[offset]) = (Some(Scalar::Number(entry.amount)), Some(entry.place));
+            (values[offset], places[offset]) =
+                (Some(Scalar::Number(entry.amount)), Some(entry.place));
         }
         let cells = Ok(Cells { kind: Kind::Number, values, percent: false });
         Ok(Arranged {
-            columns: vec![Column { name: self.name.clone(), heading: self.name.clone(), cells, places }],
+            columns: vec![Column {
+                name: self.name.clone(),
+                heading: self.name.clone(),
+                cells,
+                places,
+            }],
             incremental: triangle.incremental,
             calendar: Some(calendar),
             warnings: self.blank_increments(triangle).into_iter().collect(),

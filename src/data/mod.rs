@@ -128,8 +128,8 @@ pub struct Column {
     pub heading: String,
     /// A column with bad cells is an error only if a formula uses it.
     pub cells: Result<Cells, Vec<Diagnostic>>,
- /// Where in the file each cell was read. A sum of rows has the place of the first.
- pub places: Vec<Option<Place>>,
+    /// Where in the file each cell was read. A sum of rows has the place of the first.
+    pub places: Vec<Option<Place>>,
 }
 
 /// A value for each combination of labels; the last axis runs fastest.

@@ -22,7 +22,8 @@ pub struct Reading {
 impl Reading {
     /// Lays the values on other labels. The error is one that has values and is not among them.
     pub fn arrange(&self, axes: &[&[Scalar]]) -> Result<Arranged, Scalar> {
-        let known: Vec<IndexSet<&Scalar>> = axes.iter().map(|labels| labels.iter().collect()).collect();
+        let known: Vec<IndexSet<&Scalar>> =
+            axes.iter().map(|labels| labels.iter().collect()).collect();
         let size = axes.iter().map(|labels| labels.len()).product();
         let target = |mut cell: usize| {
             let (mut offset, mut stride) = (0, 1);
@@ -37,9 +38,12 @@ impl Reading {
         for column in &self.columns {
             let Ok(cells) = &column.cells else { continue };
             let (mut values, mut places) = (vec![None; size], vec![None; size]);
-            for (cell, value) in cells.values.iter().enumerate().filter(|(_, value)| value.is_some()) {
+            for (cell, value) in
+                cells.values.iter().enumerate().filter(|(_, value)| value.is_some())
+            {
                 let offset = target(cell)?;
-                (values[offset], places[offset]) = (value.clone(), column.places.get(cell).copied().flatten());
+                (values[offset], places[offset]) =
+                    (value.clone(), column.places.get(cell).copied().flatten());
             }
             let (name, heading) = (column.name.clone(), column.heading.clone());
             columns.push(Column { name, heading, cells: Ok(Cells { values, ..*cells }), places });

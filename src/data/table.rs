@@ -49,7 +49,10 @@ pub fn read(job: &Job, block: &Block, grid: &Grid, site: &Site) -> Outcome<Datas
             column.cells = fail(twice_named(first, heading, site));
         } else if !name.is_empty() {
             let cells = reading.cells(&rows, at);
-let places = rows.iter().map(|(row, _)| Some(Place { row: *row, column: heading.column })).collect();
+            let places = rows
+                .iter()
+                .map(|(row, _)| Some(Place { row: *row, column: heading.column }))
+                .collect();
             columns.insert(
                 name.clone(),
                 (heading, Column { name, heading: heading.text.clone(), cells, places }),

@@ -126,9 +126,9 @@ pub struct Source {
     /// A table's columns, or a triangle after its increments if the file holds those.
     pub values: Vec<NodeId>,
     /// Where the project finds its file, and what a reader sees it called.
- pub path: std::path::PathBuf,
- pub file: String,
- pub reading: Reading,
+    pub path: std::path::PathBuf,
+    pub file: String,
+    pub reading: Reading,
 }
 
 #[derive(Clone, Debug)]

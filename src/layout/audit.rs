@@ -24,11 +24,18 @@ impl Book<'_> {
 
     fn section(&mut self, sheet: usize, title: &str) {
         self.skip(sheet, usize::from(self.cursor(sheet).row > self.sheets[sheet].heading_rows));
-        let (at, look) = (self.skip(sheet, 1), Look { rule: Rule::Below, ..Look::of(Style::Heading) });
+        let (at, look) =
+            (self.skip(sheet, 1), Look { rule: Rule::Below, ..Look::of(Style::Heading) });
         self.put(at, Content::text(title), look).width = 2;
     }
 
-    fn fact(&mut self, sheet: usize, label: impl Into<Content>, content: impl Into<Content>, look: Look) {
+    fn fact(
+        &mut self,
+        sheet: usize,
+        label: impl Into<Content>,
+        content: impl Into<Content>,
+        look: Look,
+    ) {
         let (at, label) = (self.skip(sheet, 1), label.into());
         let style = if matches!(label, Content::Link(..)) { Style::Link } else { Style::Faint };
         self.put(at, label, Look::of(style));
@@ -40,14 +47,20 @@ impl Book<'_> {
     }
 
     fn warnings(&self) -> Vec<&Diagnostic> {
-        self.dossier.diagnostics.iter().filter(|finding| finding.severity == Severity::Warning).collect()
+        self.dossier
+            .diagnostics
+            .iter()
+            .filter(|finding| finding.severity == Severity::Warning)
+            .collect()
     }
 
     fn draw_cover(&mut self) {
         let (model, mut contents) = (self.model, (0..self.sheets.len()).collect::<Vec<_>>());
         contents.sort_by_key(|sheet| self.sheets[*sheet].part);
-        let (cover, sheet) = (&model.cover, self.open_sheet(Part::Cover, "Cover", &model.cover.title));
-        let files: indexmap::IndexSet<&str> = model.sources.iter().map(|source| &*source.file).collect();
+        let (cover, sheet) =
+            (&model.cover, self.open_sheet(Part::Cover, "Cover", &model.cover.title));
+        let files: indexmap::IndexSet<&str> =
+            model.sources.iter().map(|source| &*source.file).collect();
         let facts = [
             ("Purpose", cover.purpose.clone()),
             ("Author", cover.author.clone()),
@@ -63,21 +76,49 @@ impl Book<'_> {
             None => self.say(sheet, "Status", "No checks are defined"),
         }
         if let count @ 1.. = self.warnings().len() {
-            self.say(sheet, "Warnings", format!("{} at the build, listed on Audit", counted(count, "warning")));
+            self.say(
+                sheet,
+                "Warnings",
+                format!("{} at the build, listed on Audit", counted(count, "warning")),
+            );
         }
         self.section(sheet, "Contents");
         for other in contents {
             let (name, about) = (self.sheets[other].name.clone(), self.about(other));
-            self.say(sheet, Content::Link(name, Address { sheet: other, row: 0, column: 0 }), about);
+            self.say(
+                sheet,
+                Content::Link(name, Address { sheet: other, row: 0, column: 0 }),
+                about,
+            );
         }
         let start = self.cursor(sheet);
         self.section(sheet, "How to read a cell");
         let key = [
-            ("1,048", Ink::Typed, false, "Data or an assumption. Type over it, and the workbook recalculates"),
-            ("2,781", Ink::Plain, false, "A formula, or a figure that follows from the labels alone"),
-            ("6.500", Ink::Typed, true, "A judgement. Its reason stands under the table, and on Judgements"),
+            (
+                "1,048",
+                Ink::Typed,
+                false,
+                "Data or an assumption. Type over it, and the workbook recalculates",
+            ),
+            (
+                "2,781",
+                Ink::Plain,
+                false,
+                "A formula, or a figure that follows from the labels alone",
+            ),
+            (
+                "6.500",
+                Ink::Typed,
+                true,
+                "A judgement. Its reason stands under the table, and on Judgements",
+            ),
             ("11.550", Ink::Struck, true, "Left out of the averages"),
-            ("18,868", Ink::Stored, false, "Stored at the build. A check turns STALE if it no longer holds"),
+            (
+                "18,868",
+                Ink::Stored,
+                false,
+                "Stored at the build. A check turns STALE if it no longer holds",
+            ),
         ];
         for (sample, ink, marked, meaning) in key {
             let at = self.skip(sheet, 1);
@@ -96,11 +137,18 @@ impl Book<'_> {
                 title.strip_prefix(&format!("{}: ", own.name)).unwrap_or(&title).to_owned()
             }
             Part::Inputs => "Assumptions, each with its reason".into(),
-            Part::Judgements => format!("{} from a formula, each with its reason", counted(self.plan.judgements.len(), "departure")),
+            Part::Judgements => format!(
+                "{} from a formula, each with its reason",
+                counted(self.plan.judgements.len(), "departure")
+            ),
             Part::Data => counted(self.model.sources.len(), "source"),
             Part::Workings => "Steps that no exhibit shows".into(),
-            Part::Checks => format!("{}, recalculated live", counted(self.plan.checks.len(), "check")),
-            Part::Audit => "Fingerprints of the definitions and the data, control totals and warnings".into(),
+            Part::Checks => {
+                format!("{}, recalculated live", counted(self.plan.checks.len(), "check"))
+            }
+            Part::Audit => {
+                "Fingerprints of the definitions and the data, control totals and warnings".into()
+            }
             Part::Definitions => "The text that this workbook was built from".into(),
         }
     }
@@ -115,7 +163,11 @@ impl Book<'_> {
             for (number, line) in (1..).zip(file.text.trim_start_matches('\u{feff}').lines()) {
                 let (at, line) = (self.skip(sheet, 1), &line[..line.floor_char_boundary(8000)]);
                 self.put(at, Content::text(format!("{number}")), Look::of(Style::Faint));
-                self.put(at.offset(0, 1), Content::text(line.replace('\t', "  ")), Look::of(Style::Code));
+                self.put(
+                    at.offset(0, 1),
+                    Content::text(line.replace('\t', "  ")),
+                    Look::of(Style::Code),
+                );
             }
             self.skip(sheet, 1);
         }
@@ -123,10 +175,15 @@ impl Book<'_> {
     }
 
     fn draw_audit(&mut self, listings: &[Address]) {
-        let (definition, sheet) = (self.dossier.definition, self.open_sheet(Part::Audit, "Audit", "Audit"));
+        let (definition, sheet) =
+            (self.dossier.definition, self.open_sheet(Part::Audit, "Audit", "Audit"));
         self.section(sheet, "This workbook");
         self.say(sheet, "Built with", format!("Runoff {}", env!("CARGO_PKG_VERSION")));
-        self.say(sheet, "To test it", "The command “runoff verify” lists every cell that has changed since the build");
+        self.say(
+            sheet,
+            "To test it",
+            "The command “runoff verify” lists every cell that has changed since the build",
+        );
         for setting in definition.settings_as_written() {
             self.say(sheet, "Input set", setting);
         }
@@ -135,17 +192,33 @@ impl Book<'_> {
         }
         self.section(sheet, "Definitions, with the SHA-256 of their text");
         for (File { name, text, .. }, start) in definition.own_files().zip(listings) {
-            self.say(sheet, Content::Link(name.clone(), *start), crate::digest::of(text.as_bytes()));
+            self.say(
+                sheet,
+                Content::Link(name.clone(), *start),
+                crate::digest::of(text.as_bytes()),
+            );
         }
         for source in &self.model.sources {
             let start = self.cursor(sheet);
             self.draw_source(sheet, source);
             self.keep_together(start);
         }
-        let warnings: Vec<(String, String)> = self.warnings().into_iter().map(|warning| {
-            let place = warning.span.map(|span| definition.line_of(span)).unwrap_or_default();
-            (place, [&warning.message].into_iter().chain(&warning.notes).map(|text| capitalised(text)).collect::<Vec<_>>().join(". "))
-        }).collect();
+        let warnings: Vec<(String, String)> = self
+            .warnings()
+            .into_iter()
+            .map(|warning| {
+                let place = warning.span.map(|span| definition.line_of(span)).unwrap_or_default();
+                (
+                    place,
+                    [&warning.message]
+                        .into_iter()
+                        .chain(&warning.notes)
+                        .map(|text| capitalised(text))
+                        .collect::<Vec<_>>()
+                        .join(". "),
+                )
+            })
+            .collect();
         self.section(sheet, "Warnings at the build");
         if warnings.is_empty() {
             self.say(sheet, "None", "");
@@ -156,27 +229,47 @@ impl Book<'_> {
     fn draw_source(&mut self, sheet: usize, source: &Source) {
         let (graph, report) = (self.graph, &source.reading.report);
         self.section(sheet, &format!("Source: {}", source.label));
-        let shown: Vec<NodeId> = source.values.iter().copied().filter(|node| self.home(*node).is_some()).collect();
-        let corner = |book: &Self, node: NodeId, cell| book.homes[&node].address(graph, &Place::of(graph, node, cell));
+        let shown: Vec<NodeId> =
+            source.values.iter().copied().filter(|node| self.home(*node).is_some()).collect();
+        let corner = |book: &Self, node: NodeId, cell| {
+            book.homes[&node].address(graph, &Place::of(graph, node, cell))
+        };
         match shown.first() {
-            Some(node) => self.say(sheet, Content::Link("File".into(), corner(self, *node, 0)), &report.place),
+            Some(node) => {
+                self.say(sheet, Content::Link("File".into(), corner(self, *node, 0)), &report.place)
+            }
             None => self.say(sheet, "File", &report.place),
         }
         self.say(sheet, "SHA-256", &source.reading.sha256);
         self.say(sheet, "Read as", capitalised(&report.summary));
-        report.remarks.iter().for_each(|remark| self.say(sheet, "Guessed or ignored", capitalised(remark)));
+        report
+            .remarks
+            .iter()
+            .for_each(|remark| self.say(sheet, "Guessed or ignored", capitalised(remark)));
         for tally in &report.reconciliation {
-            let text = format!("{}, amounting to {}", counted(tally.rows as usize, "row"), grouped(tally.amount, 2));
+            let text = format!(
+                "{}, amounting to {}",
+                counted(tally.rows as usize, "row"),
+                grouped(tally.amount, 2)
+            );
             self.say(sheet, &*capitalised(&tally.what), text);
         }
         for node in shown.into_iter().filter(|node| graph[*node].kind == Kind::Number) {
             let Some(item) = graph.item(node).filter(|item| item.editable) else { continue };
             let total: f64 = self.values.cells(node).filter_map(|cell| cell.value.number()).sum();
-            let (first, last) = (corner(self, node, 0), corner(self, node, graph.cell_count(&graph[node].axes) - 1));
+            let (first, last) = (
+                corner(self, node, 0),
+                corner(self, node, graph.cell_count(&graph[node].axes) - 1),
+            );
             let what = if source.is_triangle { "All cells" } else { &item.label };
             let lead = format!("{what}: {} as read; now ", grouped(total, 2));
             if total.abs() < 1e12 {
-                self.fact(sheet, "Control total", Content::ControlTotal { lead, first, last, total }, Look::of(Style::Prose));
+                self.fact(
+                    sheet,
+                    "Control total",
+                    Content::ControlTotal { lead, first, last, total },
+                    Look::of(Style::Prose),
+                );
             }
         }
     }

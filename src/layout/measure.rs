@@ -55,8 +55,8 @@ impl Book<'_> {
             }
             Content::Sentence(sentence) => sentence.iter().map(words).collect(),
             Content::Status { count, today, .. } => today.text(*count),
-Content::Link(text, _) => text.clone(),
-Content::ControlTotal { lead, total, .. } => format!("{lead}{}", grouped(*total, 2)),
+            Content::Link(text, _) => text.clone(),
+            Content::ControlTotal { lead, total, .. } => format!("{lead}{}", grouped(*total, 2)),
         }
     }
 
@@ -94,8 +94,8 @@ Content::ControlTotal { lead, total, .. } => format!("{lead}{}", grouped(*total,
             };
             let room = (widths[columns].iter().sum::<f64>() - 1.5) * 10.0 / style.font_size();
             // Code is in a wider font.
-let room = if style == Style::Code { (room - 1.5) / 1.17 } else { room };
-let height =
+            let room = if style == Style::Code { (room - 1.5) / 1.17 } else { room };
+            let height =
                 lines(&self.shown_text(cell), room) as f64 * (style.font_size() * 1.3).ceil() + 2.0;
             if height > ROW_HEIGHT {
                 let tallest = heights.entry(cell.row).or_insert(ROW_HEIGHT);
@@ -123,7 +123,7 @@ let height =
     }
 
     /// In a sheet of so many `columns`.
-fn room_for(&self, cell: &Cell, columns: u32) -> f64 {
+    fn room_for(&self, cell: &Cell, columns: u32) -> f64 {
         if let (Content::Value(node, at) | Content::Point(node, at), Some(format)) =
             (&cell.content, &cell.look.format)
             && let Some(Scalar::Number(number)) =
@@ -137,8 +137,8 @@ fn room_for(&self, cell: &Cell, columns: u32) -> f64 {
         let whole = text.lines().map(|line| line.width()).max().unwrap_or(0) as f64;
         match cell.look.style {
             Style::Code => (whole * 1.06 + 4.0).min(116.0),
-Style::Prose if columns == 2 && cell.column == 1 => whole.min(76.0) + 4.0,
-Style::Heading if cell.width > 1 => {
+            Style::Prose if columns == 2 && cell.column == 1 => whole.min(76.0) + 4.0,
+            Style::Heading if cell.width > 1 => {
                 (whole / 2.0).max(longest_word).min(WIDEST_LABEL) + 2.0
             }
             Style::Heading if cell.column == 0 => {

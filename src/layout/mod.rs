@@ -30,9 +30,9 @@ pub struct Book<'a> {
     pub graph: &'a Graph,
     pub values: &'a Values,
     pub dossier: Dossier<'a>,
-pub sheets: Vec<Sheet>,
- /// The overall status of the checks, if there are any.
- status: Option<Content>,
+    pub sheets: Vec<Sheet>,
+    /// The overall status of the checks, if there are any.
+    status: Option<Content>,
     formats: Formats<'a>,
     plan: Plan<'a>,
     homes: FxHashMap<NodeId, Home>,
@@ -77,7 +77,9 @@ impl<'a> Book<'a> {
             model,
             graph: &model.graph,
             values,
-            dossier, sheets: vec![], status: None,
+            dossier,
+            sheets: vec![],
+            status: None,
             formats: Formats::new(&model.graph, values),
             plan: Plan::new(model, values),
             homes: FxHashMap::default(),
@@ -95,7 +97,7 @@ impl<'a> Book<'a> {
         book.draw_inputs();
         book.draw_judgements();
         book.draw_checks();
-                book
+        book
     }
 
     pub fn home(&self, node: NodeId) -> Option<&Home> {
@@ -108,13 +110,27 @@ impl<'a> Book<'a> {
     }
 
     /// The item whose formula fills a member's cells.
-pub fn definition_of(&self, member: NodeId) -> NodeId { self.plan.definition(member) }
+    pub fn definition_of(&self, member: NodeId) -> NodeId {
+        self.plan.definition(member)
+    }
 
-pub fn format_of(&self, node: NodeId) -> std::rc::Rc<str> { self.formats.of(node) }
+    pub fn format_of(&self, node: NodeId) -> std::rc::Rc<str> {
+        self.formats.of(node)
+    }
 
-/// Starts a sheet with its title and the workbook's subtitle.
+    /// Starts a sheet with its title and the workbook's subtitle.
     fn open_sheet(&mut self, part: Part, name: &str, title: &str) -> usize {
-        const REGISTERS: [&str; 9] = ["Cover", "Inputs", "Judgements", "Data", "Workings", "Checks", "Audit", "Definitions", "Runoff manifest"];
+        const REGISTERS: [&str; 9] = [
+            "Cover",
+            "Inputs",
+            "Judgements",
+            "Data",
+            "Workings",
+            "Checks",
+            "Audit",
+            "Definitions",
+            "Runoff manifest",
+        ];
         let mut taken: Vec<&str> = self.sheets.iter().map(|sheet| sheet.name.as_str()).collect();
         taken.extend(REGISTERS.iter().filter(|_| part == Part::Exhibit));
         let name = sheet_name(name, &taken);

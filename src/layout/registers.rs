@@ -26,23 +26,31 @@ impl Book<'_> {
     }
 
     /// A link to the first cell of a value, in the words of its sheet's name.
-fn link_to(&mut self, at: Address, node: Option<NodeId>) {
- if let Some(home) = node.and_then(|node| self.home(node)) {
-   let first = home.address(self.graph, &Place::default());
-   self.put(at, Content::Link(self.sheets[first.sheet].name.clone(), first), Look::of(Style::Link));
- }
-}
+    fn link_to(&mut self, at: Address, node: Option<NodeId>) {
+        if let Some(home) = node.and_then(|node| self.home(node)) {
+            let first = home.address(self.graph, &Place::default());
+            self.put(
+                at,
+                Content::Link(self.sheets[first.sheet].name.clone(), first),
+                Look::of(Style::Link),
+            );
+        }
+    }
 
-/// The first value with cells of its own whose formula names `input`.
-fn first_reader(&self, input: NodeId) -> Option<NodeId> {
- let reads = |node: &&NodeId| {
-   let precedents = self.graph.precedents(self.plan.definition(**node));
-   self.homes.contains_key(node) && self.graph.reach(&precedents, |other| !self.homes.contains_key(&other)).contains(&input)
- };
- self.plan.locations.keys().find(reads).copied()
-}
+    /// The first value with cells of its own whose formula names `input`.
+    fn first_reader(&self, input: NodeId) -> Option<NodeId> {
+        let reads = |node: &&NodeId| {
+            let precedents = self.graph.precedents(self.plan.definition(**node));
+            self.homes.contains_key(node)
+                && self
+                    .graph
+                    .reach(&precedents, |other| !self.homes.contains_key(&other))
+                    .contains(&input)
+        };
+        self.plan.locations.keys().find(reads).copied()
+    }
 
-fn prose(&mut self, at: Address, text: impl Into<String>) {
+    fn prose(&mut self, at: Address, text: impl Into<String>) {
         self.put(at, Content::text(text), Look::of(Style::Prose));
     }
 
@@ -56,9 +64,12 @@ fn prose(&mut self, at: Address, text: impl Into<String>) {
         let shapes: Vec<NodeId> = shapes.map(|check| check.condition).collect();
         let shaping = graph.reach(&shapes, |node| !matches!(graph[node].op, Op::Known(_)));
         let has_labels = inputs.iter().any(|input| !graph[*input].axes.is_empty());
-        let headings =
-            [&["Input"][..], if has_labels { &["For"] } else { &[] }, &[">Value", "Reason", "Used on"]]
-                .concat();
+        let headings = [
+            &["Input"][..],
+            if has_labels { &["For"] } else { &[] },
+            &[">Value", "Reason", "Used on"],
+        ]
+        .concat();
         let (sheet, value) = (self.open_register(Part::Inputs, 0, &headings), headings.len() - 3);
         for node in inputs {
             let (Some(item), axes) = (graph.item(node), graph.in_key_order(&graph[node].axes))
@@ -79,7 +90,7 @@ fn prose(&mut self, at: Address, text: impl Into<String>) {
             let reasons: Vec<String> =
                 item.reason.clone().or(argument).into_iter().chain(stored).collect();
             self.prose(top, item.title());
-self.link_to(top.offset(0, value + 2), self.first_reader(node));
+            self.link_to(top.offset(0, value + 2), self.first_reader(node));
             self.prose(top.offset(0, value + 1), reasons.join("\n"));
             for (row, place) in graph.places(&axes, &Place::default()).enumerate() {
                 match &axes[..] {
@@ -119,12 +130,17 @@ self.link_to(top.offset(0, value + 2), self.first_reader(node));
             self.prose(top.offset(0, 5), &judgement.reason);
             for (row, place) in cells.iter().enumerate() {
                 let look = Look { format: Some(self.formats.of(node)), ..Look::default() };
-                let labels = if axes.is_empty() { "The figure".into() } else { self.labels(&axes, place) };
-// Excel allows a sheet 65,530 links.
-match self.home(node).filter(|_| top.row as usize + row < 60_000) {
- Some(home) => self.put(top.offset(row, 2), Content::Link(labels, home.address(graph, place)), Look::of(Style::Link)),
- None => self.put(top.offset(row, 2), Content::text(labels), Look::default()),
-};
+                let labels =
+                    if axes.is_empty() { "The figure".into() } else { self.labels(&axes, place) };
+                // Excel allows a sheet 65,530 links.
+                match self.home(node).filter(|_| top.row as usize + row < 60_000) {
+                    Some(home) => self.put(
+                        top.offset(row, 2),
+                        Content::Link(labels, home.address(graph, place)),
+                        Look::of(Style::Link),
+                    ),
+                    None => self.put(top.offset(row, 2), Content::text(labels), Look::default()),
+                };
                 if values.at(graph, judgement.replaced, place).value.has_failed() {
                     self.put(
                         top.offset(row, 3),
@@ -150,12 +166,19 @@ match self.home(node).filter(|_| top.row as usize + row < 60_000) {
             sheet,
             &["Check", "Kind", ">Cells tested", ">Cells that fail", ">Result", "Tests"],
         );
-let failing = checks.iter().filter(|check| eval::verdict(self.graph, self.values, check).is_some());
-let standing = |check: &&Check| if check.force == Force::Advisory { Standing::Warned } else { Standing::Failed };
-let (first, count) = (self.cursor(sheet).offset(0, 4), checks.len() as u32);
-let content = Content::Status { first, count, today: failing.map(standing).max().unwrap_or(Standing::Passed) };
-self.status = Some(content.clone());
-self.put(status, content, Look::of(Style::Verdict)).width = 3;
+        let failing =
+            checks.iter().filter(|check| eval::verdict(self.graph, self.values, check).is_some());
+        let standing = |check: &&Check| {
+            if check.force == Force::Advisory { Standing::Warned } else { Standing::Failed }
+        };
+        let (first, count) = (self.cursor(sheet).offset(0, 4), checks.len() as u32);
+        let content = Content::Status {
+            first,
+            count,
+            today: failing.map(standing).max().unwrap_or(Standing::Passed),
+        };
+        self.status = Some(content.clone());
+        self.put(status, content, Look::of(Style::Verdict)).width = 3;
         for check in checks {
             let at = self.skip(sheet, 1);
             let kind = match (check.origin, check.force) {
@@ -169,8 +192,11 @@ self.put(status, content, Look::of(Style::Verdict)).width = 3;
                 check.context.iter().chain([&check.text]).cloned().collect::<Vec<_>>().join(": "),
             );
             self.put(at.offset(0, 1), Content::text(kind), Look::default());
-let read = self.graph.reach(&[check.condition], |node| !self.homes.contains_key(&node));
-self.link_to(at.offset(0, 5), read.into_iter().find(|node| self.homes.contains_key(node)));
+            let read = self.graph.reach(&[check.condition], |node| !self.homes.contains_key(&node));
+            self.link_to(
+                at.offset(0, 5),
+                read.into_iter().find(|node| self.homes.contains_key(node)),
+            );
             for (column, (node, style)) in
                 (2..).zip(check.tally.into_iter().zip([Style::Body, Style::Body, Style::Verdict]))
             {

@@ -17,11 +17,17 @@ pub struct Address {
 
 /// The parts of a workbook, in the order of their tabs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Part { Cover, Exhibit,
+pub enum Part {
+    Cover,
+    Exhibit,
     Inputs,
     Judgements,
     Data,
-    Workings, Checks, Audit, Definitions }
+    Workings,
+    Checks,
+    Audit,
+    Definitions,
+}
 
 pub struct Sheet {
     pub name: String,
@@ -59,29 +65,42 @@ pub enum Content {
     Point(NodeId, usize),
     /// Text with live figures in it.
     Sentence(Vec<Words>),
-/// Sums up the verdicts in a stretch of one column.
-Status { first: Address, count: u32, today: Standing },
-/// Text that leads to a cell.
-Link(String, Address),
-/// Words, then the live sum of a range.
-ControlTotal { lead: String, first: Address, last: Address, total: f64 },
+    /// Sums up the verdicts in a stretch of one column.
+    Status {
+        first: Address,
+        count: u32,
+        today: Standing,
+    },
+    /// Text that leads to a cell.
+    Link(String, Address),
+    /// Words, then the live sum of a range.
+    ControlTotal {
+        lead: String,
+        first: Address,
+        last: Address,
+        total: f64,
+    },
 }
 
 /// How a workbook's checks stand, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing { Passed, Warned, Failed, Stale }
+pub enum Standing {
+    Passed,
+    Warned,
+    Failed,
+    Stale,
+}
 
 impl Standing {
- pub fn text(self, count: u32) -> String {
-  match (self, count) {
-   (Self::Passed, 1) => "The check passes".into(),
-   (Self::Passed, _) => format!("All {count} checks pass"),
-   (Self::Warned, _) => "No check fails, but there is a WARNING".into(),
-   (Self::Failed, _) => "A check has FAILED".into(),
-   (Self::Stale, _) => "STALE: build the workbook again".into(),
-  }
- }
-
+    pub fn text(self, count: u32) -> String {
+        match (self, count) {
+            (Self::Passed, 1) => "The check passes".into(),
+            (Self::Passed, _) => format!("All {count} checks pass"),
+            (Self::Warned, _) => "No check fails, but there is a WARNING".into(),
+            (Self::Failed, _) => "A check has FAILED".into(),
+            (Self::Stale, _) => "STALE: build the workbook again".into(),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -112,9 +131,11 @@ pub enum Style {
     /// The number under a heading.
     Faint,
     /// The word that a check ends in, coloured by what it is.
-    Verdict, Link,
- /// A line of a definition.
- Code, Title,
+    Verdict,
+    Link,
+    /// A line of a definition.
+    Code,
+    Title,
     Subtitle,
     Section,
     Note,

@@ -235,8 +235,11 @@ fn describe(source: &Source) -> Vec<String> {
     let report = &source.reading.report;
     let mut lines = vec![format!("From {}: {}", report.place, report.summary)];
     // The reconciliation says what was left out.
-let is_new = |remark: &&String| report.reconciliation.is_empty() || !remark.starts_with("left out");
-lines.extend(report.remarks.iter().filter(is_new).map(|remark| crate::graph::capitalised(remark)));
+    let is_new =
+        |remark: &&String| report.reconciliation.is_empty() || !remark.starts_with("left out");
+    lines.extend(
+        report.remarks.iter().filter(is_new).map(|remark| crate::graph::capitalised(remark)),
+    );
     let tally = |tally: &crate::data::Tally| {
         let (rows, amount) = (
             crate::diagnostic::counted(tally.rows as usize, "row"),

@@ -18,7 +18,11 @@ pub type Cells<'a> = &'a mut dyn FnMut(&Reference) -> Option<Vec<Value>>;
 pub fn calculate(tokens: &[Token], cells: Cells) -> Option<Value> {
     let mut calculator = Calculator { tokens, cells };
     let result = calculator.expression(0)?.single()?;
-    calculator.tokens.is_empty().then_some(if result == Value::Missing { Value::Number(0.0) } else { result })
+    calculator.tokens.is_empty().then_some(if result == Value::Missing {
+        Value::Number(0.0)
+    } else {
+        result
+    })
 }
 
 struct Calculator<'a, 'b> {
@@ -36,8 +40,20 @@ struct Operand {
 /// A spreadsheet's error.
 type Outcome<T> = Result<T, Value>;
 
-const INFIX: [(&str, u8); 12] =
-    [("=", 1), ("<>", 1), ("<", 1), ("<=", 1), (">", 1), (">=", 1), ("&", 2), ("+", 3), ("-", 3), ("*", 4), ("/", 4), ("^", 5)];
+const INFIX: [(&str, u8); 12] = [
+    ("=", 1),
+    ("<>", 1),
+    ("<", 1),
+    ("<=", 1),
+    (">", 1),
+    (">=", 1),
+    ("&", 2),
+    ("+", 3),
+    ("-", 3),
+    ("*", 4),
+    ("/", 4),
+    ("^", 5),
+];
 
 impl Operand {
     fn of(value: Outcome<Value>) -> Self {
@@ -66,7 +82,9 @@ impl Calculator<'_, '_> {
 
     fn expression(&mut self, looser: u8) -> Option<Operand> {
         let mut left = deeper(|| self.operand())?;
-        while let Some((symbol, binding)) = INFIX.into_iter().find(|(symbol, binding)| *binding > looser && self.takes(symbol)) {
+        while let Some((symbol, binding)) =
+            INFIX.into_iter().find(|(symbol, binding)| *binding > looser && self.takes(symbol))
+        {
             left = left.with(&self.expression(binding)?, |a, b| infix(symbol, a, b))?;
         }
         Some(left)
@@ -91,16 +109,23 @@ impl Calculator<'_, '_> {
             Token::Text(text) => Operand::of(Ok(Value::Text(text.as_str().into()))),
             Token::Truth(truth) => Operand::of(Ok(Value::Truth(*truth))),
             Token::Error(error) => Operand::of(Err(Value::Error((*error).into()))),
-            Token::Reference(reference) => Operand { values: (self.cells)(reference)?, is_range: true },
+            Token::Reference(reference) => {
+                Operand { values: (self.cells)(reference)?, is_range: true }
+            }
             Token::Function(name) => function(name.trim_end_matches('('), &self.list(")")?)?,
             Token::Symbol("(") => self.expression(0).filter(|_| self.takes(")"))?,
-            Token::Symbol("{") => Operand { values: self.list("}")?.into_iter().flat_map(|item| item.values).collect(), is_range: true },
+            Token::Symbol("{") => Operand {
+                values: self.list("}")?.into_iter().flat_map(|item| item.values).collect(),
+                is_range: true,
+            },
             Token::Symbol("+") => deeper(|| self.operand())?,
-            Token::Symbol("-") => Operand::of(Ok(Value::Number(0.0))).with(&deeper(|| self.operand())?, |a, b| infix("-", a, b))?,
+            Token::Symbol("-") => Operand::of(Ok(Value::Number(0.0)))
+                .with(&deeper(|| self.operand())?, |a, b| infix("-", a, b))?,
             Token::Symbol(_) | Token::Name(_) => return None,
         };
         while self.takes("%") {
-            operand = operand.with(&Operand::of(Ok(Value::Number(100.0))), |a, b| infix("/", a, b))?;
+            operand =
+                operand.with(&Operand::of(Ok(Value::Number(100.0))), |a, b| infix("/", a, b))?;
         }
         Some(operand).filter(|operand| !operand.values.is_empty())
     }
@@ -119,7 +144,12 @@ fn number(value: &Value) -> Outcome<f64> {
         Value::Missing => Ok(0.0),
         Value::Number(number) => Ok(*number),
         Value::Truth(truth) => Ok(f64::from(u8::from(*truth))),
-        Value::Text(text) => text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| error("#VALUE!")),
+        Value::Text(text) => text
+            .trim()
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
+            .ok_or_else(|| error("#VALUE!")),
         Value::Error(_) => Err(value.clone()),
     }
 }
@@ -136,7 +166,9 @@ fn text(value: &Value) -> Outcome<String> {
 
 /// Numbers come before text, and text before truth values.
 fn order(a: &Value, b: &Value) -> Outcome<Ordering> {
-    let rank = |value: &Value| u8::from(matches!(value, Value::Text(_))) + 2 * u8::from(matches!(value, Value::Truth(_)));
+    let rank = |value: &Value| {
+        u8::from(matches!(value, Value::Text(_))) + 2 * u8::from(matches!(value, Value::Truth(_)))
+    };
     match (a, b) {
         (Value::Error(_), _) => Err(a.clone()),
         (_, Value::Error(_)) => Err(b.clone()),
@@ -167,8 +199,12 @@ fn infix(symbol: &str, a: &Value, b: &Value) -> Outcome<Value> {
 
 /// The numbers that a function such as SUM finds in its arguments.
 fn numbers(arguments: &[Operand]) -> Outcome<Vec<f64>> {
-    let counts = |argument: &Operand, value: &Value| !argument.is_range || matches!(value, Value::Number(_) | Value::Error(_));
-    let all = arguments.iter().flat_map(|argument| argument.values.iter().filter(move |value| counts(argument, value)));
+    let counts = |argument: &Operand, value: &Value| {
+        !argument.is_range || matches!(value, Value::Number(_) | Value::Error(_))
+    };
+    let all = arguments
+        .iter()
+        .flat_map(|argument| argument.values.iter().filter(move |value| counts(argument, value)));
     all.map(number).collect()
 }
 
@@ -185,7 +221,9 @@ fn paired(reducer: Reducer, a: &Operand, b: &Operand) -> Outcome<Value> {
     for pair in a.values.iter().zip(&b.values) {
         match pair {
             (Value::Number(a), Value::Number(b)) => (first.push(*a), second.push(*b)).0,
-            (fault @ Value::Error(_), _) | (_, fault @ Value::Error(_)) => return Err(fault.clone()),
+            (fault @ Value::Error(_), _) | (_, fault @ Value::Error(_)) => {
+                return Err(fault.clone());
+            }
             _ => {}
         }
     }
@@ -194,18 +232,27 @@ fn paired(reducer: Reducer, a: &Operand, b: &Operand) -> Outcome<Value> {
 
 fn sumproduct(arguments: &[Operand]) -> Outcome<Value> {
     let length = arguments.first().map_or(0, |first| first.values.len());
-    let factor = |argument: &Operand, at: usize| match argument.values.get(at).filter(|_| argument.values.len() == length) {
+    let factor = |argument: &Operand, at: usize| match argument
+        .values
+        .get(at)
+        .filter(|_| argument.values.len() == length)
+    {
         None => Err(error("#VALUE!")),
         Some(value @ (Value::Number(_) | Value::Error(_))) => number(value),
         Some(_) => Ok(0.0),
     };
-    let terms = (0..length).map(|at| arguments.iter().map(|argument| factor(argument, at)).product::<Outcome<f64>>());
+    let terms = (0..length)
+        .map(|at| arguments.iter().map(|argument| factor(argument, at)).product::<Outcome<f64>>());
     reduce(Reducer::Sum, terms.collect::<Outcome<_>>()?, &[])
 }
 
 fn logic(is_and: bool, arguments: &[Operand]) -> Outcome<Value> {
-    let counts = |argument: &Operand, value: &Value| !argument.is_range || !matches!(value, Value::Text(_) | Value::Missing);
-    let all = arguments.iter().flat_map(|argument| argument.values.iter().filter(move |value| counts(argument, value)));
+    let counts = |argument: &Operand, value: &Value| {
+        !argument.is_range || !matches!(value, Value::Text(_) | Value::Missing)
+    };
+    let all = arguments
+        .iter()
+        .flat_map(|argument| argument.values.iter().filter(move |value| counts(argument, value)));
     match &all.map(number).collect::<Outcome<Vec<f64>>>()?[..] {
         [] => Err(error("#VALUE!")),
         tests => Ok(Value::Truth(tests.iter().all(|test| (*test != 0.0) == is_and) == is_and)),
@@ -239,22 +286,34 @@ const REDUCERS: [(&str, Reducer); 11] = [
 
 fn function(name: &str, arguments: &[Operand]) -> Option<Operand> {
     if let Some((_, function)) = ELEMENTWISE.iter().find(|(own, _)| *own == name) {
-        return arguments.first()?.with(arguments.last()?, |a, b| finite(math::apply(*function, number(a)?, number(b)?)));
+        return arguments.first()?.with(arguments.last()?, |a, b| {
+            finite(math::apply(*function, number(a)?, number(b)?))
+        });
     }
-    let whole = |argument: &Operand| Some(number(&argument.single()?).map(|number| number as usize));
-    let nth = |values: &[Value], at: usize| at.checked_sub(1).and_then(|at| values.get(at).cloned()).ok_or_else(|| error("#VALUE!"));
-    let singles = |arguments: &[Operand]| arguments.iter().map(Operand::single).collect::<Option<Vec<Value>>>();
+    let whole =
+        |argument: &Operand| Some(number(&argument.single()?).map(|number| number as usize));
+    let nth = |values: &[Value], at: usize| {
+        at.checked_sub(1).and_then(|at| values.get(at).cloned()).ok_or_else(|| error("#VALUE!"))
+    };
+    let singles = |arguments: &[Operand]| {
+        arguments.iter().map(Operand::single).collect::<Option<Vec<Value>>>()
+    };
     let reducer = REDUCERS.iter().find(|(own, _)| *own == name).map(|(_, reducer)| *reducer);
     Some(Operand::of(match (name, arguments, reducer) {
         (_, [a, b], Some(reducer)) if reducer.is_paired() => paired(reducer, a, b),
-        (_, _, Some(reducer)) if !reducer.is_paired() => numbers(arguments).and_then(|numbers| reduce(reducer, numbers, &[])),
+        (_, _, Some(reducer)) if !reducer.is_paired() => {
+            numbers(arguments).and_then(|numbers| reduce(reducer, numbers, &[]))
+        }
         ("PERCENTILE", [_, level], _) => {
             let level = number(&level.single()?);
-            numbers(&arguments[..1]).and_then(|numbers| reduce(Reducer::Percentile, numbers, &[level?]))
+            numbers(&arguments[..1])
+                .and_then(|numbers| reduce(Reducer::Percentile, numbers, &[level?]))
         }
         ("SUMPRODUCT", ..) => sumproduct(arguments),
         ("AND" | "OR", ..) => logic(name == "AND", arguments),
-        ("NOT", [test], _) => return test.with(test, |test, _| Ok(Value::Truth(number(test)? == 0.0))),
+        ("NOT", [test], _) => {
+            return test.with(test, |test, _| Ok(Value::Truth(number(test)? == 0.0)));
+        }
         ("EXACT", [a, b], _) => return a.with(b, |a, b| Ok(Value::Truth(text(a)? == text(b)?))),
         ("IF", [test, yes, no], _) => {
             let (yes, no) = (yes.single()?, no.single()?);
@@ -267,7 +326,8 @@ fn function(name: &str, arguments: &[Operand]) -> Option<Operand> {
         ("INDEX", [range, at], _) => whole(at)?.and_then(|at| nth(&range.values, at)),
         ("MATCH", [wanted, list, exact], _) if whole(exact)? == Ok(0) => {
             let wanted = wanted.single()?;
-            let found = list.values.iter().position(|value| order(value, &wanted) == Ok(Ordering::Equal));
+            let found =
+                list.values.iter().position(|value| order(value, &wanted) == Ok(Ordering::Equal));
             found.map(|at| Value::Number(at as f64 + 1.0)).ok_or_else(|| error("#N/A"))
         }
         ("COUNTIF", [range, wanted], _) => {
@@ -278,9 +338,14 @@ fn function(name: &str, arguments: &[Operand]) -> Option<Operand> {
             let (value, places) = (number(&value.single()?), whole(places)?);
             value.and_then(|value| Ok(Value::Text(grouped(value, places?.min(30)).into())))
         }
-        ("DATE", [year, month, day], _) => {
-            Ok(Value::Number(Date::new(whole(year)?.ok()? as i32, whole(month)?.ok()? as u32, whole(day)?.ok()? as u32)?.serial()))
-        }
+        ("DATE", [year, month, day], _) => Ok(Value::Number(
+            Date::new(
+                whole(year)?.ok()? as i32,
+                whole(month)?.ok()? as u32,
+                whole(day)?.ok()? as u32,
+            )?
+            .serial(),
+        )),
         ("TRUE" | "FALSE", [], _) => Ok(Value::Truth(name == "TRUE")),
         ("NA", [], _) => Err(error("#N/A")),
         _ => return None,

@@ -10,6 +10,9 @@ use crate::graph::deeper;
 /// A sheet, and a place among its cells.
 pub type CellId = (usize, usize);
 
+/// A cell, or the row and column where there is none.
+type Found = Result<CellId, (u32, u32)>;
+
 /// A formula over a larger range is not followed.
 const MAX_RANGE: u64 = 2_000_000;
 
@@ -47,13 +50,23 @@ impl<'a> Recalculation<'a> {
     }
 
     /// The sheet of a reference, and each of its cells unless that is empty.
-    fn cells(&self, from: usize, reference: &Reference) -> Option<(usize, Vec<Result<CellId, (u32, u32)>>)> {
-        let named = |name: &String| self.workbook.sheets.iter().position(|sheet| sheet.name.to_lowercase() == name.to_lowercase());
+    fn cells(&self, from: usize, reference: &Reference) -> Option<(usize, Vec<Found>)> {
+        let named = |name: &String| {
+            self.workbook
+                .sheets
+                .iter()
+                .position(|sheet| sheet.name.to_lowercase() == name.to_lowercase())
+        };
         let sheet = reference.sheet.as_ref().map_or(Some(from), named)?;
-        let (rows, columns) = (reference.first.0..=reference.last.0, reference.first.1..=reference.last.1);
+        let (rows, columns) =
+            (reference.first.0..=reference.last.0, reference.first.1..=reference.last.1);
         let size = rows.size_hint().0 as u64 * columns.size_hint().0 as u64;
         let own = &self.workbook.sheets[sheet].cells;
-        let find = |place| own.binary_search_by_key(&place, |cell| (cell.row, cell.column)).map(|at| (sheet, at)).map_err(|_| place);
+        let find = |place| {
+            own.binary_search_by_key(&place, |cell| (cell.row, cell.column))
+                .map(|at| (sheet, at))
+                .map_err(|_| place)
+        };
         let places = rows.flat_map(|row| columns.clone().map(move |column| (row, column)));
         (size <= MAX_RANGE).then(|| (sheet, places.map(find).collect()))
     }
@@ -68,12 +81,18 @@ impl<'a> Recalculation<'a> {
         };
         // A circular reference finds this.
         self.results.insert(id, Outcome::Unknown);
-        let outcome = deeper(|| self.follow(id.0, &tokens(formula), before)).unwrap_or(Outcome::Unknown);
+        let outcome =
+            deeper(|| self.follow(id.0, &tokens(formula), before)).unwrap_or(Outcome::Unknown);
         self.results.insert(id, outcome.clone());
         outcome
     }
 
-    fn follow(&mut self, sheet: usize, tokens: &[Token], before: Option<&Value>) -> Option<Outcome> {
+    fn follow(
+        &mut self,
+        sheet: usize,
+        tokens: &[Token],
+        before: Option<&Value>,
+    ) -> Option<Outcome> {
         let mut has_moved = before.is_none();
         for token in tokens {
             let Token::Reference(reference) = token else { continue };
@@ -91,13 +110,24 @@ impl<'a> Recalculation<'a> {
         }
         let value = self.calculate(sheet, tokens, &|id| match self.results.get(&id) {
             Some(Outcome::Now(value)) => Some(value.clone()),
-            Some(Outcome::Unknown) => Some(self.cell(id).value.clone()).filter(|value| *value != Value::Missing),
+            Some(Outcome::Unknown) => {
+                Some(self.cell(id).value.clone()).filter(|value| *value != Value::Missing)
+            }
             _ => Some(self.unedited.get(&id).map_or(&self.cell(id).value, |value| *value).clone()),
         })?;
-        Some(if before.is_some_and(|before| agree(before, &value, 0.0, 1e-13)) { Outcome::AsBuilt } else { Outcome::Now(value) })
+        Some(if before.is_some_and(|before| agree(before, &value, 0.0, 1e-13)) {
+            Outcome::AsBuilt
+        } else {
+            Outcome::Now(value)
+        })
     }
 
-    fn calculate(&self, sheet: usize, tokens: &[Token], value: &dyn Fn(CellId) -> Option<Value>) -> Option<Value> {
+    fn calculate(
+        &self,
+        sheet: usize,
+        tokens: &[Token],
+        value: &dyn Fn(CellId) -> Option<Value>,
+    ) -> Option<Value> {
         let mut cells = |reference: &Reference| {
             let cells = self.cells(sheet, reference)?.1.into_iter();
             cells.map(|cell| cell.map_or(Some(Value::Missing), value)).collect()
@@ -116,7 +146,8 @@ impl<'a> Recalculation<'a> {
             }
             Some(value).filter(|value| *value != Value::Missing)
         };
-        let result = self.calculate(id.0, &tokens(cell.formula.as_deref().unwrap_or_default()), &cached);
+        let result =
+            self.calculate(id.0, &tokens(cell.formula.as_deref().unwrap_or_default()), &cached);
         result.is_some_and(|result| agree(&result, &cell.value, largest.get() * 1e-13, 1e-9))
     }
 }
@@ -125,10 +156,11 @@ impl<'a> Recalculation<'a> {
 /// show, and in whether a truth value is a number.
 pub fn agree(a: &Value, b: &Value, absolute: f64, relative: f64) -> bool {
     match (a, b) {
-        (Value::Number(a), Value::Number(b)) => (a - b).abs() <= absolute + relative * a.abs().max(b.abs()),
-        (Value::Truth(truth), Value::Number(number)) | (Value::Number(number), Value::Truth(truth)) => {
-            *number == f64::from(u8::from(*truth))
+        (Value::Number(a), Value::Number(b)) => {
+            (a - b).abs() <= absolute + relative * a.abs().max(b.abs())
         }
+        (Value::Truth(truth), Value::Number(number))
+        | (Value::Number(number), Value::Truth(truth)) => *number == f64::from(u8::from(*truth)),
         (Value::Text(a), Value::Text(b)) => a.replace("\r\n", "\n") == b.replace("\r\n", "\n"),
         (Value::Error(_), Value::Error(_)) => true,
         _ => a == b,

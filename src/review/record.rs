@@ -30,7 +30,8 @@ impl Project for Held<'_> {
 /// Whether a file is a zip archive, as a workbook is and a definition is not.
 pub fn is_workbook(project: &dyn Project, path: &Path) -> bool {
     let mut start = [0; 4];
-    project.open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"PK\x03\x04"
+    project.open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *b"PK\x03\x04"
 }
 
 pub fn open(project: &dyn Project, path: &Path) -> Result<Built, Diagnostic> {
@@ -48,10 +49,14 @@ pub fn take_manifest(workbook: &mut Workbook, path: &Path) -> Result<Option<Mani
     fn text(cell: &grid::Cell) -> &str {
         if let grid::Value::Text(text) = &cell.value { text } else { "" }
     }
-    let is_manifest = |sheet: &grid::Sheet| sheet.name == manifest::SHEET || sheet.cells.first().map(text) == Some(manifest::MARK);
+    let is_manifest = |sheet: &grid::Sheet| {
+        sheet.name == manifest::SHEET || sheet.cells.first().map(text) == Some(manifest::MARK)
+    };
     let Some(sheet) = workbook.sheets.iter().position(is_manifest) else { return Ok(None) };
     let sheet = workbook.sheets.remove(sheet);
-    let unusable = |(cause, hint)| Diagnostic::general(format!("cannot use `{}`: {cause}", path.display())).hint(hint);
+    let unusable = |(cause, hint)| {
+        Diagnostic::general(format!("cannot use `{}`: {cause}", path.display())).hint(hint)
+    };
     manifest::unwrap(&sheet.cells.iter().map(text).collect::<Vec<_>>()).map(Some).map_err(unusable)
 }
 
@@ -62,7 +67,9 @@ pub fn overrides(manifest: &Manifest) -> Overrides {
         inputs: own.set.clone(),
         data: own.data.iter().map(|(source, file)| (source.clone(), file.into())).collect(),
         readings: Some(manifest.readings()),
-        library: Some(own.library.iter().map(|file| (file.path.clone(), file.text.clone())).collect()),
+        library: Some(
+            own.library.iter().map(|file| (file.path.clone(), file.text.clone())).collect(),
+        ),
     }
 }
 
@@ -74,10 +81,11 @@ pub fn run(manifest: &Manifest) -> Run {
 
 /// The manifest that this release makes of a workbook's own definition, library and data.
 pub fn rebuild(manifest: &Manifest) -> Result<Manifest, Diagnostic> {
- let mut run = run(manifest);
- let rebuilt = run.draft(&Held(&[])).map(|draft| draft.map(|draft| draft.manifest()));
- let first_error = || run.diagnostics.iter().find(|found| found.is_error()).cloned();
- rebuilt.unwrap_or_else(|| Err(first_error().unwrap_or(Diagnostic::general("it gives no results"))))
+    let mut run = run(manifest);
+    let rebuilt = run.draft(&Held(&[])).map(|draft| draft.map(|draft| draft.manifest()));
+    let first_error = || run.diagnostics.iter().find(|found| found.is_error()).cloned();
+    rebuilt
+        .unwrap_or_else(|| Err(first_error().unwrap_or(Diagnostic::general("it gives no results"))))
 }
 
 /// The sheets as they were written.
@@ -93,6 +101,10 @@ pub fn as_built(manifest: &Manifest) -> Workbook {
             Datum::Error { error } => grid::Value::Error(error.as_str().into()),
         },
     };
-    let sheet = |sheet: &manifest::Sheet| grid::Sheet { name: sheet.name.clone(), cells: sheet.cells.iter().map(cell).collect(), ..Default::default() };
+    let sheet = |sheet: &manifest::Sheet| grid::Sheet {
+        name: sheet.name.clone(),
+        cells: sheet.cells.iter().map(cell).collect(),
+        ..Default::default()
+    };
     Workbook { sheets: manifest.sheets.iter().map(sheet).collect(), ..Default::default() }
 }

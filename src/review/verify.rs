@@ -32,13 +32,18 @@ pub fn verify(Built { manifest, workbook: new }: &Built) -> Report {
     let old = record::as_built(manifest);
     let pairing = grid::pair(&old, new);
     let (edits, kept, cleared) = Default::default();
-    let mut inspection = Inspection { manifest, old: &old, new, pairing: &pairing, edits, kept, cleared };
+    let mut inspection =
+        Inspection { manifest, old: &old, new, pairing: &pairing, edits, kept, cleared };
     inspection.sheets();
     for pair in &pairing.sheets {
         inspection.lines(pair);
         inspection.cells(pair);
     }
-    let mut report = Report { remarks: new.remarks.clone(), all_clear: Some("The workbook is as it was built".into()), ..Report::default() };
+    let mut report = Report {
+        remarks: new.remarks.clone(),
+        all_clear: Some("The workbook is as it was built".into()),
+        ..Report::default()
+    };
     let effects = inspection.effects(&mut report.remarks);
     report.changes = inspection.edits;
     report.changes.extend(effects);
@@ -55,17 +60,23 @@ fn scalar(value: &Value, like: Option<&Datum>) -> Option<Scalar> {
     match value {
         Value::Missing => None,
         Value::Number(number) => {
-            let date = Date::from_serial(*number).filter(|_| matches!(like, Some(Datum::Date { .. })));
+            let date =
+                Date::from_serial(*number).filter(|_| matches!(like, Some(Datum::Date { .. })));
             Some(date.map_or(Scalar::Number(*number), Scalar::Date))
         }
         Value::Truth(truth) => Some(Scalar::Truth(*truth)),
-        Value::Text(text) | Value::Error(text) => Some(Scalar::Text(text.to_string())).filter(|_| !text.is_empty()),
+        Value::Text(text) | Value::Error(text) => {
+            Some(Scalar::Text(text.to_string())).filter(|_| !text.is_empty())
+        }
     }
 }
 
 /// What a cell was given: its formula, or its constant.
 fn entered(cell: &grid::Cell, like: Option<&Datum>) -> Option<Scalar> {
-    cell.formula.as_ref().map(|formula| Scalar::Text(format!("={formula}"))).or_else(|| scalar(&cell.value, like))
+    cell.formula
+        .as_ref()
+        .map(|formula| Scalar::Text(format!("={formula}")))
+        .or_else(|| scalar(&cell.value, like))
 }
 
 /// LibreOffice saves a truth value as a formula.
@@ -84,8 +95,13 @@ impl<'a> Inspection<'a> {
             match now.map(|pair| &self.new.sheets[pair.new].name) {
                 None => self.edits.push(structure(&sheet.name, None, "sheet deleted".into())),
                 Some(name) if *name != sheet.name => {
-                    let [old, new] = [&sheet.name, name].map(|name| Some(Scalar::Text(name.clone())));
-                    self.edits.push(Change { old, new, ..structure(name, None, "sheet renamed".into()) });
+                    let [old, new] =
+                        [&sheet.name, name].map(|name| Some(Scalar::Text(name.clone())));
+                    self.edits.push(Change {
+                        old,
+                        new,
+                        ..structure(name, None, "sheet renamed".into())
+                    });
                 }
                 Some(_) => {}
             }
@@ -100,9 +116,14 @@ impl<'a> Inspection<'a> {
 
     /// Rows and columns that were inserted, deleted or moved.
     fn lines(&mut self, pair: &SheetPair) {
-        let rows: (&Alignment, _, fn(u32) -> String) = (&pair.rows, "row", |row| (row + 1).to_string());
+        let rows: (&Alignment, _, fn(u32) -> String) =
+            (&pair.rows, "row", |row| (row + 1).to_string());
         for (alignment, noun, name) in [rows, (&pair.columns, "column", column_name)] {
-            for (lines, verb) in [(alignment.inserted(), "inserted"), (alignment.deleted(), "deleted"), (alignment.moved(), "moved")] {
+            for (lines, verb) in [
+                (alignment.inserted(), "inserted"),
+                (alignment.deleted(), "deleted"),
+                (alignment.moved(), "moved"),
+            ] {
                 for run in lines.chunk_by(|a, b| a + 1 == *b) {
                     let range = format!("{}:{}", name(run[0]), name(run[run.len() - 1]));
                     let what = format!("{} {verb}", counted(run.len(), noun));
@@ -116,13 +137,18 @@ impl<'a> Inspection<'a> {
         let (old, new) = (&self.old.sheets[pair.old], &self.new.sheets[pair.new]);
         let mut is_paired = vec![false; new.cells.len()];
         for (before, own) in old.cells.iter().zip(&self.manifest.sheets[pair.old].cells) {
-            let Some(place) = pair.rows.to_new(before.row).zip(pair.columns.to_new(before.column)) else { continue };
+            let Some(place) = pair.rows.to_new(before.row).zip(pair.columns.to_new(before.column))
+            else {
+                continue;
+            };
             let found = new.cells.binary_search_by_key(&place, |cell| (cell.row, cell.column)).ok();
             found.into_iter().for_each(|at| is_paired[at] = true);
             let now = found.map(|at| &new.cells[at]);
             let is_kept = now.is_some_and(|now| match (&before.formula, &now.formula) {
                 (Some(a), Some(b)) => self.pairing.same_formula(self.old, self.new, pair, a, b),
-                (None, _) => constant(now).is_some_and(|value| agree(&before.value, &value, 0.0, TYPED)),
+                (None, _) => {
+                    constant(now).is_some_and(|value| agree(&before.value, &value, 0.0, TYPED))
+                }
                 (Some(_), None) => false,
             });
             if let Some(at) = found.filter(|_| is_kept) {
@@ -131,24 +157,49 @@ impl<'a> Inspection<'a> {
             }
             self.cleared.extend(now.is_none().then_some((pair.new, place.0, place.1)));
             let (kind, what) = self.classify(own, now);
-            let is_typed_over = before.formula.is_some() && now.is_some_and(|now| now.formula.is_none());
-            let what = if is_typed_over { format!("{what}: ={}", own.formula.as_deref().unwrap_or_default()) } else { what.into() };
-            let old = if is_typed_over { own.content.unless_blank() } else { entered(before, Some(&own.content)) };
-            let change = Change { kind, old, new: now.and_then(|now| entered(now, Some(&own.content))), what, ..self.at(pair.new, place, own.holds) };
+            let is_typed_over =
+                before.formula.is_some() && now.is_some_and(|now| now.formula.is_none());
+            let what = if is_typed_over {
+                format!("{what}: ={}", own.formula.as_deref().unwrap_or_default())
+            } else {
+                what.into()
+            };
+            let old = if is_typed_over {
+                own.content.unless_blank()
+            } else {
+                entered(before, Some(&own.content))
+            };
+            let change = Change {
+                kind,
+                old,
+                new: now.and_then(|now| entered(now, Some(&own.content))),
+                what,
+                ..self.at(pair.new, place, own.holds)
+            };
             self.edits.push(change);
         }
         for (cell, _) in new.cells.iter().zip(is_paired).filter(|(_, is_paired)| !is_paired) {
-            let is_in_old_lines = pair.rows.to_old(cell.row).zip(pair.columns.to_old(cell.column)).is_some();
+            let is_in_old_lines =
+                pair.rows.to_old(cell.row).zip(pair.columns.to_old(cell.column)).is_some();
             if let Some(value) = entered(cell, None) {
-                let what = if is_in_old_lines { "cell added" } else { "cell added in an inserted row or column" };
-                self.edits.push(Change { new: Some(value), what: what.into(), ..self.at(pair.new, (cell.row, cell.column), None) });
+                let what = if is_in_old_lines {
+                    "cell added"
+                } else {
+                    "cell added in an inserted row or column"
+                };
+                self.edits.push(Change {
+                    new: Some(value),
+                    what: what.into(),
+                    ..self.at(pair.new, (cell.row, cell.column), None)
+                });
             }
         }
     }
 
     /// A change at a cell of the workbook as it is now, named by what the cell holds.
     fn at(&self, sheet: usize, (row, column): (u32, u32), holds: Option<Holding>) -> Change {
-        let mut change = structure(&self.new.sheets[sheet].name, Some(cell_name(row, column)), String::new());
+        let mut change =
+            structure(&self.new.sheets[sheet].name, Some(cell_name(row, column)), String::new());
         if let Some(Holding { value, cell, .. }) = holds {
             let own = &self.manifest.values[value];
             change.name = own.name.clone().or_else(|| Some(own.title.clone()));
@@ -170,23 +221,34 @@ impl<'a> Inspection<'a> {
             (Some(_), ..) => (Kind::HandEdit, "typed over the formula"),
             (None, _, Some(Role::Data)) => (Kind::Data, "datum changed"),
             (None, _, Some(Role::Input)) => (Kind::Input, "input changed"),
-            (None, _, role) if is_judged || role == Some(Role::Choice) => (Kind::Judgement, "judgement changed, with no reason given"),
+            (None, _, role) if is_judged || role == Some(Role::Choice) => {
+                (Kind::Judgement, "judgement changed, with no reason given")
+            }
             (None, Some(None), _) => (Kind::Formula, "formula put in place of a constant"),
-            (None, _, Some(_)) => (Kind::HandEdit, "typed over a figure that was settled at the build"),
+            (None, _, Some(_)) => {
+                (Kind::HandEdit, "typed over a figure that was settled at the build")
+            }
             (None, _, None) => (Kind::HandEdit, "label or text changed"),
         }
     }
 
     /// False cached values, stale stored results and the figures that the edits move, in that order.
     fn effects(&self, remarks: &mut Vec<String>) -> Vec<Change> {
-        let unedited: FxHashMap<CellId, &Value> = self.kept.iter().map(|(id, _, value)| (*id, *value)).collect();
-        let has_lost = |pair: &&SheetPair| !pair.rows.deleted().is_empty() || !pair.columns.deleted().is_empty();
+        let unedited: FxHashMap<CellId, &Value> =
+            self.kept.iter().map(|(id, _, value)| (*id, *value)).collect();
+        let has_lost = |pair: &&SheetPair| {
+            !pair.rows.deleted().is_empty() || !pair.columns.deleted().is_empty()
+        };
         let shrunk = self.pairing.sheets.iter().filter(has_lost).map(|pair| pair.new).collect();
-        let mut recalculation = Recalculation::new(self.new, unedited, self.cleared.clone(), shrunk);
+        let mut recalculation =
+            Recalculation::new(self.new, unedited, self.cleared.clone(), shrunk);
         let (mut effects, mut uncached, mut outdated) = (vec![], 0, 0);
-        for (id, own, built) in self.kept.iter().copied().filter(|(_, own, _)| own.formula.is_some()) {
+        for (id, own, built) in
+            self.kept.iter().copied().filter(|(_, own, _)| own.formula.is_some())
+        {
             let cell = &self.new.sheets[id.0].cells[id.1];
-            let outcome = if self.edits.is_empty() { Outcome::AsBuilt } else { recalculation.outcome(id) };
+            let outcome =
+                if self.edits.is_empty() { Outcome::AsBuilt } else { recalculation.outcome(id) };
             let due = match &outcome {
                 Outcome::AsBuilt => built,
                 Outcome::Now(value) => value,
@@ -207,25 +269,41 @@ impl<'a> Inspection<'a> {
                 if agree(&cell.value, built, 0.0, COMPUTED) {
                     outdated += 1;
                 } else if !recalculation.follows_from_caches(id) {
-                    effects.push((0, change(due, &cell.value, "false cached value: the formula does not give it")));
+                    effects.push((
+                        0,
+                        change(
+                            due,
+                            &cell.value,
+                            "false cached value: the formula does not give it",
+                        ),
+                    ));
                 }
             }
-            let role = own.holds.filter(|holds| holds.is_home).map(|holds| self.manifest.values[holds.value].role);
-            let (rank, what) = match role.filter(|role| *role != Role::Step && !agree(built, due, 0.0, 1e-12)) {
-                Some(Role::Check) if *due == Value::Text(STALE.into()) => (1, "stored at the build, and now stale"),
-                Some(Role::Check) => (2, "check"),
-                Some(Role::Total) => (3, "moved"),
-                Some(Role::Shown) => (4, "moved"),
-                Some(_) => (5, "moved"),
-                None => continue,
-            };
+            let role = own
+                .holds
+                .filter(|holds| holds.is_home)
+                .map(|holds| self.manifest.values[holds.value].role);
+            let (rank, what) =
+                match role.filter(|role| *role != Role::Step && !agree(built, due, 0.0, 1e-12)) {
+                    Some(Role::Check) if *due == Value::Text(STALE.into()) => {
+                        (1, "stored at the build, and now stale")
+                    }
+                    Some(Role::Check) => (2, "check"),
+                    Some(Role::Total) => (3, "moved"),
+                    Some(Role::Shown) => (4, "moved"),
+                    Some(_) => (5, "moved"),
+                    None => continue,
+                };
             effects.push((rank, change(built, due, what)));
         }
         if uncached > 0 {
             remarks.push(format!("{} had no cached value to test", counted(uncached, "formula")));
         }
         if outdated > 0 {
-            remarks.push(format!("{} had not been recalculated since the edits", counted(outdated, "formula")));
+            remarks.push(format!(
+                "{} had not been recalculated since the edits",
+                counted(outdated, "formula")
+            ));
         }
         effects.sort_by_key(|(rank, _)| *rank);
         effects.into_iter().map(|(_, change)| change).collect()

@@ -22,11 +22,15 @@ const TEXT_MARK: &str = "\u{f8ff}\u{f8fe}";
 /// The width of a character.
 const PIXELS: f64 = 6.6;
 
-pub fn save(book: &Book, entries: Vec<Vec<Entry>>, manifest: &Manifest) -> Result<Vec<u8>, Diagnostic> {
+pub fn save(
+    book: &Book,
+    entries: Vec<Vec<Entry>>,
+    manifest: &Manifest,
+) -> Result<Vec<u8>, Diagnostic> {
     let mut writer = Writer { book, formats: FxHashMap::default(), has_marks: false };
     let fault = |cause: String| Diagnostic::general(format!("cannot make the workbook: {cause}"));
     let lines = manifest::wrap(manifest).map_err(|error| fault(error.to_string()))?;
-let bytes = writer.workbook(entries, &lines).map_err(|error| fault(error.to_string()))?;
+    let bytes = writer.workbook(entries, &lines).map_err(|error| fault(error.to_string()))?;
     if writer.has_marks {
         without_marks(bytes).map_err(|error| fault(error.to_string()))
     } else {
@@ -41,7 +45,11 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn workbook(&mut self, entries: Vec<Vec<Entry>>, manifest: &[String]) -> Result<Vec<u8>, XlsxError> {
+    fn workbook(
+        &mut self,
+        entries: Vec<Vec<Entry>>,
+        manifest: &[String],
+    ) -> Result<Vec<u8>, XlsxError> {
         let cover = &self.book.model.cover;
         let mut workbook = Workbook::new();
         workbook.set_default_format(&style::base(), 20, 64)?;
@@ -66,16 +74,18 @@ impl Writer<'_> {
                     &super::chart::draw(self.book, chart, width as u32 - 4),
                 )?;
             }
-let mut flags = vec![];
-for (cell, entry) in sheet.cells.iter().zip(entries) {
- if matches!(entry, Entry::Constant { is_flag: true, .. }) { flags.push(cell); }
- self.cell(out, cell, entry, &measures)?;
-}
-flags.chunks(500).try_for_each(|flags| keep_to_flags(out, flags))?;
-}
+            let mut flags = vec![];
+            for (cell, entry) in sheet.cells.iter().zip(entries) {
+                if matches!(entry, Entry::Constant { is_flag: true, .. }) {
+                    flags.push(cell);
+                }
+                self.cell(out, cell, entry, &measures)?;
+            }
+            flags.chunks(500).try_for_each(|flags| keep_to_flags(out, flags))?;
+        }
         let hidden = workbook.add_worksheet().set_name(manifest::SHEET)?.set_hidden(true);
-hidden.write_column(0, 0, manifest)?;
-workbook.save_to_buffer()
+        hidden.write_column(0, 0, manifest)?;
+        workbook.save_to_buffer()
     }
 
     fn cell(
@@ -96,11 +106,11 @@ workbook.save_to_buffer()
             out.merge_range(row, column, row, column + width as u16 - 1, "", format)?;
         }
         if let Content::Link(_, to) = &cell.content {
- let sheet = super::prefix(&self.book.sheets[to.sheet].name);
- let link = format!("internal:{sheet}{}", cell_name(to.row, to.column));
- out.write_url(row, column, link.as_str())?;
-}
-match entry {
+            let sheet = super::prefix(&self.book.sheets[to.sheet].name);
+            let link = format!("internal:{sheet}{}", cell_name(to.row, to.column));
+            out.write_url(row, column, link.as_str())?;
+        }
+        match entry {
             Entry::Empty => out.write_blank(row, column, format),
             Entry::Constant { value, .. } => match value {
                 Scalar::Number(number) => out.write_number_with_format(row, column, number, format),
@@ -151,11 +161,12 @@ match entry {
 
 /// Lets only 1 or 0 be typed into some cells, since any other number would act as a weight.
 fn keep_to_flags(out: &mut Worksheet, cells: &[&Cell]) -> Result<(), XlsxError> {
- let names: Vec<String> = cells.iter().map(|cell| cell_name(cell.row, cell.column)).collect();
- let rule = DataValidation::new().allow_list_strings(&["1", "0"])?.show_dropdown(false);
- let rule = rule.set_error_message("Type 1 to count this cell, or 0 to leave it out.")?;
- let (row, column) = (cells[0].row, cells[0].column as u16);
- out.add_data_validation(row, column, row, column, &rule.set_multi_range(names.join(" "))).map(drop)
+    let names: Vec<String> = cells.iter().map(|cell| cell_name(cell.row, cell.column)).collect();
+    let rule = DataValidation::new().allow_list_strings(&["1", "0"])?.show_dropdown(false);
+    let rule = rule.set_error_message("Type 1 to count this cell, or 0 to leave it out.")?;
+    let (row, column) = (cells[0].row, cells[0].column as u16);
+    out.add_data_validation(row, column, row, column, &rule.set_multi_range(names.join(" ")))
+        .map(drop)
 }
 
 fn set_up(

@@ -343,7 +343,9 @@ impl Printer<'_> {
 }
 
 /// `C5`, from a row and a column that count from 0.
-pub fn cell_name(row: u32, column: u32) -> String { format!("{}{}", column_name(column), row + 1) }
+pub fn cell_name(row: u32, column: u32) -> String {
+    format!("{}{}", column_name(column), row + 1)
+}
 
 pub fn column_name(column: u32) -> String {
     let last = char::from(b'A' + (column % 26) as u8);

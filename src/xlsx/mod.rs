@@ -14,11 +14,13 @@ mod vector;
 use crate::diagnostic::Diagnostic;
 use crate::eval::Values;
 use crate::graph::{Model, NodeId, PASSED, Place, STALE, WARNED};
-use crate::layout::{Address, Book, Cell, Content, Dossier, MAX_COLUMNS, MAX_ROWS, Standing, Words};
+use crate::layout::{
+    Address, Book, Cell, Content, Dossier, MAX_COLUMNS, MAX_ROWS, Standing, Words,
+};
 use crate::scalar::Scalar;
 use crate::syntax::Operator;
-pub use formula::{cell_name, column_name};
 use formula::{Cells, EMPTY, Formula};
+pub use formula::{cell_name, column_name};
 use lower::Lowerer;
 use manifest::Manifest;
 
@@ -46,25 +48,34 @@ pub enum Cached {
 }
 
 /// A workbook with every cell decided.
-pub struct Draft<'a> { book: Book<'a>, entries: Vec<Vec<Entry>> }
+pub struct Draft<'a> {
+    book: Book<'a>,
+    entries: Vec<Vec<Entry>>,
+}
 
 impl<'a> Draft<'a> {
- /// `values` must hold every named value.
- pub fn new(model: &'a Model, values: &'a mut Values, dossier: Dossier<'a>) -> Result<Self, Diagnostic> {
-    let tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
-    values.compute(&model.graph, &tallies).map_err(|mut errors| errors.swap_remove(0))?;
-    let mut book = Book::new(model, values, dossier);
-    let entries = fill(&mut book)?;
-    Ok(Self { book, entries })
- }
+    /// `values` must hold every named value.
+    pub fn new(
+        model: &'a Model,
+        values: &'a mut Values,
+        dossier: Dossier<'a>,
+    ) -> Result<Self, Diagnostic> {
+        let tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
+        values.compute(&model.graph, &tallies).map_err(|mut errors| errors.swap_remove(0))?;
+        let mut book = Book::new(model, values, dossier);
+        let entries = fill(&mut book)?;
+        Ok(Self { book, entries })
+    }
 
- pub fn manifest(&self) -> Manifest { manifest::capture(&self.book, &self.entries) }
+    pub fn manifest(&self) -> Manifest {
+        manifest::capture(&self.book, &self.entries)
+    }
 
- /// The XLSX file.
- pub fn bytes(self) -> Result<Vec<u8>, Diagnostic> {
-   let manifest = self.manifest();
-   file::save(&self.book, self.entries, &manifest)
- }
+    /// The XLSX file.
+    pub fn bytes(self) -> Result<Vec<u8>, Diagnostic> {
+        let manifest = self.manifest();
+        file::save(&self.book, self.entries, &manifest)
+    }
 }
 
 /// An entry for each cell of each sheet. Writing a formula may add steps to the Workings sheets.
@@ -78,7 +89,13 @@ fn fill(book: &mut Book) -> Result<Vec<Vec<Entry>>, Diagnostic> {
             |sheet: &usize| entries[*sheet].len() < lowerer.book.sheets[*sheet].cells.len();
         let Some(sheet) = (0..entries.len()).find(is_unfinished) else {
             if lowerer.has_split && std::mem::take(&mut may_start_again) {
-                entries.clear(); } else if std::mem::take(&mut is_open) { lowerer.book.close(); } else { return Ok(entries); } continue;
+                entries.clear();
+            } else if std::mem::take(&mut is_open) {
+                lowerer.book.close();
+            } else {
+                return Ok(entries);
+            }
+            continue;
         };
         while let Some(cell) = lowerer.book.sheets[sheet].cells.get(entries[sheet].len()).cloned() {
             let here = Address { sheet, row: cell.row, column: cell.column };
@@ -140,13 +157,19 @@ fn entry(
             (formula, value.map_or(Cached::Undefined, Cached::Value))
         }
         Content::Sentence(words) => (sentence(lowerer, here, words), shown(lowerer)),
-Content::Status { first, count, .. } => (status(*first, *count), shown(lowerer)),
-Content::ControlTotal { lead, first, last, .. } => {
- let sum = Formula::call("SUM", [Formula::Cells(Cells::range(*first, *last))]);
- let figure = Formula::call("FIXED", [sum, Formula::Number(2.0)]);
- (Formula::Join(vec![Formula::Text(lead.clone()), figure]), shown(lowerer))
-}
-Content::Link(text, _) => return Ok(Entry::Constant { value: Scalar::Text(text.clone()), is_typed: false, is_flag: false }),
+        Content::Status { first, count, .. } => (status(*first, *count), shown(lowerer)),
+        Content::ControlTotal { lead, first, last, .. } => {
+            let sum = Formula::call("SUM", [Formula::Cells(Cells::range(*first, *last))]);
+            let figure = Formula::call("FIXED", [sum, Formula::Number(2.0)]);
+            (Formula::Join(vec![Formula::Text(lead.clone()), figure]), shown(lowerer))
+        }
+        Content::Link(text, _) => {
+            return Ok(Entry::Constant {
+                value: Scalar::Text(text.clone()),
+                is_typed: false,
+                is_flag: false,
+            });
+        }
     };
     let sheets = &lowerer.book.sheets;
     prefixes.extend(sheets[prefixes.len()..].iter().map(|sheet| prefix(&sheet.name)));
@@ -163,16 +186,19 @@ Content::Link(text, _) => return Ok(Entry::Constant { value: Scalar::Text(text.c
 
 /// COUNTIF passes over an error, which so counts as a check that has failed.
 fn status(first: Address, count: u32) -> Formula {
- let verdicts = Formula::Cells(Cells::range(first, first.offset(count as usize - 1, 0)));
- let [passed, warned, stale] = [PASSED, WARNED, STALE].map(|word| Formula::call("COUNTIF", [verdicts.clone(), Formula::Text(word.into())]));
- let are_all = |some| Formula::infix(Operator::Equal, some, Formula::Number(f64::from(count)));
- let cases = [
-   (are_all(Formula::infix(Operator::Add, passed.clone(), warned)), Standing::Warned),
-   (Formula::infix(Operator::Greater, stale, Formula::Number(0.0)), Standing::Stale),
-   (are_all(passed), Standing::Passed),
- ];
- let text = |standing: Standing| Formula::Text(standing.text(count));
- cases.into_iter().fold(text(Standing::Failed), |otherwise, (test, standing)| Formula::when(test, text(standing), otherwise))
+    let verdicts = Formula::Cells(Cells::range(first, first.offset(count as usize - 1, 0)));
+    let [passed, warned, stale] = [PASSED, WARNED, STALE]
+        .map(|word| Formula::call("COUNTIF", [verdicts.clone(), Formula::Text(word.into())]));
+    let are_all = |some| Formula::infix(Operator::Equal, some, Formula::Number(f64::from(count)));
+    let cases = [
+        (are_all(Formula::infix(Operator::Add, passed.clone(), warned)), Standing::Warned),
+        (Formula::infix(Operator::Greater, stale, Formula::Number(0.0)), Standing::Stale),
+        (are_all(passed), Standing::Passed),
+    ];
+    let text = |standing: Standing| Formula::Text(standing.text(count));
+    cases.into_iter().fold(text(Standing::Failed), |otherwise, (test, standing)| {
+        Formula::when(test, text(standing), otherwise)
+    })
 }
 
 fn sentence(lowerer: &mut Lowerer, here: Address, words: &[Words]) -> Formula {

@@ -24,8 +24,8 @@ pub fn format(look: &Look) -> Format {
         Style::Title | Style::Section | Style::Heading => format.set_bold().set_font_color(NAVY),
         Style::Subtitle | Style::Faint => format.set_font_color(GREY),
         Style::Link => format.set_font_color(NAVY).set_underline(FormatUnderline::Single),
-Style::Code => format.set_font_name("Consolas").set_font_family(3).set_font_color(SLATE),
-Style::Note => format.set_font_color(SLATE),
+        Style::Code => format.set_font_name("Consolas").set_font_family(3).set_font_color(SLATE),
+        Style::Note => format.set_font_color(SLATE),
         Style::Verdict => format.set_bold().set_font_color(RED),
     };
     format = match look.ink {

@@ -76,7 +76,8 @@ impl Folder {
         let output = command.args(arguments).current_dir(self.0.path()).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         let (out, err) = (text(output.stdout), text(output.stderr));
-        let status = output.status.code().filter(|status| *status <= 2);
+        let status =
+            output.status.code().filter(|status| *status <= 2 && !err.contains("internal error"));
         Outcome { status: status.unwrap_or_else(|| panic!("crashed:\n{err}")), out, err }
     }
 

@@ -16,17 +16,29 @@ use regex::Regex;
 /// The library's pages are generated, and their examples are run with the library's tests.
 fn pages() -> Vec<PathBuf> {
     let docs = fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|own| own == "md")).chain([repository("README.md")]).collect()
+    docs.filter(|path| path.extension().is_some_and(|own| own == "md"))
+        .chain([repository("README.md")])
+        .collect()
 }
 
 fn run_session(folder: &Folder, session: &str) {
     let word = Regex::new(r"'([^']*)'|(\S+)").unwrap();
     for exchange in format!("\n{session}").split("\n$ runoff ").skip(1) {
         let (command, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
-        let words = word.captures_iter(command).map(|found| found.get(1).or(found.get(2)).unwrap().as_str());
+        let words = word
+            .captures_iter(command)
+            .map(|found| found.get(1).or(found.get(2)).unwrap().as_str());
         let outcome = folder.run(&words.collect::<Vec<_>>());
-        assert!(outcome.status == 0 || (outcome.status == 1 && !expected.is_empty()), "{command}:\n{}", outcome.err);
-        assert!(expected.is_empty() || outcome.out.trim_end() == expected.trim_end(), "{command} prints:\n{}", outcome.out);
+        assert!(
+            outcome.status == 0 || (outcome.status == 1 && !expected.is_empty()),
+            "{command}:\n{}",
+            outcome.err
+        );
+        assert!(
+            expected.is_empty() || outcome.out.trim_end() == expected.trim_end(),
+            "{command} prints:\n{}",
+            outcome.out
+        );
     }
 }
 
@@ -35,7 +47,8 @@ fn every_example_runs_and_recalculates() {
     let (fence, mut books) = (Regex::new(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```$").unwrap(), vec![]);
     for page in pages() {
         println!("{}", page.display());
-        let (text, folder) = (fs::read_to_string(&page).unwrap().replace("\r\n", "\n"), Folder::new());
+        let (text, folder) =
+            (fs::read_to_string(&page).unwrap().replace("\r\n", "\n"), Folder::new());
         for (_, [language, name, body]) in fence.captures_iter(&text).map(|found| found.extract()) {
             let name = if name.is_empty() && language == "exh" { "example.exh" } else { name };
             if !name.is_empty() {
@@ -59,7 +72,12 @@ fn every_link_leads_to_a_file() {
     let link = Regex::new(r"\]\(([^)#:]+)(#[^)]*)?\)").unwrap();
     for page in pages() {
         for found in link.captures_iter(&fs::read_to_string(&page).unwrap()) {
-            assert!(page.with_file_name(&found[1]).exists(), "{} links to {}", page.display(), &found[1]);
+            assert!(
+                page.with_file_name(&found[1]).exists(),
+                "{} links to {}",
+                page.display(),
+                &found[1]
+            );
         }
     }
 }

@@ -17,10 +17,19 @@ fn review() -> Folder {
 
 #[test]
 fn eval_prints_what_is_asked_for_in_three_formats() {
-    let eval = |arguments: &[&str]| review().run(&[&["eval", "main.exh"], arguments].concat()).exits(0).out;
-    assert_eq!(eval(&["cl.latest", "tail", "--format", "csv"]), "name,key,value\ncl.latest,2021,180\ncl.latest,2022,150\ncl.latest,2023,80\ncl.latest,Total,410\ntail,,1\n");
-    let json: serde_json::Value = serde_json::from_str(&eval(&["loaded", "--format", "json"])).unwrap();
-    assert_eq!(json["values"][1], serde_json::json!({"name": "loaded", "key": "High", "labels": {"s": "High"}, "value": 1008}));
+    let eval = |arguments: &[&str]| {
+        review().run(&[&["eval", "main.exh"], arguments].concat()).exits(0).out
+    };
+    assert_eq!(
+        eval(&["cl.latest", "tail", "--format", "csv"]),
+        "name,key,value\ncl.latest,2021,180\ncl.latest,2022,150\ncl.latest,2023,80\ncl.latest,Total,410\ntail,,1\n"
+    );
+    let json: serde_json::Value =
+        serde_json::from_str(&eval(&["loaded", "--format", "json"])).unwrap();
+    assert_eq!(
+        json["values"][1],
+        serde_json::json!({"name": "loaded", "key": "High", "labels": {"s": "High"}, "value": 1008})
+    );
     let table = "\
 Chain ladder (cl)
 year   latest    cdf  ultimate  reserve
@@ -35,7 +44,9 @@ Total     410              504       94
 
 #[test]
 fn eval_by_name_runs_every_require_and_only_the_checks_of_what_it_prints() {
-    let run = |rest: &str| Folder::with(&format!("let a = 1\nlet b = 2\n{rest}")).run(&["eval", "main.exh", "a"]);
+    let run = |rest: &str| {
+        Folder::with(&format!("let a = 1\nlet b = 2\n{rest}")).run(&["eval", "main.exh", "a"])
+    };
     run("let c = 1 / 0\ncheck \"Of b\": b == 0").exits(0);
     run("check \"Of a\": a == 0").exits(1);
     assert_eq!(run("require \"Of b\": b == 0").exits(2).out, "");
@@ -43,7 +54,8 @@ fn eval_by_name_runs_every_require_and_only_the_checks_of_what_it_prints() {
 
 #[test]
 fn set_gives_an_input_another_value() {
-    let set = |setting: &str| review().run(&["eval", "main.exh", "--format", "csv", "--set", setting]);
+    let set =
+        |setting: &str| review().run(&["eval", "main.exh", "--format", "csv", "--set", setting]);
     set("tail=110%").exits(0).values().has("loaded", "Low=554.4 High=1108.8");
     set("load=3").exits(0).values().has("load", "Low=3 High=3");
     set("load[High]=5").exits(0).values().has("load", "Low=1 High=5");
@@ -87,12 +99,15 @@ fn a_failed_check_still_gives_a_workbook_that_shows_it() {
     let folder = Folder::with("input a = 1\ncheck \"Large\": a > 5");
     folder.run(&["build", "main.exh"]).exits(1);
     let book = folder.build("main.exh");
-    assert!(book.text("Checks").contains("FAILED") && book.text("Cover").contains("A check has FAILED"));
+    assert!(
+        book.text("Checks").contains("FAILED") && book.text("Cover").contains("A check has FAILED")
+    );
 }
 
 #[test]
 fn a_build_never_overwrites_what_it_reads() {
-    let folder = Folder::with("triangle paid by year, age from \"main.xlsx\"").file("main.xlsx", crate::common::PAID);
+    let folder = Folder::with("triangle paid by year, age from \"main.xlsx\"")
+        .file("main.xlsx", crate::common::PAID);
     folder.run(&["build", "main.exh"]).exits(2).says(&["would be lost"]);
     folder.run(&["build", "main.exh", "-o", "main.exh"]).exits(2);
     folder.run(&["build", "main.exh", "-o", "no/such.xlsx"]).exits(2).says(&["no such folder"]);

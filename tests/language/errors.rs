@@ -27,9 +27,15 @@ fn all_independent_errors_come_at_once_and_no_others() {
 
 #[test]
 fn an_error_in_the_library_points_at_the_call() {
-    let outcome = refused_with_paid("let v = lognormal_quantile(1, 0.1, 100%)", &["main.exh:2:9", "probability between 0 and 1"]);
+    let outcome = refused_with_paid(
+        "let v = lognormal_quantile(1, 0.1, 100%)",
+        &["main.exh:2:9", "probability between 0 and 1"],
+    );
     assert!(!outcome.err.contains("library/"));
-    refused_with_paid("let v = volume_weighted(paid, using: 1)", &["main.exh:2:9", "true or false"]);
+    refused_with_paid(
+        "let v = volume_weighted(paid, using: 1)",
+        &["main.exh:2:9", "true or false"],
+    );
 }
 
 #[test]
@@ -39,7 +45,17 @@ fn a_function_that_nothing_calls_is_still_checked_for_its_names() {
 
 #[test]
 fn mistakes_of_syntax_are_told_in_plain_words() {
-    for (text, words) in [("let a = (1 + 2", "`)`"), ("let a = \"open", "quote"), ("lett a = 1", "`let`"), ("let a = 1 < 2 < 3", "and"), ("let if = 1", "if"), ("let a = if true then 1", "else"), ("exhibit e { figure f = 1", "}"), ("column c = 1", "exhibit"), ("let a = “Low”", "quote")] {
+    for (text, words) in [
+        ("let a = (1 + 2", "`)`"),
+        ("let a = \"open", "quote"),
+        ("lett a = 1", "`let`"),
+        ("let a = 1 < 2 < 3", "and"),
+        ("let if = 1", "if"),
+        ("let a = if true then 1", "else"),
+        ("exhibit e { figure f = 1", "}"),
+        ("column c = 1", "exhibit"),
+        ("let a = “Low”", "quote"),
+    ] {
         let outcome = refused(text, &[words, "main.exh:1"]);
         assert!(!outcome.err.contains("k_") && !outcome.err.contains("EOI"), "{}", outcome.err);
     }
@@ -47,8 +63,14 @@ fn mistakes_of_syntax_are_told_in_plain_words() {
 
 #[test]
 fn a_slip_gets_the_name_that_was_meant() {
-    refused_with_paid("exhibit e by year { column ultimate = 1 }\nlet v = ultimate", &["did you mean `e.ultimate`?"]);
-    refused_with_paid("exhibit e by year { column ultimate = 1 }\nlet v = e.ultimat", &["did you mean `ultimate`?"]);
+    refused_with_paid(
+        "exhibit e by year { column ultimate = 1 }\nlet v = ultimate",
+        &["did you mean `e.ultimate`?"],
+    );
+    refused_with_paid(
+        "exhibit e by year { column ultimate = 1 }\nlet v = e.ultimat",
+        &["did you mean `ultimate`?"],
+    );
     refused_with_paid("let v = sum(paid, over: yaer)", &["did you mean `year`?"]);
     refused_with_paid("let v = average(paid)", &["`mean(x)`"]);
     refused("workbook \"W\" (subtitel: \"S\")", &["did you mean `subtitle`?"]);
@@ -59,7 +81,10 @@ fn a_slip_gets_the_name_that_was_meant() {
 fn absurd_definitions_are_refused_without_a_crash() {
     refused(&format!("let v = {}1{}", "(".repeat(200_000), ")".repeat(200_000)), &[]);
     refused(&format!("let v = {}1", "-".repeat(1_000_000)), &[]);
-    refused("axis a = 1..9000\naxis b = a\naxis c = a\nlet v = a * b * c", &["limited to 50,000,000 cells"]);
+    refused(
+        "axis a = 1..9000\naxis b = a\naxis c = a\nlet v = a * b * c",
+        &["limited to 50,000,000 cells"],
+    );
     Folder::new().file("main.exh", [0xff, 0xfe, 0x00]).refusal().says(&["UTF-8"]);
 }
 

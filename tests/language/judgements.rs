@@ -40,9 +40,21 @@ fn exclusions_feed_an_average() {
 fn a_judgement_needs_a_reason_a_cell_and_no_rival() {
     refused_with_paid("let v = paid except [age: 12] = 1", &["because"]);
     refused_with_paid("let v = paid except [age: 12] = 1 because \" \"", &["needs a reason"]);
-    refused_with_paid("let v = paid except [where: year > 2030] = 1 because \"Why\"", &["must match a cell"]);
-    refused_with_paid("let v = links(paid) except [year: 2023] = false because \"Why\"", &["only blanks"]);
+    refused_with_paid(
+        "let v = paid except [where: year > 2030] = 1 because \"Why\"",
+        &["must match a cell"],
+    );
+    refused_with_paid(
+        "let v = links(paid) except [year: 2023] = false because \"Why\"",
+        &["only blanks"],
+    );
     refused_with_paid("let v = paid except [age: 13] = 1 because \"Why\"", &["no label 13"]);
-    refused_with_paid("let v = paid except [age: 12] = true because \"Why\"", &["does not go with a number"]);
-    refused_with_paid("let v = paid except [age: 12] = 1 because \"A\" except [year: 2022] = 1 because \"B\"", &["same cell", "year 2022, age 12", "\"A\""]);
+    refused_with_paid(
+        "let v = paid except [age: 12] = true because \"Why\"",
+        &["does not go with a number"],
+    );
+    refused_with_paid(
+        "let v = paid except [age: 12] = 1 because \"A\" except [year: 2022] = 1 because \"B\"",
+        &["same cell", "year 2022, age 12", "\"A\""],
+    );
 }

@@ -28,7 +28,10 @@ fn refused_with_paid(definition: &str, words: &[&str]) -> common::Outcome {
 /// The cells of one formula, which can read `paid`, and `x`: 1, blank, 3 and 8 on the axis `j`.
 #[track_caller]
 fn value(formula: &str) -> String {
-    with_paid(&format!("axis j = 1..4\nlet x by j = [1: 1, 2: blank, 3: 3, 4: 8]\nlet v = {formula}")).cells("v")
+    with_paid(&format!(
+        "axis j = 1..4\nlet x by j = [1: 1, 2: blank, 3: 3, 4: 8]\nlet v = {formula}"
+    ))
+    .cells("v")
 }
 
 #[track_caller]

@@ -37,26 +37,40 @@ fn a_figure_is_traced_to_its_file_rows_inputs_and_judgements() {
 #[test]
 fn the_default_fits_a_screen_and_more_depth_is_offered() {
     let folder = Folder::copy_of("workbooks/horowitz");
-    for figure in ["table4_3_2.unpaid[1997]", "total(table4_3_2.unpaid)", "table4_3_2.unpaid[Total]"] {
+    for figure in
+        ["table4_3_2.unpaid[1997]", "total(table4_3_2.unpaid)", "table4_3_2.unpaid[Total]"]
+    {
         let out = explain(&folder, &["horowitz.exh", figure], &["Filed reserve", "--depth"]);
         assert!(out.lines().count() <= 45, "{out}");
     }
-    let deep = explain(&folder, &["horowitz.exh", "table4_3_2.unpaid[1997]", "--depth", "40"], &["table4_3_2.unpaid[1988] = 1,048"]);
+    let deep = explain(
+        &folder,
+        &["horowitz.exh", "table4_3_2.unpaid[1997]", "--depth", "40"],
+        &["table4_3_2.unpaid[1988] = 1,048"],
+    );
     assert!(!deep.contains("--depth"));
 }
 
 #[test]
 fn json_holds_the_same_tree() {
-    let out = explain(&review().0, &["review.exh", "results.unpaid[2020]", "--format", "json"], &[]);
+    let out =
+        explain(&review().0, &["review.exh", "results.unpaid[2020]", "--format", "json"], &[]);
     let answer: Value = serde_json::from_str(&out).unwrap();
-    assert_eq!([&answer["name"], &answer["key"], &answer["formula"]], ["results.unpaid", "2020", "=D6-B6"]);
+    assert_eq!(
+        [&answer["name"], &answer["key"], &answer["formula"]],
+        ["results.unpaid", "2020", "=D6-B6"]
+    );
     assert_eq!(answer["precedents"][1]["precedents"][0]["value"], 2990);
 }
 
 #[test]
 fn an_input_or_a_judgement_shows_what_it_moves() {
     let folder = review().0;
-    let out = explain(&folder, &["review.exh", "tail"], &["Results: results.cdf, results.ultimate", "the check “No unpaid loss is negative”"]);
+    let out = explain(
+        &folder,
+        &["review.exh", "tail"],
+        &["Results: results.cdf, results.ultimate", "the check “No unpaid loss is negative”"],
+    );
     assert!(!out.contains("Factors:"));
     explain(&folder, &["review.exh", "used", "--moves"], &["Factors: factors.weighted"]);
 }
@@ -71,5 +85,8 @@ fn a_figure_that_cannot_be_found_gets_a_repair() {
     refusal("paid[2024, 60]").says(&["is blank"]);
     refusal("Result!A1").says(&["did you mean `Results`?"]);
     folder.write("edited.xlsx", book.typed(&[(book.at("Data", "2020", "12"), 1.0)]).bytes);
-    folder.run(&["explain", "edited.xlsx", "tail"]).exits(0).says(&["since it was built", "runoff verify"]);
+    folder
+        .run(&["explain", "edited.xlsx", "tail"])
+        .exits(0)
+        .says(&["since it was built", "runoff verify"]);
 }

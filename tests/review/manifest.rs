@@ -21,24 +21,46 @@ fn read(book: &Book) -> Value {
 
 /// The workbook with other lines on its manifest's sheet.
 fn with_lines(book: &Book, lines: &[String]) -> Vec<u8> {
-    let row = |(row, line)| format!("<row r=\"{row}\"><c r=\"A{row}\" t=\"inlineStr\"><is><t>{line}</t></is></c></row>");
+    let row = |(row, line)| {
+        format!("<row r=\"{row}\"><c r=\"A{row}\" t=\"inlineStr\"><is><t>{line}</t></is></c></row>")
+    };
     let rows: String = (1..).zip(lines).map(row).collect();
     let data = regex::Regex::new("<sheetData>.*</sheetData>").unwrap();
-    book.patched(|sheet, xml| if sheet == SHEET { data.replace(xml, format!("<sheetData>{rows}</sheetData>")).into_owned() } else { xml.into() })
+    book.patched(|sheet, xml| {
+        if sheet == SHEET {
+            data.replace(xml, format!("<sheetData>{rows}</sheetData>")).into_owned()
+        } else {
+            xml.into()
+        }
+    })
 }
 
 /// The workbook with a manifest that has been changed, and sealed again.
 fn forged(book: &Book, change: impl Fn(&mut Value)) -> Vec<u8> {
-    let (mut manifest, mut packer) = (read(book), flate2::write::GzEncoder::new(vec![], Default::default()));
+    let (mut manifest, mut packer) =
+        (read(book), flate2::write::GzEncoder::new(vec![], Default::default()));
     change(&mut manifest);
     packer.write_all(manifest.to_string().as_bytes()).unwrap();
     let packed = packer.finish().unwrap();
-    let digest: String = sha2::Sha256::digest(&packed).iter().map(|byte| format!("{byte:02x}")).collect();
-    with_lines(book, &["Runoff".into(), "format 1".into(), "lines 1".into(), format!("sha256 {digest}"), format!(":{}", STANDARD.encode(packed))])
+    let digest: String =
+        sha2::Sha256::digest(&packed).iter().map(|byte| format!("{byte:02x}")).collect();
+    with_lines(
+        book,
+        &[
+            "Runoff".into(),
+            "format 1".into(),
+            "lines 1".into(),
+            format!("sha256 {digest}"),
+            format!(":{}", STANDARD.encode(packed)),
+        ],
+    )
 }
 
 fn verify(bytes: Vec<u8>) -> crate::common::Outcome {
-    Folder::new().file("book.xlsx", bytes).file("secret.exh", "let tail2 = 1").run(&["verify", "book.xlsx"])
+    Folder::new()
+        .file("book.xlsx", bytes)
+        .file("secret.exh", "let tail2 = 1")
+        .run(&["verify", "book.xlsx"])
 }
 
 /// `format1.xlsx` was built from `review.exh` by the first release, and is never built again.
@@ -55,12 +77,18 @@ fn a_workbook_of_format_1_still_opens_whole() {
 fn it_holds_the_definition_the_data_and_a_map_of_the_cells() {
     let (folder, book) = review();
     let manifest = read(&book);
-    assert_eq!(manifest["definition"]["files"], json!([{"path": "review.exh", "text": include_str!("fixtures/review.exh")}]));
+    assert_eq!(
+        manifest["definition"]["files"],
+        json!([{"path": "review.exh", "text": include_str!("fixtures/review.exh")}])
+    );
     assert_eq!(manifest["sources"][0]["columns"][0]["cells"][1], 2050.0);
     let cells = manifest["sheets"][2]["cells"].as_array().unwrap();
     let cell = cells.iter().find(|cell| cell[0] == 8 && cell[1] == 3).unwrap();
     assert_eq!((&cell[2], &cell[4][1]), (&json!("B9*C9"), &json!(3)));
-    assert_eq!(manifest["values"][cell[4][0].as_u64().unwrap() as usize]["name"], "results.ultimate");
+    assert_eq!(
+        manifest["values"][cell[4][0].as_u64().unwrap() as usize]["name"],
+        "results.ultimate"
+    );
     assert!(!manifest.to_string().contains(folder.path("").file_name().unwrap().to_str().unwrap()));
 }
 
@@ -68,12 +96,16 @@ fn it_holds_the_definition_the_data_and_a_map_of_the_cells() {
 fn a_newer_format_is_refused_by_name_and_damage_is_told() {
     let book = review().1;
     let lines: Vec<String> = book.text(SHEET).lines().map(str::to_owned).collect();
-    let changed = |at: usize, line: &str| with_lines(&book, &[&lines[..at], &[line.to_owned()], &lines[at + 1..]].concat());
+    let changed = |at: usize, line: &str| {
+        with_lines(&book, &[&lines[..at], &[line.to_owned()], &lines[at + 1..]].concat())
+    };
     verify(changed(1, "format 1")).exits(0);
     verify(changed(1, "format 7")).exits(2).says(&["format 7", "install a newer Runoff"]);
     verify(changed(4, ":AAAA")).exits(2).says(&["changed or damaged"]);
     verify(with_lines(&book, &lines[..4])).exits(2).says(&["lines are missing"]);
-    verify(forged(&book, |manifest| manifest["values"][0]["axes"] = json!([99]))).exits(2).says(&["do not fit"]);
+    verify(forged(&book, |manifest| manifest["values"][0]["axes"] = json!([99])))
+        .exits(2)
+        .says(&["do not fit"]);
     let mut plain = rust_xlsxwriter::Workbook::new();
     verify(plain.save_to_buffer().unwrap()).exits(2).says(&["has no manifest"]);
 }
@@ -83,7 +115,11 @@ fn it_is_computed_with_its_own_library() {
     let book = review().1;
     let doubled = |manifest: &mut Value| {
         for file in manifest["definition"]["library"].as_array_mut().unwrap() {
-            file["text"] = file["text"].as_str().unwrap().replace("= t[age: latest_age(t)]", "= 2 * t[age: latest_age(t)]").into();
+            file["text"] = file["text"]
+                .as_str()
+                .unwrap()
+                .replace("= t[age: latest_age(t)]", "= 2 * t[age: latest_age(t)]")
+                .into();
         }
     };
     let out = verify(forged(&book, doubled)).exits(1).out;
@@ -93,7 +129,10 @@ fn it_is_computed_with_its_own_library() {
 #[test]
 fn a_strangers_workbook_never_makes_verify_read_another_file() {
     let book = review().1;
-    for (statement, refusal) in [("import \"secret.exh\"", "no such file"), ("table t from \"secret.exh\"", "holds no data for `t`")] {
+    for (statement, refusal) in [
+        ("import \"secret.exh\"", "no such file"),
+        ("table t from \"secret.exh\"", "holds no data for `t`"),
+    ] {
         let added = |manifest: &mut Value| {
             let text = &mut manifest["definition"]["files"][0]["text"];
             *text = format!("{}\n{statement}", text.as_str().unwrap()).into();

@@ -17,7 +17,8 @@ fn verify(bytes: &[u8]) -> Vec<Value> {
 #[track_caller]
 fn changes(folder: &Folder, arguments: &[&str]) -> Vec<Value> {
     let outcome = folder.run(&[arguments, &["--format", "json"]].concat());
-    let report: Value = serde_json::from_str(&outcome.out).unwrap_or_else(|_| panic!("{}", outcome.err));
+    let report: Value =
+        serde_json::from_str(&outcome.out).unwrap_or_else(|_| panic!("{}", outcome.err));
     let changes = report["changes"].as_array().unwrap().clone();
     outcome.exits(i32::from(!changes.is_empty()));
     changes
@@ -27,7 +28,16 @@ fn changes(folder: &Folder, arguments: &[&str]) -> Vec<Value> {
 fn causes(changes: &[Value]) -> Vec<String> {
     let text = |field: &Value| field.as_str().unwrap_or_default().to_owned();
     let causes = changes.iter().filter(|change| change["kind"] != "result");
-    causes.map(|change| format!("{} {}!{}", text(&change["kind"]), text(&change["sheet"]), text(&change["cell"]))).collect()
+    causes
+        .map(|change| {
+            format!(
+                "{} {}!{}",
+                text(&change["kind"]),
+                text(&change["sheet"]),
+                text(&change["cell"])
+            )
+        })
+        .collect()
 }
 
 fn cause(kind: &str, at: &Address) -> String {
@@ -37,8 +47,12 @@ fn cause(kind: &str, at: &Address) -> String {
 /// The workbook with what is inside one cell's XML changed; nothing deletes the cell.
 fn rewritten(book: &Book, at: &Address, change: impl Fn(&str) -> Option<String>) -> Book {
     let cell = Regex::new(&format!(r#"(<c r="{}"[^>/]*>)(.*?)</c>"#, a1(at))).unwrap();
-    let rewrite = |found: &Captures| change(&found[2]).map(|inside| format!("{}{inside}</c>", &found[1])).unwrap_or_default();
-    Book::read(book.patched(|sheet, xml| if sheet == at.0 { cell.replace(xml, rewrite).into_owned() } else { xml.to_owned() }))
+    let rewrite = |found: &Captures| {
+        change(&found[2]).map(|inside| format!("{}{inside}</c>", &found[1])).unwrap_or_default()
+    };
+    Book::read(book.patched(|sheet, xml| {
+        if sheet == at.0 { cell.replace(xml, rewrite).into_owned() } else { xml.to_owned() }
+    }))
 }
 
 #[test]
@@ -46,8 +60,12 @@ fn an_untouched_workbook_passes_also_restyled_or_saved_by_libreoffice() {
     let book = review().1;
     assert_eq!(verify(&book.bytes), [Value::Null; 0]);
     let style = Regex::new(r#" s="\d+"| width="[\d.]+""#).unwrap();
-    assert_eq!(verify(&book.patched(|_, xml| style.replace_all(xml, "").into_owned())), [Value::Null; 0]);
-    let papers = ["horowitz", "whitson"].map(|name| Folder::copy_of(&format!("workbooks/{name}")).build(&format!("{name}.exh")));
+    assert_eq!(
+        verify(&book.patched(|_, xml| style.replace_all(xml, "").into_owned())),
+        [Value::Null; 0]
+    );
+    let papers = ["horowitz", "whitson"]
+        .map(|name| Folder::copy_of(&format!("workbooks/{name}")).build(&format!("{name}.exh")));
     for saved in office::recalculate(&[&[book][..], &papers].concat()).unwrap_or_default() {
         assert_eq!(verify(&saved.bytes), [Value::Null; 0]);
     }
@@ -57,16 +75,23 @@ fn an_untouched_workbook_passes_also_restyled_or_saved_by_libreoffice() {
 fn a_changed_input_comes_first_and_then_its_effects() {
     let (folder, book) = review();
     let tail = book.at("Inputs", "Tail factor", "Value");
-    let expected = folder.run(&["eval", "review.exh", "--set", "tail=1.1", "--format", "csv"]).values();
+    let expected =
+        folder.run(&["eval", "review.exh", "--set", "tail=1.1", "--format", "csv"]).values();
     let typed = book.typed(&[(tail.clone(), 1.1)]);
     // As it was typed, and as a spreadsheet would save it.
-    for edited in office::recalculate(std::slice::from_ref(&typed)).unwrap_or_default().iter().chain([&typed]) {
+    for edited in
+        office::recalculate(std::slice::from_ref(&typed)).unwrap_or_default().iter().chain([&typed])
+    {
         let found = verify(&edited.bytes);
         assert_eq!(causes(&found), [cause("input", &tail)]);
-        assert_eq!([&found[0]["name"], &found[0]["old"], &found[0]["new"]], [&json!("tail"), &json!(1.05), &json!(1.1)]);
+        assert_eq!(
+            [&found[0]["name"], &found[0]["old"], &found[0]["new"]],
+            [&json!("tail"), &json!(1.05), &json!(1.1)]
+        );
         assert_eq!((found.len(), &found[1]["key"]), (1 + 3 * 5 + 2, &json!("Total")));
         for effect in &found[1..] {
-            let due = expected.number(effect["name"].as_str().unwrap(), effect["key"].as_str().unwrap());
+            let due =
+                expected.number(effect["name"].as_str().unwrap(), effect["key"].as_str().unwrap());
             assert!((effect["new"].as_f64().unwrap() - due).abs() < 1e-9, "{effect}");
         }
     }
@@ -75,11 +100,19 @@ fn a_changed_input_comes_first_and_then_its_effects() {
 #[test]
 fn data_and_judgements_are_told_apart() {
     let book = review().1;
-    let cells = [("data", book.at("Data", "2021", "24")), ("judgement", book.at("Factors", "(3) Selected", "24–36")), ("judgement", book.at("Workings", "2020", "12"))];
+    let cells = [
+        ("data", book.at("Data", "2021", "24")),
+        ("judgement", book.at("Factors", "(3) Selected", "24–36")),
+        ("judgement", book.at("Workings", "2020", "12")),
+    ];
     for (kind, at) in cells {
         let found = verify(&book.typed(&[(at.clone(), 0.0)]).bytes);
         assert_eq!(causes(&found), [cause(kind, &at)]);
-        assert!(found.iter().any(|change| change["name"] == "results.ultimate" && change["key"] == "Total"));
+        assert!(
+            found
+                .iter()
+                .any(|change| change["name"] == "results.ultimate" && change["key"] == "Total")
+        );
     }
 }
 
@@ -95,15 +128,26 @@ fn a_formula_pasted_over_with_its_own_value_is_the_only_finding() {
 #[test]
 fn a_false_cached_value_is_found_and_a_missing_one_is_not_a_change() {
     let book = review().1;
-    let (at, cached) = (book.at("Results", "Total", "Unpaid"), Regex::new("</f><v>[^<]*</v>").unwrap());
-    let found = verify(&rewritten(&book, &at, |inside| Some(cached.replace(inside, "</f><v>1234</v>").into())).bytes);
-    assert_eq!((found.len(), &found[0]["cell"], &found[0]["new"]), (1, &json!(a1(&at)), &json!(1234)));
-    assert_eq!(verify(&book.patched(|_, xml| cached.replace_all(xml, "</f>").into_owned())), [Value::Null; 0]);
+    let (at, cached) =
+        (book.at("Results", "Total", "Unpaid"), Regex::new("</f><v>[^<]*</v>").unwrap());
+    let found = verify(
+        &rewritten(&book, &at, |inside| Some(cached.replace(inside, "</f><v>1234</v>").into()))
+            .bytes,
+    );
+    assert_eq!(
+        (found.len(), &found[0]["cell"], &found[0]["new"]),
+        (1, &json!(a1(&at)), &json!(1234))
+    );
+    assert_eq!(
+        verify(&book.patched(|_, xml| cached.replace_all(xml, "</f>").into_owned())),
+        [Value::Null; 0]
+    );
 }
 
 #[test]
 fn a_stale_stored_value_is_reported() {
-    let book = Folder::with("input years = 3\naxis future = 1..years\nlet v = future * 2").build("main.exh");
+    let book = Folder::with("input years = 3\naxis future = 1..years\nlet v = future * 2")
+        .build("main.exh");
     let found = verify(&book.typed(&[(book.constants()[0].0.clone(), 4.0)]).bytes);
     assert_eq!([&found[0]["kind"], &found[1]["new"]], ["input", "STALE"]);
 }
@@ -113,13 +157,25 @@ fn an_inserted_row_is_one_change() {
     let book = review().1;
     // No other sheet refers to the rows of this one, below its first.
     let row = Regex::new(r#"(<row r="|<c r="[A-Z]+|[(:*>-]\$?[A-E]\$?)(\d+)"#).unwrap();
-    let shift = |found: &Captures| format!("{}{}", &found[1], found[2].parse::<u32>().map(|row| row + u32::from(row >= 8)).unwrap());
+    let shift = |found: &Captures| {
+        format!(
+            "{}{}",
+            &found[1],
+            found[2].parse::<u32>().map(|row| row + u32::from(row >= 8)).unwrap()
+        )
+    };
     let inserted = book.patched(|sheet, xml| match sheet {
-        "Results" => xml.split("Factors!").enumerate().map(|(at, part)| {
-            // What follows the other sheet's name is left as it is.
-            let (other, own) = part.split_at(if at == 0 { 0 } else { part.find([')', '*']).unwrap() });
-            format!("{other}{}", row.replace_all(own, shift))
-        }).collect::<Vec<_>>().join("Factors!"),
+        "Results" => xml
+            .split("Factors!")
+            .enumerate()
+            .map(|(at, part)| {
+                // What follows the other sheet's name is left as it is.
+                let (other, own) =
+                    part.split_at(if at == 0 { 0 } else { part.find([')', '*']).unwrap() });
+                format!("{other}{}", row.replace_all(own, shift))
+            })
+            .collect::<Vec<_>>()
+            .join("Factors!"),
         "Checks" => xml.replace("E6:E10", "E6:E11"),
         _ => xml.to_owned(),
     });
@@ -136,17 +192,30 @@ fn random_edits_are_each_found_at_their_cell() {
         for at in cells.sample(&mut random, count).copied() {
             edited = match (random.random_range(0..3), book.formulas.contains_key(at)) {
                 (0, _) => rewritten(&edited, at, |_| None),
-                (1, true) => rewritten(&edited, at, |inside| Some(inside.replace("</f>", "+1</f>"))),
-                _ => edited.typed(&[(at.clone(), f64::from(random.random_range(5000..9000)) + 0.5)]),
+                (1, true) => {
+                    rewritten(&edited, at, |inside| Some(inside.replace("</f>", "+1</f>")))
+                }
+                _ => {
+                    edited.typed(&[(at.clone(), f64::from(random.random_range(5000..9000)) + 0.5)])
+                }
             };
             expected.push(format!("{}!{}", at.0, a1(at)));
         }
         if random.random_bool(0.3) {
-            let added = |sheet: &str, xml: &str| xml.replacen("</row>", if sheet == "Data" { "<c r=\"M1\"><v>7</v></c></row>" } else { "</row>" }, 1);
+            let added = |sheet: &str, xml: &str| {
+                xml.replacen(
+                    "</row>",
+                    if sheet == "Data" { "<c r=\"M1\"><v>7</v></c></row>" } else { "</row>" },
+                    1,
+                )
+            };
             edited = Book::read(edited.patched(added));
             expected.push("Data!M1".into());
         }
-        let mut found: Vec<String> = causes(&verify(&edited.bytes)).iter().map(|cause| cause.split_once(' ').unwrap().1.into()).collect();
+        let mut found: Vec<String> = causes(&verify(&edited.bytes))
+            .iter()
+            .map(|cause| cause.split_once(' ').unwrap().1.into())
+            .collect();
         found.sort();
         expected.sort();
         assert_eq!(found, expected, "seed {seed}");
@@ -157,10 +226,18 @@ fn random_edits_are_each_found_at_their_cell() {
 fn only_against_finds_a_workbook_built_from_something_else() {
     let (folder, _) = review();
     let against = ["verify", "built.xlsx", "--against", "review.exh"];
-    let (definition, data) = (include_str!("fixtures/review.exh"), include_str!("fixtures/paid.csv"));
+    let (definition, data) =
+        (include_str!("fixtures/review.exh"), include_str!("fixtures/paid.csv"));
     folder.write("review.exh", format!("# Reviewed.\n{}", definition.replace(" = ", "  =  ")));
     assert_eq!(changes(&folder, &against), [Value::Null; 0]);
-    for (kind, from, to) in [("input", "1.05", "1.06"), ("judgement", "1.25", "1.26"), ("judgement", "One large", "A large"), ("formula", "latest * cdf", "latest * cdf * 1.01"), ("formula", ">= 0", ">= -1"), ("data", "2480", "2490")] {
+    for (kind, from, to) in [
+        ("input", "1.05", "1.06"),
+        ("judgement", "1.25", "1.26"),
+        ("judgement", "One large", "A large"),
+        ("formula", "latest * cdf", "latest * cdf * 1.01"),
+        ("formula", ">= 0", ">= -1"),
+        ("data", "2480", "2490"),
+    ] {
         folder.write("review.exh", definition.replace(from, to));
         folder.write("paid.csv", data.replace(from, to));
         assert_eq!(changes(&folder, &against[..2]), [Value::Null; 0]);

@@ -30,7 +30,9 @@ fn the_shape_is_settled_and_the_amounts_are_live() {
 #[test]
 fn a_guard_is_written_only_where_todays_data_needs_one() {
     let ratios = "triangle t by year, age from \"t.csv\"\nexhibit e \"E\" by year across age { grid r = link_ratios(t) }";
-    let first = |data: &str| formula(&Folder::with(ratios).file("t.csv", data).build("main.exh"), "E", "2021", "1–2");
+    let first = |data: &str| {
+        formula(&Folder::with(ratios).file("t.csv", data).build("main.exh"), "E", "2021", "1–2")
+    };
     assert_eq!(first("year,1,2\n2021,1,2\n2022,1,2\n2023,1,\n"), "Data!C8/Data!B8");
     assert!(first("year,1,2\n2021,1,2\n2022,0,2\n2023,1,\n").starts_with("IF(Data!B"));
 }
@@ -40,24 +42,40 @@ fn a_judgement_is_a_cell_to_type_in_and_exclusions_are_a_grid() {
     let book = review();
     let selected = book.at("Factors", "(3) Selected", "24–36");
     assert!(book.number(&selected) == Some(1.25) && !book.formulas.contains_key(&selected));
-    assert!(formula(&book, "Factors", "(2) Weighted", "12–24").starts_with("SUMPRODUCT(Workings!B"));
+    assert!(
+        formula(&book, "Factors", "(2) Weighted", "12–24").starts_with("SUMPRODUCT(Workings!B")
+    );
     assert_eq!(book.number(&book.at("Workings", "2022", "12")), Some(0.0));
     assert_eq!(book.number(&book.at("Workings", "2021", "12")), Some(1.0));
 }
 
 #[test]
 fn a_number_written_in_a_call_is_not_buried() {
-    let book = build("exhibit e \"E\" = chain_ladder(paid, factors: volume_weighted(paid, last: 2), tail: 1.07)");
-    assert_eq!(book.constants().iter().filter(|(at, _)| at.0 == "Inputs").map(|(_, n)| *n).collect::<Vec<_>>(), [1.07]);
+    let book = build(
+        "exhibit e \"E\" = chain_ladder(paid, factors: volume_weighted(paid, last: 2), tail: 1.07)",
+    );
+    assert_eq!(
+        book.constants()
+            .iter()
+            .filter(|(at, _)| at.0 == "Inputs")
+            .map(|(_, n)| *n)
+            .collect::<Vec<_>>(),
+        [1.07]
+    );
     assert!(book.formulas.values().all(|formula| !formula.contains("1.07")));
 }
 
 #[test]
 fn typed_judgements_and_exclusions_give_what_a_new_build_gives() {
     let book = review();
-    let other = REVIEW.replace("= 1.25", "= 1.4").replace("year: 2022, age: 12", "year: 2021, age: 12");
+    let other =
+        REVIEW.replace("= 1.25", "= 1.4").replace("year: 2022, age: 12", "year: 2021, age: 12");
     let other = Folder::with(&other).file("paid.csv", LOSSES).build("main.exh");
-    let typed = [(book.at("Factors", "(3) Selected", "24–36"), 1.4), (book.at("Workings", "2022", "12"), 1.0), (book.at("Workings", "2021", "12"), 0.0)];
+    let typed = [
+        (book.at("Factors", "(3) Selected", "24–36"), 1.4),
+        (book.at("Workings", "2022", "12"), 1.0),
+        (book.at("Workings", "2021", "12"), 0.0),
+    ];
     let Some(found) = office::recalculate(&[book.clone(), book.typed(&typed)]) else { return };
     assert_eq!(office::stale_caches(&book, &found[0]), [""; 0]);
     let total = book.at("Results", "Total", "Ultimate");
@@ -75,11 +93,16 @@ fn the_oracle_notices_a_wrong_cached_value() {
 
 #[test]
 fn an_input_that_fixes_a_shape_turns_stale() {
-    let book = build("input years = 3\naxis future = 1..years\nexhibit e by future { column c = future * years }");
+    let book = build(
+        "input years = 3\naxis future = 1..years\nexhibit e by future { column c = future * years }",
+    );
     let input = book.constants().into_iter().find(|(at, _)| at.0 == "Inputs").unwrap().0;
     assert!(book.text("Inputs").contains("build again") && !book.text("Checks").contains("STALE"));
     let Some(found) = office::recalculate(&[book.typed(&[(input, 4.0)])]) else { return };
-    assert!(found[0].text("Checks").contains("STALE") && found[0].text("Cover").contains("STALE: build"));
+    assert!(
+        found[0].text("Checks").contains("STALE")
+            && found[0].text("Cover").contains("STALE: build")
+    );
 }
 
 #[test]
@@ -101,8 +124,19 @@ fn large_and_long_formulas_keep_within_excels_limits() {
 #[test]
 fn the_guard_for_excel_refuses_what_libreoffice_forgives() {
     let long = format!("\"{}\"", "x".repeat(256));
-    for formula in ["SUMPRODUCT(IF(A1:A3>0,B1:B3,0))", "SUMPRODUCT(A1:A3>0,B1:B3)", "SUM(A1:A3*B1:B3)", "-A1^2", "OFFSET(A1,1,1)", "_xlfn.IFS(A1,1)", &long] {
+    for formula in [
+        "SUMPRODUCT(IF(A1:A3>0,B1:B3,0))",
+        "SUMPRODUCT(A1:A3>0,B1:B3)",
+        "SUM(A1:A3*B1:B3)",
+        "-A1^2",
+        "OFFSET(A1,1,1)",
+        "_xlfn.IFS(A1,1)",
+        &long,
+    ] {
         assert!(fault_for_excel(formula).is_some(), "{formula}");
     }
-    assert_eq!(fault_for_excel("IF(A1=0,\"\",SUMPRODUCT(--(A1:A3>0),'a b'!B1:B3)/SUM(B1:B3))"), None);
+    assert_eq!(
+        fault_for_excel("IF(A1=0,\"\",SUMPRODUCT(--(A1:A3>0),'a b'!B1:B3)/SUM(B1:B3))"),
+        None
+    );
 }

@@ -20,5 +20,6 @@ fn review() -> Book {
 
 /// Builds a definition that can read the small triangle `paid`.
 fn build(definition: &str) -> Book {
-    Folder::with(&format!("triangle paid by year, age from \"paid.csv\"\n{definition}")).build("main.exh")
+    Folder::with(&format!("triangle paid by year, age from \"paid.csv\"\n{definition}"))
+        .build("main.exh")
 }

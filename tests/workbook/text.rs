@@ -4,17 +4,35 @@ use calamine::Data;
 
 use crate::common::{Folder, office};
 
-const AWKWARD: [&str; 12] = ["=1+1", "@x", "+1+1", "007", "1e5", "TRUE", "#N/A", "a<b>&c", "it's \"so\"", "\u{1b}[31mred", "Data!A1", "_x000D_"];
+const AWKWARD: [&str; 12] = [
+    "=1+1",
+    "@x",
+    "+1+1",
+    "007",
+    "1e5",
+    "TRUE",
+    "#N/A",
+    "a<b>&c",
+    "it's \"so\"",
+    "\u{1b}[31mred",
+    "Data!A1",
+    "_x000D_",
+];
 
 fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
 }
 
 fn folder() -> Folder {
-    let mut definition = format!("workbook \"=A&B\"\naxis label = [{}]\ninput k = 1 because \"=2+2\"\n", AWKWARD.map(quoted).join(", "));
+    let mut definition = format!(
+        "workbook \"=A&B\"\naxis label = [{}]\ninput k = 1 because \"=2+2\"\n",
+        AWKWARD.map(quoted).join(", ")
+    );
     definition += "exhibit all \"All\" by label { column echo = if k > 0 then label else \"none\" column n = k * position(label) }\n";
     for (index, text) in AWKWARD.map(quoted).iter().enumerate() {
-        definition += &format!("exhibit e{index} {text} by label {{ column c {text} = all.n except [{text}] = 2.5 because {text} note {text} chart {text} = c }}\n");
+        definition += &format!(
+            "exhibit e{index} {text} by label {{ column c {text} = all.n except [{text}] = 2.5 because {text} note {text} chart {text} = c }}\n"
+        );
         definition += &format!("check {text}: e{index}.c > 0\n");
     }
     Folder::with(&definition)
@@ -30,9 +48,15 @@ fn in_cells_sheet_names_and_charts() {
         assert_eq!([&book.values[&label], &book.values[&echo]], [&Data::String(text.into()); 2]);
         assert!(!book.formulas.contains_key(&label) && book.formulas.contains_key(&echo));
         assert_eq!(book.values[&(book.sheets[index + 2].clone(), 0, 0)], Data::String(text.into()));
-        assert!(!book.part(&format!("xl/charts/chart{}.xml", index + 1)).contains(&format!("<c:f>{}", text.trim_start_matches('='))));
+        assert!(
+            !book
+                .part(&format!("xl/charts/chart{}.xml", index + 1))
+                .contains(&format!("<c:f>{}", text.trim_start_matches('=')))
+        );
     }
-    assert!(book.sheets.contains(&"=1+1".to_owned()) && book.sheet_xml("All").contains("=A&amp;&amp;B"));
+    assert!(
+        book.sheets.contains(&"=1+1".to_owned()) && book.sheet_xml("All").contains("=A&amp;&amp;B")
+    );
     for found in recalculated.unwrap_or_default() {
         assert_eq!(office::stale_caches(&book, &found), [""; 0]);
     }
@@ -48,7 +72,9 @@ fn in_csv_and_on_the_terminal() {
     folder.run(&["build", "main.exh"]).exits(0);
     folder.run(&["verify", "main.xlsx"]).exits(0);
     folder.write("failing.exh", "check \"\u{1b}[31mred\": false");
-    for arguments in [&["eval", "main.exh"][..], &["check", "failing.exh"], &["explain", "main.xlsx", "All!B15"]] {
+    for arguments in
+        [&["eval", "main.exh"][..], &["check", "failing.exh"], &["explain", "main.xlsx", "All!B15"]]
+    {
         let outcome = folder.run(arguments);
         let said = outcome.out + &outcome.err;
         assert!(said.contains("[31mred") && !said.contains('\u{1b}'), "{said}");

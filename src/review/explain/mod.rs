@@ -37,7 +37,13 @@ pub struct Grounds {
 impl<'a> Explainer<'a> {
     pub fn new(manifest: &'a Manifest) -> Self {
         let mut explainer = Self { manifest, homes: FxHashMap::default() };
-        let home = |id| explainer.cell(id).holds.filter(|holds| holds.is_home).map(|own| ((own.value, own.cell), id));
+        let home = |id| {
+            explainer
+                .cell(id)
+                .holds
+                .filter(|holds| holds.is_home)
+                .map(|own| ((own.value, own.cell), id))
+        };
         explainer.homes = explainer.all_cells().filter_map(home).collect();
         explainer
     }
@@ -74,18 +80,25 @@ impl<'a> Explainer<'a> {
     /// The figure as its cell shows it.
     pub fn shown(&self, id: CellId) -> String {
         match (self.cell(id).content.unless_blank(), self.value(id)) {
-            (Some(Scalar::Number(number)), Some(value)) => number_format::show(number, &value.format),
+            (Some(Scalar::Number(number)), Some(value)) => {
+                number_format::show(number, &value.format)
+            }
             (value, _) => value.map_or("blank".into(), |value| value.literal()),
         }
     }
 
     fn within(&self, from: usize, reference: &Reference) -> Vec<CellId> {
-        let named = |name: &String| self.manifest.sheets.iter().position(|sheet| sheet.name == *name);
+        let named =
+            |name: &String| self.manifest.sheets.iter().position(|sheet| sheet.name == *name);
         let Some(sheet) = reference.sheet.as_ref().map_or(Some(from), named) else { return vec![] };
-        let (cells, Reference { first, last, .. }) = (&self.manifest.sheets[sheet].cells, reference);
+        let (cells, Reference { first, last, .. }) =
+            (&self.manifest.sheets[sheet].cells, reference);
         let start = cells.partition_point(|cell| (cell.row, cell.column) < *first);
-        let rows = (start..cells.len()).take_while(|at| (cells[*at].row, cells[*at].column) <= *last);
-        rows.filter(|at| (first.1..=last.1).contains(&cells[*at].column)).map(|at| (sheet, at)).collect()
+        let rows =
+            (start..cells.len()).take_while(|at| (cells[*at].row, cells[*at].column) <= *last);
+        rows.filter(|at| (first.1..=last.1).contains(&cells[*at].column))
+            .map(|at| (sheet, at))
+            .collect()
     }
 
     /// The cells that a cell is computed from, in a list for each reference. A stored result has no
@@ -93,10 +106,18 @@ impl<'a> Explainer<'a> {
     pub fn precedents(&self, id: CellId) -> Vec<Vec<CellId>> {
         let lists: IndexSet<Vec<CellId>> = match (&self.cell(id).formula, self.value(id)) {
             (Some(formula), _) => {
-                let cells = |token: &Token| if let Token::Reference(range) = token { self.within(id.0, range) } else { vec![] };
+                let cells = |token: &Token| {
+                    if let Token::Reference(range) = token {
+                        self.within(id.0, range)
+                    } else {
+                        vec![]
+                    }
+                };
                 tokens(formula).iter().map(cells).collect()
             }
-            (None, Some(value)) if self.cell(id).is_stored => value.reads.iter().map(|read| self.cells_of(*read)).collect(),
+            (None, Some(value)) if self.cell(id).is_stored => {
+                value.reads.iter().map(|read| self.cells_of(*read)).collect()
+            }
             _ => IndexSet::new(),
         };
         lists.into_iter().filter(|cells| !cells.is_empty()).collect()
@@ -118,7 +139,8 @@ impl<'a> Explainer<'a> {
             Token::Symbol(symbol @ ("," | ";")) => format!("{symbol} "),
             Token::Error(text) | Token::Name(text) | Token::Symbol(text) => (*text).to_owned(),
             Token::Reference(range) => {
-                let figures: Vec<String> = self.within(id.0, range).into_iter().map(|cell| self.shown(cell)).collect();
+                let figures: Vec<String> =
+                    self.within(id.0, range).into_iter().map(|cell| self.shown(cell)).collect();
                 match &figures[..] {
                     [only] if only.starts_with('-') => format!("({only})"),
                     [only] if range.first == range.last => only.clone(),
@@ -133,17 +155,27 @@ impl<'a> Explainer<'a> {
     /// The reason for the judgement that replaces a cell.
     pub fn judgement(&self, id: CellId) -> Option<&'a str> {
         let (holds, value) = (self.cell(id).holds?, self.value(id)?);
-        let own = value.judgements.iter().find(|judgement| judgement.cells.binary_search(&holds.cell).is_ok());
-        own.map(|judgement| &*judgement.reason).or(value.reason.as_deref().filter(|_| value.role == Role::Choice))
+        let own = value
+            .judgements
+            .iter()
+            .find(|judgement| judgement.cells.binary_search(&holds.cell).is_ok());
+        own.map(|judgement| &*judgement.reason)
+            .or(value.reason.as_deref().filter(|_| value.role == Role::Choice))
     }
 
     /// The row and the column of a datum in its file, from 0.
     fn place_in_file(&self, id: CellId) -> Option<(usize, Option<(u32, u32)>)> {
         let (holds, value) = (self.cell(id).holds?, self.value(id)?);
         let (index, column) = value.source?;
-        let (source, positions) = (&self.manifest.sources[index], self.manifest.positions(&value.axes, holds.cell));
-        let position = |axis: &usize| value.axes.iter().position(|own| own == axis).map_or(0, |at| positions[at]);
-        let cell = source.axes.iter().fold(0, |cell, axis| cell * self.manifest.axes[*axis].labels.len() + position(axis));
+        let (source, positions) =
+            (&self.manifest.sources[index], self.manifest.positions(&value.axes, holds.cell));
+        let position = |axis: &usize| {
+            value.axes.iter().position(|own| own == axis).map_or(0, |at| positions[at])
+        };
+        let cell = source
+            .axes
+            .iter()
+            .fold(0, |cell, axis| cell * self.manifest.axes[*axis].labels.len() + position(axis));
         Some((index, source.columns[column].places[cell]))
     }
 
@@ -156,8 +188,15 @@ impl<'a> Explainer<'a> {
         if let Some((source, place)) = self.place_in_file(id) {
             let source = &self.manifest.sources[source];
             return Some(match place {
-                Some((row, _)) if !source.reconciliation.is_empty() => format!("the sum of its rows in {}, from row {}", source.place, row + 1),
-                Some((row, column)) => format!("{}, row {}, column {}", source.place, u64::from(row) + 1, u64::from(column) + 1),
+                Some((row, _)) if !source.reconciliation.is_empty() => {
+                    format!("the sum of its rows in {}, from row {}", source.place, row + 1)
+                }
+                Some((row, column)) => format!(
+                    "{}, row {}, column {}",
+                    source.place,
+                    u64::from(row) + 1,
+                    u64::from(column) + 1
+                ),
                 None => format!("{} has no row for it", source.place),
             });
         }
@@ -176,14 +215,22 @@ impl<'a> Explainer<'a> {
             next += 1;
         }
         reached.sort_unstable();
-        let (mut rows, mut reasons) = (IndexMap::<usize, Vec<Option<u32>>>::new(), IndexMap::<&str, Vec<CellId>>::new());
+        let (mut rows, mut reasons) =
+            (IndexMap::<usize, Vec<Option<u32>>>::new(), IndexMap::<&str, Vec<CellId>>::new());
         for cell in reached {
             if let Some(reason) = self.judgement(cell) {
                 reasons.entry(reason).or_default().push(cell);
             } else if let Some((source, place)) = self.place_in_file(cell) {
                 rows.entry(source).or_default().push(place.map(|(row, _)| row.saturating_add(1)));
-            } else if let Some(input) = self.value(cell).filter(|value| value.role == Role::Input && self.cell(cell).formula.is_none()) {
-                let reason = input.reason.as_ref().map(|reason| format!(", because {reason}")).unwrap_or_default();
+            } else if let Some(input) = self
+                .value(cell)
+                .filter(|value| value.role == Role::Input && self.cell(cell).formula.is_none())
+            {
+                let reason = input
+                    .reason
+                    .as_ref()
+                    .map(|reason| format!(", because {reason}"))
+                    .unwrap_or_default();
                 grounds.inputs.push(format!("{} = {}{reason}", self.name(cell), self.shown(cell)));
             }
         }
@@ -194,10 +241,16 @@ impl<'a> Explainer<'a> {
                 (Some(first), Some(last)) if first < last => format!(", rows {first} to {last}"),
                 (first, _) => first.map(|row| format!(", row {row}")).unwrap_or_default(),
             };
-            grounds.data.push(format!("{}: {} from {}{rows}", source.name, counted(cells.len(), "cell"), source.place));
+            grounds.data.push(format!(
+                "{}: {} from {}{rows}",
+                source.name,
+                counted(cells.len(), "cell"),
+                source.place
+            ));
         }
         for (reason, cells) in reasons {
-            let cells = cells.iter().map(|cell| format!("{} = {}", self.name(*cell), self.shown(*cell)));
+            let cells =
+                cells.iter().map(|cell| format!("{} = {}", self.name(*cell), self.shown(*cell)));
             grounds.judgements.push(format!("{}, because {reason}", listed(cells, 3)));
         }
         grounds
@@ -207,7 +260,10 @@ impl<'a> Explainer<'a> {
     pub fn dependents(&self, cells: &[CellId]) -> IndexMap<&'a str, IndexMap<String, usize>> {
         let mut readers: FxHashMap<CellId, Vec<CellId>> = FxHashMap::default();
         for reader in self.all_cells() {
-            self.precedents(reader).into_iter().flatten().for_each(|read| readers.entry(read).or_default().push(reader));
+            self.precedents(reader)
+                .into_iter()
+                .flatten()
+                .for_each(|read| readers.entry(read).or_default().push(reader));
         }
         let (mut reached, mut next) = (cells.iter().copied().collect::<IndexSet<_>>(), 0);
         while let Some(cell) = reached.get_index(next).copied() {
@@ -217,7 +273,10 @@ impl<'a> Explainer<'a> {
         let mut reached = reached.split_off(cells.len());
         reached.sort_unstable();
         let mut moved: IndexMap<&str, IndexMap<String, usize>> = IndexMap::new();
-        for cell in reached.into_iter().filter(|cell| self.cell(*cell).holds.is_some_and(|holds| holds.is_home)) {
+        for cell in reached
+            .into_iter()
+            .filter(|cell| self.cell(*cell).holds.is_some_and(|holds| holds.is_home))
+        {
             let name = self.value(cell).and_then(|value| match (value.role, &value.name) {
                 (Role::Check, _) => Some(format!("the check “{}”", value.title)),
                 (Role::Total, Some(name)) => Some(format!("total({name})")),

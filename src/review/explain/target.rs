@@ -24,8 +24,10 @@ impl Explainer<'_> {
         };
         match cells.first() {
             Some(first) => Ok(Target { example: self.name(*first), cells }),
-            None => Err(Diagnostic::general(format!("`{written}` is blank, or has no cell in the workbook"))
-                .note("the labels and the data's shape leave it without a value, or nothing uses it")),
+            None => Err(Diagnostic::general(format!(
+                "`{written}` is blank, or has no cell in the workbook"
+            ))
+            .note("the labels and the data's shape leave it without a value, or nothing uses it")),
         }
     }
 
@@ -35,45 +37,63 @@ impl Explainer<'_> {
         let names = || self.manifest.sheets.iter().map(|sheet| &sheet.name);
         let Some(sheet) = names().position(|own| own.to_lowercase() == name.to_lowercase()) else {
             let error = Diagnostic::general(format!("no sheet is called `{name}`"));
-            return Err(error.note(format!("the sheets are {}", listed(names(), 20))).suggest(&name, names()));
+            return Err(error
+                .note(format!("the sheets are {}", listed(names(), 20)))
+                .suggest(&name, names()));
         };
         match &tokens(&cell.to_uppercase())[..] {
             [Token::Reference(range)] => Ok(self.within(sheet, range)),
-            _ => Err(Diagnostic::general(format!("`{cell}` is not a cell")).hint(format!("write `{name}!C5`"))),
+            _ => Err(Diagnostic::general(format!("`{cell}` is not a cell"))
+                .hint(format!("write `{name}!C5`"))),
         }
     }
 
     fn by_name(&self, written: &str) -> Result<Vec<CellId>, Diagnostic> {
         let (head, labels) = written.split_once('[').unwrap_or((written, ""));
-        let (mut labels, inside) = (split(labels.trim_end_matches(')').strip_suffix(']').unwrap_or(labels)), head.trim().strip_prefix("total("));
+        let (mut labels, inside) = (
+            split(labels.trim_end_matches(')').strip_suffix(']').unwrap_or(labels)),
+            head.trim().strip_prefix("total("),
+        );
         let name = inside.unwrap_or(head).trim_end_matches(')').trim();
-        let is_named = |value: &Value, total: bool| value.name.as_deref() == Some(name) && (value.role == Role::Total) == total;
+        let is_named = |value: &Value, total: bool| {
+            value.name.as_deref() == Some(name) && (value.role == Role::Total) == total
+        };
         // The increments of a triangle have its name too, and come after it.
         let find = |total| self.manifest.values.iter().position(|value| is_named(value, total));
         let Some(mut value) = find(false) else {
             let names = self.manifest.values.iter().filter_map(|value| value.name.as_deref());
             let error = Diagnostic::general(format!("nothing is called `{name}`"));
-            let is_near = |full: &&str| full.ends_with(&format!(".{name}")) || full.starts_with(&format!("{name}."));
+            let is_near = |full: &&str| {
+                full.ends_with(&format!(".{name}")) || full.starts_with(&format!("{name}."))
+            };
             return Err(match names.clone().find(is_near) {
                 Some(full) => error.hint(format!("did you mean `{full}`?")),
                 None => error.suggest(name, names),
             });
         };
-        let total = labels.iter().position(|label| label.1 == "Total" && self.axes_with(value, *label).is_empty());
+        let total = labels
+            .iter()
+            .position(|label| label.1 == "Total" && self.axes_with(value, *label).is_empty());
         if inside.is_some() || total.is_some() {
             total.map(|at| labels.remove(at));
-            value = find(true).ok_or_else(|| Diagnostic::general(format!("`{name}` has no total")))?;
+            value =
+                find(true).ok_or_else(|| Diagnostic::general(format!("`{name}` has no total")))?;
         }
         let value = self.manifest.values[value].shown_as.unwrap_or(value);
         let axes = &self.manifest.values[value].axes;
         let mut wanted = vec![None; axes.len()];
         labels.sort_by_key(|(axis, _)| axis.is_none());
         for label in labels {
-            let free = self.axes_with(value, label).into_iter().find(|(axis, _)| wanted[*axis].is_none());
+            let free =
+                self.axes_with(value, label).into_iter().find(|(axis, _)| wanted[*axis].is_none());
             let Some((axis, position)) = free else {
                 let describe = |axis: &usize| {
                     let axis = &self.manifest.axes[*axis];
-                    format!("`{}` has {}", axis.name, listed(axis.labels.iter().map(|label| label.scalar().to_string()), 12))
+                    format!(
+                        "`{}` has {}",
+                        axis.name,
+                        listed(axis.labels.iter().map(|label| label.scalar().to_string()), 12)
+                    )
                 };
                 let error = Diagnostic::general(format!("`{name}` has no label `{}`", label.1));
                 return Err(axes.iter().map(describe).fold(error, Diagnostic::note));
@@ -81,19 +101,28 @@ impl Explainer<'_> {
             wanted[axis] = Some(position);
         }
         let fits = |id: &CellId| {
-            let positions = self.manifest.positions(axes, self.cell(*id).holds.map_or(0, |holds| holds.cell));
-            wanted.iter().zip(positions).all(|(wanted, position)| wanted.is_none_or(|wanted| wanted == position))
+            let positions =
+                self.manifest.positions(axes, self.cell(*id).holds.map_or(0, |holds| holds.cell));
+            wanted
+                .iter()
+                .zip(positions)
+                .all(|(wanted, position)| wanted.is_none_or(|wanted| wanted == position))
         };
         Ok(self.cells_of(value).into_iter().filter(fits).collect())
     }
 
     /// Each of a value's axes that has a label, with the label's position.
     fn axes_with(&self, value: usize, (named, label): Label) -> Vec<(usize, usize)> {
-        let axes = self.manifest.values[value].axes.iter().map(|axis| &self.manifest.axes[*axis]).enumerate();
+        let axes = self.manifest.values[value]
+            .axes
+            .iter()
+            .map(|axis| &self.manifest.axes[*axis])
+            .enumerate();
         let axes = axes.filter(|(_, axis)| named.is_none_or(|name| name == axis.name));
         let is_label = |own: &crate::xlsx::manifest::Datum| {
             let own = own.scalar();
-            own.to_string() == label || own.as_number().is_some_and(|number| label.parse() == Ok(number))
+            own.to_string() == label
+                || own.as_number().is_some_and(|number| label.parse() == Ok(number))
         };
         axes.filter_map(|(at, axis)| Some((at, axis.labels.iter().position(is_label)?))).collect()
     }
@@ -106,10 +135,17 @@ fn split(labels: &str) -> Vec<Label<'_>> {
         is_quoted ^= character == '"';
         !is_quoted && [',', '|'].contains(&character)
     });
-    let is_name = |name: &str| name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    let pieces = pieces.map(str::trim).filter(|piece| !piece.is_empty()).map(|piece| match piece.split_once(':') {
-        Some((axis, label)) if is_name(axis.trim()) => (Some(axis.trim()), label.trim().trim_matches('"')),
-        _ => (None, piece.trim_matches('"')),
+    let is_name = |name: &str| {
+        name.starts_with(char::is_alphabetic)
+            && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+    };
+    let pieces = pieces.map(str::trim).filter(|piece| !piece.is_empty()).map(|piece| {
+        match piece.split_once(':') {
+            Some((axis, label)) if is_name(axis.trim()) => {
+                (Some(axis.trim()), label.trim().trim_matches('"'))
+            }
+            _ => (None, piece.trim_matches('"')),
+        }
     });
     pieces.collect()
 }

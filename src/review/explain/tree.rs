@@ -11,7 +11,11 @@ const LINES: usize = 24;
 const MOST_IN_A_RUN: usize = 3;
 
 pub enum Branch {
-    Cell { cell: CellId, beneath: Vec<Branch>, cut: Option<Cut> },
+    Cell {
+        cell: CellId,
+        beneath: Vec<Branch>,
+        cut: Option<Cut>,
+    },
     /// The cells of a range that are left out, between its first and its last.
     Run(Vec<CellId>),
 }
@@ -44,7 +48,8 @@ impl Branch {
     pub fn is_partial(&self) -> bool {
         match self {
             Self::Cell { beneath, cut, .. } => {
-                cut.is_some_and(|cut| cut != Cut::ShownAbove) || deeper(|| beneath.iter().any(Self::is_partial))
+                cut.is_some_and(|cut| cut != Cut::ShownAbove)
+                    || deeper(|| beneath.iter().any(Self::is_partial))
             }
             Self::Run(_) => true,
         }
@@ -63,15 +68,30 @@ impl Branch {
 impl Explainer<'_> {
     /// To a depth, with nothing folded; or else as deep as fits a screen.
     pub fn tree(&self, cell: CellId, depth: Option<usize>) -> Branch {
-        let grow = |levels| self.grow(cell, levels, &mut Growth { is_folded: depth.is_none(), seen: FxHashSet::default(), path: vec![] });
+        let grow = |levels| {
+            self.grow(
+                cell,
+                levels,
+                &mut Growth {
+                    is_folded: depth.is_none(),
+                    seen: FxHashSet::default(),
+                    path: vec![],
+                },
+            )
+        };
         match depth {
             Some(levels) => grow(levels),
-            None => (2..=LINES).map(grow).take_while(|tree| tree.lines() <= LINES).last().unwrap_or_else(|| grow(1)),
+            None => (2..=LINES)
+                .map(grow)
+                .take_while(|tree| tree.lines() <= LINES)
+                .last()
+                .unwrap_or_else(|| grow(1)),
         }
     }
 
     fn grow(&self, cell: CellId, levels: usize, growth: &mut Growth) -> Branch {
-        let (precedents, value) = (self.precedents(cell), self.cell(cell).holds.map(|holds| holds.value));
+        let (precedents, value) =
+            (self.precedents(cell), self.cell(cell).holds.map(|holds| holds.value));
         let turns = growth.path.iter().filter(|above| Some(**above) == value).count();
         let cut = match precedents.is_empty() {
             false if growth.seen.contains(&cell) => Some(Cut::ShownAbove),
@@ -85,10 +105,15 @@ impl Explainer<'_> {
             growth.path.extend(value);
             for range in precedents {
                 let is_folded = growth.is_folded && range.len() > MOST_IN_A_RUN;
-                let mut branch = |cell: &CellId, levels| deeper(|| self.grow(*cell, levels, growth));
+                let mut branch =
+                    |cell: &CellId, levels| deeper(|| self.grow(*cell, levels, growth));
                 match &range[..] {
                     [first, between @ .., last] if is_folded => {
-                        beneath.extend([branch(first, 0), Branch::Run(between.to_vec()), branch(last, levels - 1)]);
+                        beneath.extend([
+                            branch(first, 0),
+                            Branch::Run(between.to_vec()),
+                            branch(last, levels - 1),
+                        ]);
                     }
                     all => beneath.extend(all.iter().map(|cell| branch(cell, levels - 1))),
                 }

@@ -2,7 +2,9 @@
 
 use indexmap::IndexSet;
 
-use super::{Axis, Cell, Datum, Definition, File, Holding, Judgement, Manifest, Role, Sheet, Value};
+use super::{
+    Axis, Cell, Datum, Definition, File, Holding, Judgement, Manifest, Role, Sheet, Value,
+};
 use crate::diagnostic::Span;
 use crate::graph::{self, NodeId, Place, union};
 use crate::layout::{Address, Book, Content, Ink, Part};
@@ -14,14 +16,21 @@ pub fn capture(book: &Book, entries: &[Vec<Entry>]) -> Manifest {
     nodes.extend(model.sources.iter().flat_map(|source| &source.values));
     let mut order: Vec<usize> = (0..book.sheets.len()).collect();
     order.sort_by_key(|sheet| book.sheets[*sheet].part);
-    let sheets = order.into_iter().map(|sheet| cells(book, sheet, &entries[sheet], &mut nodes)).collect();
+    let sheets =
+        order.into_iter().map(|sheet| cells(book, sheet, &entries[sheet], &mut nodes)).collect();
     let workings: Vec<NodeId> = nodes.iter().map(|node| book.definition_of(*node)).collect();
     nodes.extend(workings);
-    let file = |file: &crate::compile::File| File { path: file.name.clone(), text: file.text.clone() };
-    let axis = |axis: &graph::Axis| Axis { name: axis.name.clone(), labels: axis.labels.iter().cloned().map(Datum::from).collect() };
+    let file =
+        |file: &crate::compile::File| File { path: file.name.clone(), text: file.text.clone() };
+    let axis = |axis: &graph::Axis| Axis {
+        name: axis.name.clone(),
+        labels: axis.labels.iter().cloned().map(Datum::from).collect(),
+    };
     let mut values: Vec<Value> = nodes.iter().map(|node| value(book, *node, &nodes)).collect();
     for (member, node) in nodes.iter().enumerate() {
-        if let Some(working) = nodes.get_index_of(&book.definition_of(*node)).filter(|working| *working != member) {
+        if let Some(working) =
+            nodes.get_index_of(&book.definition_of(*node)).filter(|working| *working != member)
+        {
             values[working].shown_as = Some(member);
             values[member].judgements = values[working].judgements.clone();
         }
@@ -48,24 +57,36 @@ fn cells(book: &Book, sheet: usize, entries: &[Entry], nodes: &mut IndexSet<Node
         let (formula, content) = match entry {
             Entry::Empty => continue,
             Entry::Constant { value, .. } => (None, value.clone().into()),
-            Entry::Formula { text, cached } => (Some(text.clone()), match cached {
-                Cached::Value(value) => value.clone().into(),
-                Cached::Blank => Datum::Text(String::new()),
-                Cached::Undefined => Datum::Error { error: "#N/A".into() },
-            }),
+            Entry::Formula { text, cached } => (
+                Some(text.clone()),
+                match cached {
+                    Cached::Value(value) => value.clone().into(),
+                    Cached::Blank => Datum::Text(String::new()),
+                    Cached::Undefined => Datum::Error { error: "#N/A".into() },
+                },
+            ),
         };
         let (row, column) = (cell.row, cell.column);
         let holds = if let Content::Value(node, at) = cell.content {
             let place = Place::of(graph, node, at);
-            let is_home = book.home(node).is_some_and(|home| home.address(graph, &place) == Address { sheet, row, column });
-            Some(Holding { value: nodes.insert_full(node).0, cell: place.cell(graph, &graph.in_key_order(&graph[node].axes)), is_home })
+            let is_home = book
+                .home(node)
+                .is_some_and(|home| home.address(graph, &place) == Address { sheet, row, column });
+            Some(Holding {
+                value: nodes.insert_full(node).0,
+                cell: place.cell(graph, &graph.in_key_order(&graph[node].axes)),
+                is_home,
+            })
         } else {
             None
         };
         if formula.is_some() || content.unless_blank().is_some() {
-            let is_result = |own: Holding| own.is_home && !graph.item(nodes[own.value]).is_some_and(|item| item.editable);
-let is_stored = cell.look.ink == Ink::Stored && formula.is_none() && holds.is_some_and(is_result);
-cells.push(Cell { row, column, formula, content, holds, is_stored });
+            let is_result = |own: Holding| {
+                own.is_home && !graph.item(nodes[own.value]).is_some_and(|item| item.editable)
+            };
+            let is_stored =
+                cell.look.ink == Ink::Stored && formula.is_none() && holds.is_some_and(is_result);
+            cells.push(Cell { row, column, formula, content, holds, is_stored });
         }
     }
     cells.sort_by_key(|cell| (cell.row, cell.column));
@@ -86,11 +107,13 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
         Some(graph::Role::Tally) if is_verdict => Role::Check,
         _ => Role::Step,
     };
-    let is_total_of = |exhibit: &&graph::Exhibit| exhibit.members.iter().any(|member| member.total == Some(node));
-    let total_of = model.exhibits.iter().find(is_total_of).and_then(|exhibit| exhibit.rows).map(|rows| {
-        let key = graph.in_key_order(&union(&axes, &[rows]));
-        (rows.0, key.iter().position(|axis| *axis == rows).unwrap_or(0))
-    });
+    let is_total_of =
+        |exhibit: &&graph::Exhibit| exhibit.members.iter().any(|member| member.total == Some(node));
+    let total_of =
+        model.exhibits.iter().find(is_total_of).and_then(|exhibit| exhibit.rows).map(|rows| {
+            let key = graph.in_key_order(&union(&axes, &[rows]));
+            (rows.0, key.iter().position(|axis| *axis == rows).unwrap_or(0))
+        });
     let text = |span: Span| definition.file(span.file).text[span.start..span.end].to_owned();
     let judgement = |judgement: &graph::Judgement| {
         let places = book.replaced_cells(node, judgement, &axes, &Place::default());
@@ -98,10 +121,12 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
         Judgement { reason: judgement.reason.clone(), text: text(judgement.span), cells }
     };
     let column_of = |(index, source): (usize, &graph::Source)| {
-        Some((index, source.values.iter().position(|own| *own == node)?)).filter(|_| role == Role::Data)
+        Some((index, source.values.iter().position(|own| *own == node)?))
+            .filter(|_| role == Role::Data)
     };
     let behind = graph.reach(&graph.precedents(node), |other| !nodes.contains(&other));
-    let is_named = model.named.contains(&node) || matches!(role, Role::Data | Role::Input | Role::Choice);
+    let is_named =
+        model.named.contains(&node) || matches!(role, Role::Data | Role::Input | Role::Choice);
     Value {
         name: item.filter(|_| is_named).map(|item| item.name.clone()),
         title: match item {
@@ -113,7 +138,11 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
         axes: axes.iter().map(|axis| axis.0).collect(),
         total_of,
         text: item.filter(|_| role != Role::Step).map(|item| text(item.span)),
-        note: if matches!(role, Role::Data | Role::Input | Role::Check) { vec![] } else { book.formula_lines(node, None) },
+        note: if matches!(role, Role::Data | Role::Input | Role::Check) {
+            vec![]
+        } else {
+            book.formula_lines(node, None)
+        },
         reason: item.and_then(|item| item.reason.clone()),
         format: book.format_of(node).to_string(),
         judgements: item.map_or(&[][..], |item| &item.judgements).iter().map(judgement).collect(),

@@ -25,8 +25,14 @@ pub fn wrap(manifest: &Manifest) -> std::io::Result<Vec<String>> {
     let packed = packer.into_inner()?.finish()?;
     let text = STANDARD.encode(&packed);
     // The colon keeps a line that starts with `+` or looks like a number from being taken for either.
-    let lines = text.as_bytes().chunks(LINE).map(|line| format!(":{}", String::from_utf8_lossy(line)));
-    let head = [MARK.to_owned(), format!("format {FORMAT}"), format!("lines {}", lines.len()), format!("sha256 {}", digest::of(&packed))];
+    let lines =
+        text.as_bytes().chunks(LINE).map(|line| format!(":{}", String::from_utf8_lossy(line)));
+    let head = [
+        MARK.to_owned(),
+        format!("format {FORMAT}"),
+        format!("lines {}", lines.len()),
+        format!("sha256 {}", digest::of(&packed)),
+    ];
     Ok(head.into_iter().chain(lines).collect())
 }
 
@@ -36,11 +42,16 @@ pub fn unwrap(lines: &[&str]) -> Result<Manifest, (String, &'static str)> {
         let hint = "go back to the workbook as it was built, or build it again and compare the two with `runoff diff`";
         (format!("its manifest has been changed or damaged: {how}"), hint)
     };
-    let field = |line: usize, name: &str| lines.get(line).and_then(|line| line.strip_prefix(name)).map(str::trim);
+    let field = |line: usize, name: &str| {
+        lines.get(line).and_then(|line| line.strip_prefix(name)).map(str::trim)
+    };
     match field(1, "format").and_then(|format| format.parse::<u64>().ok()) {
         Some(format) if format == u64::from(FORMAT) => {}
         Some(newer @ 1..) => {
-            let cause = format!("its manifest is in format {newer}, and Runoff {} reads up to format {FORMAT}", env!("CARGO_PKG_VERSION"));
+            let cause = format!(
+                "its manifest is in format {newer}, and Runoff {} reads up to format {FORMAT}",
+                env!("CARGO_PKG_VERSION")
+            );
             return Err((cause, "install a newer Runoff"));
         }
         _ => return Err(damaged("it does not state its format")),
@@ -50,11 +61,19 @@ pub fn unwrap(lines: &[&str]) -> Result<Manifest, (String, &'static str)> {
         return Err(damaged("lines are missing or added"));
     }
     let text: String = body.iter().map(|line| line.trim_start_matches(':')).collect();
-    let packed = STANDARD.decode(text).ok().filter(|packed| field(3, "sha256") == Some(&digest::of(packed)));
-    let (packed, mut json) = (packed.ok_or_else(|| damaged("it does not match its SHA-256"))?, vec![]);
-    GzDecoder::new(&packed[..]).take(MAX_UNPACKED).read_to_end(&mut json).map_err(|_| damaged("it does not unpack"))?;
+    let packed =
+        STANDARD.decode(text).ok().filter(|packed| field(3, "sha256") == Some(&digest::of(packed)));
+    let (packed, mut json) =
+        (packed.ok_or_else(|| damaged("it does not match its SHA-256"))?, vec![]);
+    GzDecoder::new(&packed[..])
+        .take(MAX_UNPACKED)
+        .read_to_end(&mut json)
+        .map_err(|_| damaged("it does not unpack"))?;
     if json.len() as u64 == MAX_UNPACKED {
-        return Err(("its manifest unpacks to more than the limit of 512 MB".into(), "build the segments as several workbooks"));
+        return Err((
+            "its manifest unpacks to more than the limit of 512 MB".into(),
+            "build the segments as several workbooks",
+        ));
     }
     let manifest = serde_json::from_slice(&json).ok().filter(Manifest::is_sound);
     manifest.ok_or_else(|| damaged("its contents do not fit the format"))

@@ -58,8 +58,12 @@ pub enum Datum {
     Truth(bool),
     Text(String),
     /// Days in the 1900 date system.
-    Date { date: f64 },
-    Error { error: String },
+    Date {
+        date: f64,
+    },
+    Error {
+        error: String,
+    },
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -166,8 +170,8 @@ pub struct Cell {
     /// The constant, or the formula's result; a blank result is the empty text.
     pub content: Datum,
     pub holds: Option<Holding>,
- /// A result that no formula could compute, such as a simulation's.
- pub is_stored: bool,
+    /// A result that no formula could compute, such as a simulation's.
+    pub is_stored: bool,
 }
 
 /// Which cell of which value a sheet's cell holds.
@@ -190,15 +194,22 @@ const STORED: u8 = 2;
 impl From<CellFields> for Cell {
     fn from((row, column, formula, content, holds): CellFields) -> Self {
         let is_stored = holds.is_some_and(|(_, _, standing)| standing == STORED);
-let holds = holds.map(|(value, cell, standing)| Holding { value, cell, is_home: standing != COPY });
-Self { row, column, formula, content, holds, is_stored }
+        let holds =
+            holds.map(|(value, cell, standing)| Holding { value, cell, is_home: standing != COPY });
+        Self { row, column, formula, content, holds, is_stored }
     }
 }
 
 impl From<Cell> for CellFields {
     fn from(Cell { row, column, formula, content, holds, is_stored }: Cell) -> Self {
-let home = if is_stored { STORED } else { HOME };
-        (row, column, formula, content, holds.map(|own| (own.value, own.cell, if own.is_home { home } else { COPY })))
+        let home = if is_stored { STORED } else { HOME };
+        (
+            row,
+            column,
+            formula,
+            content,
+            holds.map(|own| (own.value, own.cell, if own.is_home { home } else { COPY })),
+        )
     }
 }
 
@@ -219,7 +230,9 @@ impl Datum {
             Self::Number(number) => Scalar::Number(*number),
             Self::Truth(truth) => Scalar::Truth(*truth),
             Self::Text(text) | Self::Error { error: text } => Scalar::Text(text.clone()),
-            Self::Date { date } => Date::from_serial(*date).map_or(Scalar::Number(*date), Scalar::Date),
+            Self::Date { date } => {
+                Date::from_serial(*date).map_or(Scalar::Number(*date), Scalar::Date)
+            }
         }
     }
 
@@ -231,7 +244,8 @@ impl Datum {
 
 impl Manifest {
     pub fn cell_count(&self, axes: &[usize]) -> usize {
-        axes.iter().fold(1, |count: usize, axis| count.saturating_mul(self.axes[*axis].labels.len()))
+        axes.iter()
+            .fold(1, |count: usize, axis| count.saturating_mul(self.axes[*axis].labels.len()))
     }
 
     /// The position of a cell on each of `axes`.
@@ -248,7 +262,8 @@ impl Manifest {
     pub fn labels(&self, value: usize, cell: usize) -> Vec<String> {
         let Value { axes, total_of, .. } = &self.values[value];
         let placed = axes.iter().zip(self.positions(axes, cell));
-        let mut labels: Vec<String> = placed.map(|(axis, at)| self.axes[*axis].labels[at].scalar().to_string()).collect();
+        let mut labels: Vec<String> =
+            placed.map(|(axis, at)| self.axes[*axis].labels[at].scalar().to_string()).collect();
         if let Some((_, place)) = total_of {
             labels.insert((*place).min(labels.len()), "Total".into());
         }
@@ -258,30 +273,45 @@ impl Manifest {
     /// Whether every reference leads somewhere, so that one from a stranger can be read without care.
     fn is_sound(&self) -> bool {
         let are_axes = |axes: &[usize]| {
-            axes.iter().all(|axis| *axis < self.axes.len()) && self.cell_count(axes) <= crate::data::MAX_CELLS
+            axes.iter().all(|axis| *axis < self.axes.len())
+                && self.cell_count(axes) <= crate::data::MAX_CELLS
         };
         let is_value = |value: &usize| *value < self.values.len();
         let source_is_sound = |source: &Source| {
-            let is_full = |column: &Column| [column.cells.len(), column.places.len()] == [self.cell_count(&source.axes); 2];
+            let is_full = |column: &Column| {
+                [column.cells.len(), column.places.len()] == [self.cell_count(&source.axes); 2]
+            };
             let steps = |own: &Calendar| own.origin_step != 0.0 && own.age_step != 0.0;
-            are_axes(&source.axes) && source.columns.iter().all(is_full) && source.calendar.iter().all(steps)
+            are_axes(&source.axes)
+                && source.columns.iter().all(is_full)
+                && source.calendar.iter().all(steps)
         };
         let value_is_sound = |value: &Value| {
-            let has_column = |(source, column): (usize, usize)| self.sources.get(source).is_some_and(|s| column < s.columns.len());
+            let has_column = |(source, column): (usize, usize)| {
+                self.sources.get(source).is_some_and(|s| column < s.columns.len())
+            };
             are_axes(&value.axes)
                 && value.reads.iter().chain(&value.shown_as).all(is_value)
                 && value.total_of.is_none_or(|(axis, _)| axis < self.axes.len())
                 && value.source.is_none_or(has_column)
         };
         let cell_is_sound = |cell: &Cell| {
-            let is_held = |own: Holding| is_value(&own.value) && own.cell < self.cell_count(&self.values[own.value].axes);
-            cell.row < crate::layout::MAX_ROWS && cell.column < crate::layout::MAX_COLUMNS && cell.holds.is_none_or(is_held)
+            let is_held = |own: Holding| {
+                is_value(&own.value) && own.cell < self.cell_count(&self.values[own.value].axes)
+            };
+            cell.row < crate::layout::MAX_ROWS
+                && cell.column < crate::layout::MAX_COLUMNS
+                && cell.holds.is_none_or(is_held)
         };
-        let is_in_order = |sheet: &Sheet| sheet.cells.is_sorted_by(|a, b| (a.row, a.column) < (b.row, b.column));
+        let is_in_order =
+            |sheet: &Sheet| sheet.cells.is_sorted_by(|a, b| (a.row, a.column) < (b.row, b.column));
         !self.definition.files.is_empty()
             && self.axes.iter().all(|axis| !axis.labels.is_empty())
             && self.sources.iter().all(source_is_sound)
             && self.values.iter().all(value_is_sound)
-            && self.sheets.iter().all(|sheet| is_in_order(sheet) && sheet.cells.iter().all(cell_is_sound))
+            && self
+                .sheets
+                .iter()
+                .all(|sheet| is_in_order(sheet) && sheet.cells.iter().all(cell_is_sound))
     }
 }
