@@ -21,6 +21,7 @@ mod source;
 mod stored;
 mod stream;
 mod total;
+mod unused;
 mod value;
 mod workbook;
 
@@ -31,7 +32,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
 use crate::scalar::Scalar;
-pub use files::{Definition, Overrides};
+pub use files::{Definition, File, Overrides, tidy};
 use scope::{Scope, ScopeId};
 use slot::{Frame, Slot};
 

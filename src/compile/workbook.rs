@@ -56,6 +56,7 @@ impl<'a> Compiler<'a> {
                 _ => {}
             }
         }
+        self.check_unused_routines();
         let findings = std::mem::take(&mut self.frame().findings);
         self.finished.extend(findings);
         self.open_arguments();

@@ -49,9 +49,13 @@ pub fn read(job: &Job, block: &Block, grid: &Grid, site: &Site) -> Outcome<Datas
             column.cells = fail(twice_named(first, heading, site));
         } else if !name.is_empty() {
             let cells = reading.cells(&rows, at);
+            let places = rows
+                .iter()
+                .map(|(row, _)| Some(Place { row: *row, column: heading.column }))
+                .collect();
             columns.insert(
                 name.clone(),
-                (heading, Column { name, heading: heading.text.clone(), cells }),
+                (heading, Column { name, heading: heading.text.clone(), cells, places }),
             );
         }
     }
@@ -230,6 +234,7 @@ impl Reading<'_> {
         let vote = |((cell, _), value): ((&Cell, Place), &Value)| match (cell, value) {
             _ if is_unknown(value) || cell.is_broken() => Kind::Blank,
             (Cell::Text(text), Value::Number(_)) if !text.contains(char::is_numeric) => Kind::Blank,
+            (Cell::Text(text), _) if is_code(text) && text.contains(['e', 'E']) => Kind::Blank,
             (_, Value::Text(text)) if speller.conflict(text).is_some() => Kind::Blank,
             _ => value.kind(),
         };

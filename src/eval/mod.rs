@@ -7,7 +7,7 @@ mod compute;
 mod findings;
 mod kernel;
 mod linear;
-mod math;
+pub mod math;
 mod order;
 mod random;
 mod sample;

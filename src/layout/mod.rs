@@ -2,6 +2,7 @@
 //!
 //! Knows nothing of formulas or of the file format.
 
+mod audit;
 mod chart;
 mod exhibit;
 mod formats;
@@ -18,9 +19,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::eval::{Presence, Values};
 use crate::graph::{AxisId, Graph, Model, NodeId, Op, Place};
 use crate::scalar::{Kind, Scalar};
+pub use audit::Dossier;
 pub use chart::{CHART_ROWS, Caption, Chart, Points};
 pub use formats::Formats;
-pub use measure::{Measures, status};
+pub use measure::Measures;
 use plan::Plan;
 pub use sheet::*;
 
@@ -28,7 +30,10 @@ pub struct Book<'a> {
     pub model: &'a Model,
     pub graph: &'a Graph,
     pub values: &'a Values,
+    pub dossier: Dossier<'a>,
     pub sheets: Vec<Sheet>,
+    /// The overall status of the checks, if there are any.
+    status: Option<Content>,
     formats: Formats<'a>,
     plan: Plan<'a>,
     homes: FxHashMap<NodeId, Home>,
@@ -70,12 +75,14 @@ impl Home {
 
 impl<'a> Book<'a> {
     /// The values must include every check's tally.
-    pub fn new(model: &'a Model, values: &'a Values) -> Self {
+    pub fn new(model: &'a Model, values: &'a Values, dossier: Dossier<'a>) -> Self {
         let mut book = Self {
             model,
             graph: &model.graph,
             values,
+            dossier,
             sheets: vec![],
+            status: None,
             formats: Formats::new(&model.graph, values),
             plan: Plan::new(model, values),
             homes: FxHashMap::default(),
@@ -95,9 +102,6 @@ impl<'a> Book<'a> {
         book.draw_inputs();
         book.draw_judgements();
         book.draw_checks();
-        if book.sheets.is_empty() {
-            book.open_sheet(Part::Exhibit, &model.cover.title, &model.cover.title);
-        }
         book
     }
 
@@ -110,10 +114,29 @@ impl<'a> Book<'a> {
         self.home(*self.shown.get(&node)?)
     }
 
+    /// The item whose formula fills a member's cells.
+    pub fn definition_of(&self, member: NodeId) -> NodeId {
+        self.plan.definition(member)
+    }
+
+    pub fn format_of(&self, node: NodeId) -> std::rc::Rc<str> {
+        self.formats.of(node)
+    }
+
     /// Starts a sheet with its title and the workbook's subtitle.
     fn open_sheet(&mut self, part: Part, name: &str, title: &str) -> usize {
-        const REGISTERS: [&str; 6] =
-            ["Inputs", "Judgements", "Data", "Workings", "Stored", "Checks"];
+        const REGISTERS: [&str; 10] = [
+            "Cover",
+            "Inputs",
+            "Judgements",
+            "Data",
+            "Workings",
+            "Stored",
+            "Checks",
+            "Audit",
+            "Definitions",
+            "Runoff manifest",
+        ];
         let mut taken: Vec<&str> = self.sheets.iter().map(|sheet| sheet.name.as_str()).collect();
         taken.extend(REGISTERS.iter().filter(|_| part == Part::Exhibit));
         let name = sheet_name(name, &taken);
