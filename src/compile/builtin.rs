@@ -1,13 +1,13 @@
 //! The functions that the core supplies. All others are written in the library.
 
+use super::calendar::Reading;
 use super::formula::Operand;
 use super::scope::ScopeId;
 use super::{At, Compiled, Compiler, Meaning, Reported, all};
-use crate::data::Calendar;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{AxisId, Function, NodeId, Op, Piece, Reducer};
+use crate::graph::{AxisId, Function, NodeId, Op, Reducer};
 use crate::scalar::{Kind, Scalar};
-use crate::syntax::{Argument, Expr, Operator, Word};
+use crate::syntax::{Argument, Expr, Word};
 
 #[derive(Clone, Copy)]
 enum Builtin {
@@ -16,7 +16,7 @@ enum Builtin {
     Running { product: bool },
     Shift { ahead: bool },
     End { last: bool },
-    Calendar { as_year: bool },
+    Calendar(Reading),
     Position,
     Get,
     IfBlank,
@@ -67,8 +67,9 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("floor", &["x"], Builtin::Apply(Function::Floor)),
     ("normal_cdf", &["x"], Builtin::Apply(Function::NormalCdf)),
     ("normal_inverse", &["level"], Builtin::Apply(Function::NormalInverse)),
-    ("calendar_year", &["t"], Builtin::Calendar { as_year: true }),
-    ("calendar_step", &["t"], Builtin::Calendar { as_year: false }),
+    ("calendar_year", &["t"], Builtin::Calendar(Reading::Year)),
+    ("calendar_step", &["t"], Builtin::Calendar(Reading::Step)),
+    ("steps_per_year", &["t"], Builtin::Calendar(Reading::StepsPerYear)),
     ("given", &["x"], Builtin::Given),
     ("axes", &["x"], Builtin::Axes),
     ("repeat", &["x", "over"], Builtin::Repeat),
@@ -189,14 +190,14 @@ impl<'a> Compiler<'a> {
             | Builtin::Given
             | Builtin::Axes
             | Builtin::Total
-            | Builtin::Calendar { .. } => {
+            | Builtin::Calendar(_) => {
                 let of = self.operand(at, needed(0)?)?;
                 match builtin {
                     Builtin::IsBlank => self.graph.add(Op::IsBlank(of.node)),
                     Builtin::Known => self.graph.add(Op::Known(of.node)),
                     Builtin::Given => self.graph.truth(self.graph[of.node].op != Op::Blank),
                     Builtin::Axes => return Ok(Meaning::Axes(self.graph[of.node].axes.clone())),
-                    Builtin::Calendar { as_year } => self.calendar(scope, of, *as_year)?,
+                    Builtin::Calendar(reading) => self.calendar(scope, of, *reading)?,
                     _ => return self.read_total(scope, of).map(Meaning::Value),
                 }
             }
@@ -342,69 +343,5 @@ impl<'a> Compiler<'a> {
     fn flag(&mut self, at: &At, formula: &'a Expr) -> Compiled<bool> {
         let node = self.typed(at, formula, Kind::Truth)?;
         Ok(self.fix(at.scope, Operand { node, span: formula.span })? == Scalar::Truth(true))
-    }
-
-    /// When each cell of a triangle is valued: as a year, or in age steps after the first cell.
-    fn calendar(&mut self, scope: ScopeId, of: Operand, as_year: bool) -> Compiled<NodeId> {
-        let axes = self.graph[of.node].axes.clone();
-        let origins: Vec<AxisId> =
-            axes.iter().copied().filter(|axis| self.graph[*axis].is_origin).collect();
-        let ages: Vec<AxisId> =
-            axes.iter().copied().filter(|axis| self.graph[*axis].is_age).collect();
-        let (&[origin], &[age]) = (&origins[..], &ages[..]) else {
-            let error = Diagnostic::error(
-                of.span,
-                format!("{} is not a triangle", self.subject(of.node, of.span)),
-            )
-            .note(format!("it has {}", self.axes_in_words(&axes)))
-            .hint("it needs one origin and one age: `triangle t by year, age = …`");
-            return self.fail(scope, error);
-        };
-        let calendar = match self.calendar_of_files(origin, age) {
-            Some(calendar) => calendar,
-            None => self.infer_calendar(scope, of, origin, age)?,
-        };
-        let (rows, columns) = (self.graph[origin].labels.len(), self.graph[age].labels.len());
-        let cells = (0..rows * columns).map(|cell| match as_year {
-            true => calendar.year(cell / columns, cell % columns).map(Scalar::Number),
-            false => Some(Scalar::Number(calendar.step(cell / columns, cell % columns))),
-        });
-        let cells: Vec<Option<Scalar>> = cells.collect();
-        if cells.contains(&None) {
-            let message = format!(
-                "the labels of `{}` do not tell the calendar year",
-                self.graph[origin].name
-            );
-            let hint =
-                "count diagonals with `periods_ago(t)`, or label the origins with years or dates";
-            return self.fail(scope, Diagnostic::error(of.span, message).hint(hint));
-        }
-        let valued = self.graph.array(&[origin, age], Kind::Number, cells);
-        let valued = self.graph.repeat(valued, &axes);
-        let words = if as_year { "calendar year" } else { "calendar period" };
-        Ok(self.graph.add(Op::Described(vec![Piece::Words(words.into())], valued)))
-    }
-
-    fn infer_calendar(
-        &mut self,
-        scope: ScopeId,
-        of: Operand,
-        origin: AxisId,
-        age: AxisId,
-    ) -> Compiled<Calendar> {
-        let (known, position, one) = (
-            self.graph.add(Op::Known(of.node)),
-            self.graph.add(Op::Position(age)),
-            self.graph.number(1.0),
-        );
-        let index = self.graph.infix(Operator::Subtract, position, one);
-        let reached = self.graph.only(index, known);
-        let over = crate::graph::without(&self.graph[reached].axes, &[origin]);
-        let node = self.graph.add(Op::Reduce { reducer: Reducer::Max, of: vec![reached], over });
-        let latest = self.settle_now(scope, Operand { node, ..of })?.cells;
-        let latest: Vec<_> =
-            latest.iter().map(|at| Some(at.as_ref()?.as_number()? as usize)).collect();
-        let labels = |axis: AxisId| self.graph[axis].labels.iter().cloned().collect::<Vec<_>>();
-        Ok(Calendar::infer(&labels(origin), &labels(age), &latest))
     }
 }

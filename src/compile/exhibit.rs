@@ -290,6 +290,17 @@ impl<'a> Compiler<'a> {
         members
     }
 
+    /// Whether a template's item is blank for want of an optional argument, and so is not shown.
+    fn is_left_out(&self, member: NodeId) -> bool {
+        let source = |node: &NodeId| match &self.graph[*node].op {
+            Op::Item(item) => self.graph[*item].formula,
+            Op::Repeat(of, _) | Op::Described(_, of) | Op::Select { of, .. } => Some(*of),
+            _ => None,
+        };
+        let mut sources = std::iter::successors(Some(member), source).take(20);
+        sources.any(|node| self.graph[node].op == Op::Blank)
+    }
+
     pub(super) fn finish_exhibit(&mut self, exhibit: usize) -> Compiled<graph::Exhibit> {
         let (instance, name) = (self.instance(exhibit)?, &self.exhibits[exhibit].statement.name);
         let [rows, across] = self.layout(instance.scope)?;
@@ -298,7 +309,10 @@ impl<'a> Compiler<'a> {
                 Diagnostic::error(name.span, "the rows and the columns are on the same axis");
             return self.fail(WORKBOOK, error.hint("make a copy for one of them: `axis j2 = j`"));
         }
-        let members = self.complete(&instance)?;
+        let mut members = self.complete(&instance)?;
+        if self.scopes[instance.scope.0].call.is_some() {
+            members.retain(|member| !self.is_left_out(member.value));
+        }
         let note = |statement: &Statement| match statement {
             Statement::Note(note) => Some(note.text.clone()),
             _ => None,

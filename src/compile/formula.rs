@@ -149,6 +149,15 @@ impl<'a> Compiler<'a> {
         {
             return self.formula(at, if given { yes } else { no });
         }
+        // Nor does a method's note mention the options that were not chosen.
+        if let Ok(Op::Apply(Function::Infix(Operator::Equal), sides)) =
+            condition.map(|node| &self.graph[node].op)
+            && let [Op::Constant(a @ Scalar::Text(_)), Op::Constant(b)] =
+                [0, 1].map(|side| &self.graph[sides[side]].op)
+            && self.definition.is_library(test.span)
+        {
+            return self.formula(at, if a == b { yes } else { no });
+        }
         let (yes, no) = (self.operand(at, yes), self.operand(at, no));
         let (condition, yes, no) = (condition?, yes?, no?);
         self.alike(at.scope, &[yes, no])?;

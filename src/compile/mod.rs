@@ -4,6 +4,7 @@
 
 mod axis;
 mod builtin;
+mod calendar;
 mod call;
 mod chart;
 mod check;

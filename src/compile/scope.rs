@@ -161,7 +161,13 @@ impl<'a> Compiler<'a> {
         scope: ScopeId,
         name: &str,
     ) -> Option<(ScopeId, Routine<'a>)> {
-        self.chain(scope).find_map(|(id, scope)| Some((id, *scope.routines.get(name)?)))
+        let found = |(id, scope): (ScopeId, &Scope<'a>)| Some((id, *scope.routines.get(name)?));
+        self.chain(scope).find_map(found).filter(|(home, _)| self.may_call(scope, *home, name))
+    }
+
+    /// The library keeps to itself the routines whose names start with `_`.
+    fn may_call(&self, from: ScopeId, home: ScopeId, name: &str) -> bool {
+        home != LIBRARY || !name.starts_with('_') || self.chain(from).all(|(id, _)| id != WORKBOOK)
     }
 
     /// Fails in silence if the name's own statement has been reported.
@@ -254,7 +260,8 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn routine_names(&self, scope: ScopeId) -> Vec<&'a str> {
-        self.chain(scope).flat_map(|(_, scope)| scope.routines.keys().copied()).collect()
+        let names = self.chain(scope).flat_map(|(_, scope)| scope.routines.keys().copied());
+        names.filter(|name| self.find_routine(scope, name).is_some()).collect()
     }
 
     pub(super) fn group_names(&self, scope: ScopeId) -> Vec<&'a str> {

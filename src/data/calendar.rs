@@ -47,13 +47,10 @@ impl Calendar {
             return Self { origin_step, age_step, first: None, vague: false };
         };
         let origin_step = f64::from(months);
-        let gap = match numbers[..] {
-            [first, second] if second > first => Some(second - first),
-            _ => None,
-        };
+        let gap = gap_between(ages);
         let stated = timing.age_months.map(|months| gap.unwrap_or(months.into()));
         let in_months = stated.or(match (gap, numbers.first()) {
-            (Some(gap), _) => [2.0, 3.0, 4.0, 6.0, 12.0].contains(&gap).then_some(gap),
+            (Some(gap), _) => MONTHS_APART.contains(&gap).then_some(gap),
             (None, only) => only.filter(|age| **age > 1.0).map(|_| origin_step),
         });
         let age_step = in_months.unwrap_or_else(|| {
@@ -80,6 +77,15 @@ impl Calendar {
         self.any_month(origin, age).map(|month| month.div_euclid(12).into())
     }
 
+    /// How many age steps make a year. Undated origins are years, unless the ages look like months.
+    pub fn steps_per_year(&self, ages: &[Scalar]) -> f64 {
+        match (self.first, gap_between(ages)) {
+            (Some(_), _) => 12.0 / self.age_step,
+            (None, Some(gap)) if MONTHS_APART.contains(&gap) => 12.0 / gap,
+            (None, _) => self.steps_per_origin(),
+        }
+    }
+
     /// The month at whose end the cell is valued, unless the origins do not tell.
     pub(super) fn month(&self, origin: usize, age: usize) -> Option<Month> {
         self.any_month(origin, age).filter(|_| !self.vague)
@@ -104,6 +110,14 @@ impl Calendar {
     pub(super) fn months(&self) -> Option<(f64, f64)> {
         self.first.map(|_| (self.origin_step, self.age_step))
     }
+}
+
+/// The steps that show ages to be months.
+const MONTHS_APART: [f64; 5] = [2.0, 3.0, 4.0, 6.0, 12.0];
+
+/// The step from the first age to the second, if they are numbers that ascend.
+fn gap_between(ages: &[Scalar]) -> Option<f64> {
+    Some(ages.get(1)?.as_number()? - ages.first()?.as_number()?).filter(|gap| *gap > 0.0)
 }
 
 /// The first origin's first month, the months from one origin to the next, and how they are written.

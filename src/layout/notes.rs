@@ -5,7 +5,7 @@ use super::{Book, Content, Style, Words};
 use crate::diagnostic::{counted, listed};
 use crate::eval::Presence;
 use crate::graph::note::Notes;
-use crate::graph::{AxisId, Judgement, Member, NodeId, Op, Place, Reducer, union, without};
+use crate::graph::{AxisId, Judgement, Member, NodeId, Place, union, without};
 use crate::number_format;
 use crate::scalar::Kind;
 
@@ -39,12 +39,10 @@ impl Book<'_> {
         let (graph, mut formulas) = (self.graph, vec![]);
         for member in members {
             let mut lines = self.formula_lines(member.value, Some(exhibit));
-            if let Some(total) =
-                member.total.filter(|total| !self.is_plain_sum(*total, member.value))
-            {
-                let total = self.formula_lines(total, Some(exhibit)).into_iter();
-                lines.extend(total.map(|line| format!("For the total: {line}")));
-            }
+            let total = member.total.map(|total| self.formula_lines(total, Some(exhibit)));
+            let plain = [format!("Sum of ({})", self.number_of(member.value))];
+            let total = total.filter(|total| *total != plain).unwrap_or_default();
+            lines.extend(total.iter().map(|line| format!("For the total: {line}")));
             let number = format!("({})  ", self.number_of(member.value));
             let leads = [number.as_str()].into_iter().chain(std::iter::repeat(INDENT));
             formulas.extend(leads.zip(lines).map(|(lead, line)| format!("{lead}{line}")));
@@ -55,16 +53,6 @@ impl Book<'_> {
         let judged = self.plan.judgements.iter().enumerate();
         let judged = judged.filter(|(_, (node, _))| reached.contains(node) && !is_elsewhere(*node));
         Footnotes { exhibit, formulas, judgements: judged.map(|(number, _)| number).collect() }
-    }
-
-    fn is_plain_sum(&self, total: NodeId, column: NodeId) -> bool {
-        let formula = self.graph.item(total).and_then(|total| total.formula);
-        formula.is_some_and(|formula| match &self.graph[formula].op {
-            Op::Reduce { reducer: Reducer::Sum | Reducer::Total | Reducer::Whole, of, .. } => {
-                of[0] == column
-            }
-            _ => false,
-        })
     }
 
     /// Whether a judgement that the exhibit rests on leaves a link ratio out.
