@@ -1,4 +1,6 @@
 //! The standard library: definition files that are built into the program.
+//!
+//! `README.md` in this folder says how they are written and documented.
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => {
@@ -7,4 +9,12 @@ macro_rules! files {
     };
 }
 
-files!["basics.exh", "triangles.exh", "averages.exh", "chain_ladder.exh"];
+// In the order of the manual.
+files![
+    "basics.exh",
+    "triangles.exh",
+    "averages.exh",
+    "chain_ladder.exh",
+    "mack.exh",
+    "one_year.exh",
+];

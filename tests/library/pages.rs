@@ -1,0 +1,163 @@
+//! Generates the library's pages of the manual, and fails when those on disk differ.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use crate::common::repository;
+use crate::entries::{Entry, Subject, subjects};
+
+const FOLDER: &str = "docs/library";
+/// The one page of the folder that is written by hand.
+const LITERATURE: &str = "literature.md";
+const REWRITE: &str = "UPDATE_PAGES=1 cargo test --test library pages";
+
+/// What a parameter means unless its entry says otherwise.
+const USUAL: [(&str, &str); 6] = [
+    ("t", "a cumulative triangle"),
+    ("using", "true for the links to use, as in `links(t) except …`; all if left out"),
+    ("last", "how many of the latest links to take at each age, counted before exclusions"),
+    ("factors", "development factors, by the age they start from"),
+    ("tail", "the factor from the end of the factors to ultimate; 1 if left out"),
+    ("over", "the axis to work along; if left out, the exhibit's rows or the value's only axis"),
+];
+
+const INTRODUCTION: &str = "\
+The library needs no import, and a definition of your own with the same name wins over it. A function gives a
+value. A template makes a whole exhibit, as in `exhibit errors = mack(paid)`; `mack(paid).std_error` reads one item
+without showing the page. Give an argument a further axis, such as a line or a scenario, and the method runs for each
+label.
+
+In the formulas, C(i, k) is the cumulative amount of origin i at age k, and L(i) its latest. f(k) is the factor from
+age k to the next, cdf(k) the factor to ultimate, and U(i) the ultimate. The examples run as they stand in
+[`workbooks/methods/`](../../workbooks/methods). The sources are listed in full under [Literature](literature.md).";
+
+#[test]
+fn pages_are_up_to_date() {
+    let (folder, subjects) = (repository(FOLDER), subjects());
+    let mut pages: BTreeMap<String, String> =
+        subjects.iter().map(|subject| (format!("{}.md", subject.stem), page(subject))).collect();
+    pages.insert("README.md".into(), index(&subjects));
+    let files = fs::read_dir(&folder).unwrap().map(|file| file.unwrap().file_name());
+    let mut stray: Vec<String> = files.map(|name| name.into_string().unwrap()).collect();
+    stray.retain(|name| name != LITERATURE && !pages.contains_key(name));
+    assert!(stray.is_empty(), "no file of the library gives {stray:?} in {FOLDER}");
+    for (name, text) in pages {
+        if std::env::var_os("UPDATE_PAGES").is_some() {
+            fs::write(folder.join(&name), &text).unwrap();
+        }
+        let found = fs::read_to_string(folder.join(&name)).unwrap_or_default();
+        assert!(found.replace('\r', "") == text, "{FOLDER}/{name} is out of date; run `{REWRITE}`");
+    }
+}
+
+#[test]
+fn pages_describe_every_routine_whole() {
+    let literature = fs::read_to_string(repository(FOLDER).join(LITERATURE)).unwrap();
+    let mut faults = vec![];
+    for entry in subjects().iter().flat_map(|subject| &subject.entries) {
+        let mut lacks = |what: String| faults.push(format!("`{}` lacks {what}", entry.name));
+        let parts = [
+            ("a purpose", entry.purpose.is_empty()),
+            ("a formula", entry.formula.is_empty() && entry.note.is_empty()),
+            ("an example", entry.example.is_empty() || entry.gives.is_empty()),
+        ];
+        parts.iter().filter(|part| part.1).for_each(|part| lacks(part.0.into()));
+        for (name, _) in entry.parameters.iter().filter(|(name, _)| meaning(entry, name).is_none())
+        {
+            lacks(format!("words for `{name}`"));
+        }
+        for name in entry.meanings.iter().flat_map(|(names, _)| names) {
+            if !entry.parameters.iter().any(|(own, _)| own == name) {
+                lacks(format!("the parameter `{name}`, which it describes"));
+            }
+        }
+        for source in entry.sources.iter().filter(|s| !literature.contains(&format!("| {s} |"))) {
+            lacks(format!("a line in {LITERATURE} for {source}"));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+fn meaning<'a>(entry: &'a Entry, parameter: &str) -> Option<&'a str> {
+    let own = entry.meanings.iter().find(|(names, _)| names.iter().any(|name| name == parameter));
+    let usual = USUAL.iter().find(|(name, _)| *name == parameter).map(|(_, words)| *words);
+    own.map(|(_, words)| words.as_str()).or(usual)
+}
+
+fn generated_from(source: &str) -> String {
+    format!("<!-- Generated from {source} by `{REWRITE}`. -->")
+}
+
+fn row(cells: &[&str]) -> String {
+    let cells: Vec<String> = cells.iter().map(|cell| cell.replace('|', "\\|")).collect();
+    format!("| {} |", cells.join(" | "))
+}
+
+fn table(heading: &[&str], rows: impl IntoIterator<Item = String>) -> String {
+    let top = [row(heading), row(&vec!["---"; heading.len()])];
+    top.into_iter().chain(rows).collect::<Vec<_>>().join("\n")
+}
+
+fn index(subjects: &[Subject]) -> String {
+    let mut parts =
+        vec![generated_from("src/library/"), "# The library".into(), INTRODUCTION.into()];
+    for Subject { stem, title, entries, .. } in subjects {
+        let line = |Entry { name, purpose, is_template, .. }: &Entry| {
+            let purpose = purpose.replace('\n', " ");
+            let first = purpose.split_inclusive(". ").next().unwrap_or_default().trim();
+            let kind = if *is_template { "template" } else { "function" };
+            row(&[&format!("[`{name}`]({stem}.md#{name})"), kind, first])
+        };
+        parts.push(format!("## [{title}]({stem}.md)"));
+        parts.push(table(&["name", "kind", "gives"], entries.iter().map(line)));
+    }
+    parts.join("\n\n") + "\n"
+}
+
+fn page(subject: &Subject) -> String {
+    let mut parts = vec![
+        generated_from(&format!("src/library/{}.exh", subject.stem)),
+        format!("# {}", subject.title),
+        subject.introduction.clone(),
+    ];
+    parts.extend(subject.entries.iter().flat_map(section));
+    parts.retain(|part| !part.is_empty());
+    parts.join("\n\n") + "\n"
+}
+
+fn section(entry: &Entry) -> Vec<String> {
+    let Entry { name, purpose, example, .. } = entry;
+    let names: Vec<&str> = entry.parameters.iter().map(|(name, _)| name.as_str()).collect();
+    let call = format!("{name}({})", names.join(", "));
+    let parameter = |(name, default): &(String, Option<String>)| {
+        let default = match default.as_deref() {
+            Some("blank") => "optional".to_owned(),
+            None if name == "over" && !entry.is_template => "optional".to_owned(),
+            Some(formula) => format!("`{formula}`"),
+            None => String::new(),
+        };
+        row(&[&format!("`{name}`"), &default, meaning(entry, name).unwrap_or_default()])
+    };
+    let mut parts = vec![
+        format!("## {name}"),
+        if entry.is_template { format!("`exhibit e = {call}`") } else { format!("`{call}`") },
+        purpose.clone(),
+        table(&["parameter", "default", "meaning"], entry.parameters.iter().map(parameter)),
+    ];
+    if !entry.items.is_empty() {
+        let item = |[kind, name, label]: &[String; 3]| row(&[&format!("`{name}`"), kind, label]);
+        parts.push(table(&["item", "kind", "label"], entry.items.iter().map(item)));
+    }
+    let formula = match entry.formula.as_str() {
+        "" => entry.note.replace(['{', '}'], ""),
+        formula => formula.replace('`', ""),
+    };
+    parts.push(format!("Formula:\n\n```text\n{formula}\n```"));
+    if !entry.sources.is_empty() {
+        parts.push(format!("Source: [{}]({LITERATURE}).", entry.sources.join("; ")));
+    }
+    let gives: Vec<String> = entry.gives.iter().map(|figure| format!("`{figure}`")).collect();
+    parts
+        .push(format!("Example:\n\n```exh\n{example}\n```\n\nThis gives {}.", gives.join(" and ")));
+    parts
+}
