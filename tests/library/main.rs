@@ -6,3 +6,4 @@ mod common;
 mod entries;
 mod examples;
 mod pages;
+mod reference;
