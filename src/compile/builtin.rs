@@ -73,8 +73,8 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("floor", &["x"], Builtin::Apply(Function::Floor)),
     ("normal_cdf", &["x"], Builtin::Apply(Function::NormalCdf)),
     ("normal_inverse", &["level"], Builtin::Apply(Function::NormalInverse)),
-    ("unit_gamma_cdf", &["x", "shape"], Builtin::Apply(Function::GammaCdf)),
-    ("unit_gamma_inverse", &["level", "shape"], Builtin::Apply(Function::GammaInverse)),
+    ("_gamma_cdf", &["x", "shape"], Builtin::Apply(Function::GammaCdf)),
+    ("_gamma_inverse", &["level", "shape"], Builtin::Apply(Function::GammaInverse)),
     ("poisson_cdf", &["x", "mean"], Builtin::Apply(Function::PoissonCdf)),
     ("poisson_inverse", &["level", "mean"], Builtin::Apply(Function::PoissonInverse)),
     ("t_cdf", &["x", "degrees"], Builtin::Apply(Function::StudentCdf)),
@@ -100,7 +100,12 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
 ];
 
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-    BUILTINS.iter().map(|(name, ..)| *name)
+    BUILTINS.iter().map(|(name, ..)| *name).filter(|name| !name.starts_with('_'))
+}
+
+/// Whether it is one that only the library may call.
+pub fn is_private(name: &str) -> bool {
+    name.starts_with('_') && BUILTINS.iter().any(|(own, ..)| *own == name)
 }
 
 pub fn is_builtin(name: &str) -> bool {
@@ -122,6 +127,8 @@ pub fn usual_name(name: &str) -> Option<&'static str> {
         "std" | "sd" => "`stdev(x)`",
         "var" => "`variance(x)`",
         "correl" => "`correlation(x, y)`",
+        "rand" | "random" => "`uniform(0, 1, over: trial)`",
+        "trials" => "`axis trial = trials(100_000, seed: 7)`",
         "quantile" => "`percentile(x, level)`",
         _ => return None,
     })

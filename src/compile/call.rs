@@ -50,7 +50,9 @@ impl<'a> Compiler<'a> {
             }
             None => {
                 self.unless_broken(at.scope, text)?;
-                if builtin::is_builtin(text) {
+                if builtin::is_builtin(text)
+                    || (builtin::is_private(text) && self.definition.is_library(span))
+                {
                     return self.builtin(at, name, arguments, span);
                 }
                 let error = Diagnostic::error(name.span, format!("no function is called `{text}`"));

@@ -7,12 +7,13 @@ use crate::graph::{AxisId, Chart, ChartKind, Exhibit, Member, NodeId};
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{self, Expr, Form, Keyword};
 
-const KINDS: [(&str, ChartKind); 5] = [
+const KINDS: [(&str, ChartKind); 6] = [
     ("line", ChartKind::Line),
     ("column", ChartKind::Column),
     ("stacked", ChartKind::Stacked),
     ("scatter", ChartKind::Scatter),
     ("range", ChartKind::Range),
+    ("histogram", ChartKind::Histogram),
 ];
 
 /// Excel's limit.
@@ -26,13 +27,15 @@ struct Plotted {
     series: usize,
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    /// Nothing, for a histogram of values that one page of an exhibit does not have.
     pub(super) fn chart(
         &mut self,
         scope: ScopeId,
         (exhibit, names): (&Exhibit, &[&str]),
-        chart: &syntax::Chart,
-    ) -> Compiled<Chart> {
+        chart: &'a syntax::Chart,
+        is_page: bool,
+    ) -> Compiled<Option<Chart>> {
         let (mut kind, mut x) = (ChartKind::Line, None);
         for option in &chart.options {
             let Some(name) = &option.name else { continue };
@@ -56,6 +59,9 @@ impl Compiler<'_> {
                 }
             };
             return self.fail(scope, error);
+        }
+        if kind == ChartKind::Histogram && x.is_none() {
+            return self.histogram(scope, exhibit, chart, is_page);
         }
         let items = all(chart.items.iter().map(|item| self.plotted(scope, exhibit, names, item)))?;
         let (along, series) = (items[0].along, items.iter().map(|item| item.series).sum::<usize>());
@@ -92,7 +98,7 @@ impl Compiler<'_> {
             _ => {
                 let (items, x) =
                     (items.iter().map(|item| item.node).collect(), x.map(|(x, _)| x.node));
-                return Ok(Chart { title: chart.title.text.clone(), kind, along, items, x });
+                return Ok(Some(Chart { title: chart.title.text.clone(), kind, along, items, x }));
             }
         };
         self.fail(scope, error)

@@ -309,10 +309,7 @@ impl<'a> Compiler<'a> {
                 Diagnostic::error(name.span, "the rows and the columns are on the same axis");
             return self.fail(WORKBOOK, error.hint("make a copy for one of them: `axis j2 = j`"));
         }
-        let mut members = self.complete(&instance)?;
-        if self.scopes[instance.scope.0].call.is_some() {
-            members.retain(|member| !self.is_left_out(member.value));
-        }
+        let members = self.complete(&instance)?;
         let note = |statement: &Statement| match statement {
             Statement::Note(note) => Some(note.text.clone()),
             _ => None,
@@ -323,10 +320,19 @@ impl<'a> Compiler<'a> {
         let mut exhibit =
             graph::Exhibit { name, title, rows, across, members, notes, charts: vec![] };
         let charts = instance.statements.iter().filter_map(|statement| match statement {
-            Statement::Chart(chart) => Some(self.chart(instance.scope, (&exhibit, &names), chart)),
+            Statement::Chart(chart) => {
+                Some(self.chart(instance.scope, (&exhibit, &names), chart, instance.is_page))
+            }
             _ => None,
         });
-        exhibit.charts = all(charts)?;
+        exhibit.charts = all(charts)?.into_iter().flatten().collect();
+        if self.scopes[instance.scope.0].call.is_some() {
+            exhibit.members.retain(|member| !self.is_left_out(member.value));
+            for chart in &mut exhibit.charts {
+                chart.items.retain(|item| !self.is_left_out(*item));
+            }
+            exhibit.charts.retain(|chart| !chart.items.is_empty());
+        }
         Ok(exhibit)
     }
 }

@@ -130,7 +130,8 @@ impl<'a> Compiler<'a> {
             Form::Select(base, selectors) => self.selection(at, base, selectors, span)?,
             Form::List(entries) => self.list(at, entries, span)?,
             Form::Tuple(parts) => {
-                let axes = all(parts.iter().map(|part| self.axes(at, part)))?.concat();
+                let axes =
+                    all(parts.iter().map(|part| self.optional_axes(at, Some(part))))?.concat();
                 if let Some(twice) = (1..axes.len()).find(|at| axes[..*at].contains(&axes[*at])) {
                     let message = format!("`{}` is listed twice", self.graph[axes[twice]].name);
                     return self

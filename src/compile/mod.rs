@@ -11,6 +11,7 @@ mod check;
 mod exhibit;
 mod files;
 mod formula;
+mod histogram;
 mod input;
 mod judgement;
 mod scope;
@@ -71,6 +72,7 @@ pub fn compile(
         steps: 0,
         streams: None,
         draws: 0,
+        bins: vec![],
         deferred_checks: 0,
         watched: FxHashMap::default(),
     };
@@ -104,6 +106,8 @@ struct Compiler<'a> {
     streams: Option<stream::Streams>,
     /// How many draws have been compiled.
     draws: usize,
+    /// The edges and the shares of the histograms.
+    bins: Vec<NodeId>,
     /// How many checks have been put off until a search has its answer.
     deferred_checks: usize,
     watched: FxHashMap<NodeId, Watched>,

@@ -27,7 +27,9 @@ impl Compiler<'_> {
         }
         let graph = &self.graph;
         let mut owners: Vec<(NodeId, Option<String>, String, Span)> = vec![];
-        for (node, item) in named.iter().filter_map(|node| Some((*node, graph.item(*node)?))) {
+        for (node, item) in
+            named.iter().chain(&self.bins).filter_map(|node| Some((*node, graph.item(*node)?)))
+        {
             owners.push((node, item.context.clone(), item.label.clone(), item.span));
         }
         owners.extend(self.finished.checks.iter().map(|rule| rule.owner()));

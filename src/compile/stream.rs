@@ -44,6 +44,9 @@ impl Streams {
                 Statement::Check(check) => {
                     self.formulas(named("check", &check.text.text), vec![&check.condition]);
                 }
+                Statement::Chart(chart) => {
+                    self.formulas(named("chart", &chart.title.text), chart.items.iter().collect());
+                }
                 Statement::Function(function) => {
                     let own = named("fn", &function.name.text);
                     self.defaults(own, &function.parameters);

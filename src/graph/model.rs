@@ -12,7 +12,8 @@ pub struct Model {
     pub cover: Cover,
     /// The workbook's and the exhibits' named values, in the order of the file.
     pub named: Vec<NodeId>,
-    /// For each named value that varies with trials, an item of that name which fails if any does.
+    /// For each named value that varies with trials, an item of that name which fails if any does;
+    /// and the bins of the histograms.
     pub simulated: Vec<NodeId>,
     pub stored: Vec<Stored>,
     pub exhibits: Vec<Exhibit>,
@@ -110,6 +111,8 @@ pub enum ChartKind {
     Scatter,
     /// From a low to a high, perhaps with a central value between.
     Range,
+    /// The share of trials in each bin. Its axis, its item and its `x` are its own, not the exhibit's.
+    Histogram,
 }
 
 /// A column, row, grid, figure or working of an exhibit.

@@ -35,7 +35,8 @@ pub enum Caption {
 pub struct Points {
     pub first: Address,
     pub last: Address,
-    /// The value and its cells, if some may hold the empty text, which a line would draw as 0.
+    /// The value and its cells, if the exhibit does not show them, or if some may hold the empty
+    /// text, which a line would draw as 0.
     gaps: Option<(NodeId, Vec<usize>)>,
 }
 
@@ -118,6 +119,14 @@ impl Book<'_> {
     ) -> Points {
         let (graph, axes) = (self.graph, &self.graph[node].axes);
         let places: Vec<Place> = graph.places(chart.along.as_slice(), around).collect();
+        let cells = || places.iter().map(|place| place.cell(graph, axes)).collect();
+        if chart.kind == ChartKind::Histogram {
+            return Points {
+                first: Address::default(),
+                last: Address::default(),
+                gaps: Some((node, cells())),
+            };
+        }
         let address = |place: &Place| {
             let on = |axis: Option<AxisId>| {
                 axis.filter(|axis| axes.contains(axis)).map_or(0, |axis| place.on(axis))
@@ -128,8 +137,7 @@ impl Book<'_> {
             |place: &Place| self.values.at(graph, node, place).presence == Presence::Sometimes;
         let has_gaps = !matches!(chart.kind, ChartKind::Column | ChartKind::Stacked)
             && places.iter().any(may_be_text);
-        let gaps =
-            has_gaps.then(|| (node, places.iter().map(|place| place.cell(graph, axes)).collect()));
+        let gaps = has_gaps.then(|| (node, cells()));
         Points { first: address(&places[0]), last: address(&places[places.len() - 1]), gaps }
     }
 

@@ -18,7 +18,7 @@ const GRID: u32 = 0xE5E7EB;
 pub fn draw(book: &Book, own: &layout::Chart, width: u32) -> Chart {
     let mut chart = Chart::new(match own.kind {
         ChartKind::Line | ChartKind::Range => ChartType::Line,
-        ChartKind::Column => ChartType::Column,
+        ChartKind::Column | ChartKind::Histogram => ChartType::Column,
         ChartKind::Stacked => ChartType::ColumnStacked,
         ChartKind::Scatter => ChartType::Scatter,
     });
@@ -61,6 +61,7 @@ pub fn draw(book: &Book, own: &layout::Chart, width: u32) -> Chart {
                 )
                 .set_marker(&marker(ChartMarkerType::Circle, 4)),
             ChartKind::Column | ChartKind::Stacked => series.set_format(&mut fill()).set_gap(60),
+            ChartKind::Histogram => series.set_format(&mut fill()).set_gap(8),
             ChartKind::Scatter => series.set_marker(&marker(ChartMarkerType::Circle, 6)),
             ChartKind::Range => {
                 let shape = if count == 3 && index == 1 {

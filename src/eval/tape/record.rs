@@ -236,6 +236,9 @@ impl<'a> Recorder<'a> {
         for place in &places {
             let term = term(self, of[0], place);
             so_far = Some(match so_far.zip(combine()) {
+                Some((so_far, Action::Fold(_))) if matches!(term, Slot::Fixed(own) if own.is_blank()) => {
+                    so_far
+                }
                 Some((so_far, action)) => self.emit(node, action, vec![so_far, term]),
                 None => term,
             });
