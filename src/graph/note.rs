@@ -83,7 +83,9 @@ impl Notes<'_> {
             _ if sources.is_empty() => String::new(),
             _ => format!("; {}", sources.join(", ")),
         };
-        format!("{lead}{}{tail}", capitalised(&text))
+        // A bare column number would read as a second number of the note's own.
+        let is_bare = lead.is_empty() && text.starts_with('(') && !text.contains(' ');
+        format!("{}{}{tail}", if is_bare { "Equal to " } else { lead }, capitalised(&text))
     }
 
     fn case(&self, condition: NodeId) -> String {
@@ -315,8 +317,12 @@ impl Printer<'_> {
         default: Option<NodeId>,
     ) -> (String, Binding) {
         let graph = self.notes.graph;
-        let mut text = self.object(of);
-        let mut binding = Binding::Words;
+        let (mut text, mut binding) = match graph[self.notes.bare(of)].op {
+            Op::Described(..) => self.print(of),
+            _ => (self.object(of), Binding::Words),
+        };
+        text.extend((binding < Binding::Words).then_some(','));
+        binding = binding.min(Binding::Words);
         for (index, (axis, label)) in picks.iter().enumerate() {
             text.push_str(if index == 0 { " " } else { ", " });
             text.push_str(&match (graph.constant(*label), &graph[*label].op) {

@@ -94,7 +94,7 @@ impl Book<'_> {
             };
             let room = (widths[columns].iter().sum::<f64>() - 1.5) * 10.0 / style.font_size();
             // Code is in a wider font.
-            let room = if style == Style::Code { (room - 1.5) / 1.17 } else { room };
+            let room = if style == Style::Code { (room - 1.5) / 1.3 } else { room };
             let height =
                 lines(&self.shown_text(cell), room) as f64 * (style.font_size() * 1.3).ceil() + 2.0;
             if height > ROW_HEIGHT {
@@ -136,7 +136,7 @@ impl Book<'_> {
             text.split_whitespace().map(|word| word.width()).max().unwrap_or(0) as f64;
         let whole = text.lines().map(|line| line.width()).max().unwrap_or(0) as f64;
         match cell.look.style {
-            Style::Code => (whole * 1.06 + 4.0).min(116.0),
+            Style::Code => (whole * 1.18 + 4.0).min(124.0),
             Style::Prose if columns == 2 && cell.column == 1 => whole.min(76.0) + 4.0,
             Style::Heading if cell.width > 1 => {
                 (whole / 2.0).max(longest_word).min(WIDEST_LABEL) + 2.0

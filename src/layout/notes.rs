@@ -21,7 +21,7 @@ const INDENT: &str = "       ";
 
 impl Book<'_> {
     /// What a value's formula says, judgements aside, for a reader of the exhibit `here`.
-    pub fn formula_lines(&self, node: NodeId, here: Option<usize>) -> Vec<String> {
+    pub(super) fn formula_lines(&self, node: NodeId, here: Option<usize>) -> Vec<String> {
         let formula = match self.graph.item(self.plan.definition(node)) {
             Some(item) => {
                 item.judgements.first().map(|judgement| judgement.replaced).or(item.formula)
@@ -33,6 +33,14 @@ impl Book<'_> {
         formula.map_or(vec![], |formula| {
             Notes { graph: self.graph, mention: &mention, rows }.lines(formula)
         })
+    }
+
+    /// The same, as it stands under the value's own table.
+    pub fn note_of(&self, node: NodeId) -> Vec<String> {
+        match self.plan.locations.get(&node) {
+            Some(Location::Exhibit { exhibit, .. }) => self.formula_lines(node, Some(*exhibit)),
+            _ => self.formula_lines(node, None),
+        }
     }
 
     pub(super) fn footnotes(&self, exhibit: usize, members: &[Member]) -> Footnotes {

@@ -216,7 +216,13 @@ impl Content {
 /// A name that Excel accepts for a sheet, as close to `wanted` as the names `taken` allow.
 pub fn sheet_name(wanted: &str, taken: &[&str]) -> String {
     let is_barred = |c: char| c.is_control() || "[]:*?/\\\"".contains(c);
-    let wanted = wanted.replace(is_barred, " ").split_whitespace().collect::<Vec<_>>().join(" ");
+    // `_x` and four digits stand for another character in the file.
+    let wanted = wanted
+        .replace(is_barred, " ")
+        .replace("_x", " x")
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
     let numbered = |number: usize| {
         let suffix = if number == 1 { String::new() } else { format!(" ({number})") };
         let mut name = wanted.clone();
@@ -228,7 +234,10 @@ pub fn sheet_name(wanted: &str, taken: &[&str]) -> String {
         format!("{}{suffix}", if name.is_empty() { "Exhibit" } else { name })
     };
     let is_free = |name: &String| {
-        !taken.iter().chain(&["History"]).any(|other| other.to_lowercase() == name.to_lowercase())
+        !taken
+            .iter()
+            .chain(&["History", "TRUE", "FALSE"])
+            .any(|other| other.to_lowercase() == name.to_lowercase())
     };
     (1..).map(numbered).find(is_free).unwrap_or(wanted.clone())
 }

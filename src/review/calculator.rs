@@ -347,6 +347,9 @@ fn function(name: &str, arguments: &[Operand]) -> Option<Operand> {
             .serial(),
         )),
         ("TRUE" | "FALSE", [], _) => Ok(Value::Truth(name == "TRUE")),
+        ("CHAR", [code], _) => {
+            Ok(Value::Text(char::from(u8::try_from(whole(code)?.ok()?).ok()?).to_string().into()))
+        }
         ("NA", [], _) => Err(error("#N/A")),
         _ => return None,
     }))

@@ -227,7 +227,7 @@ impl Formula {
         match self {
             Self::Number(number) if *number < 0.0 => Binding::Negation,
             Self::Negate(_) => Binding::Negation,
-            Self::Text(text) if text.encode_utf16().count() > 250 => Binding::Join,
+            Self::Text(text) if !is_one_literal(text) => Binding::Join,
             Self::Join(_) => Binding::Join,
             Self::Infix(Operator::Add | Operator::Subtract, _) => Binding::Sum,
             Self::Infix(Operator::Multiply | Operator::Divide, _) => Binding::Product,
@@ -236,6 +236,16 @@ impl Formula {
             _ => Binding::Atom,
         }
     }
+}
+
+const LONGEST_LITERAL: usize = 250;
+
+/// Other text is joined from pieces: a literal holds 255 characters, and programs differ on how a
+/// control character, or the `_x` that stands for one, is written in a formula.
+pub fn is_one_literal(text: &str) -> bool {
+    text.encode_utf16().count() <= LONGEST_LITERAL
+        && !text.contains(|c| c < ' ')
+        && !text.contains("_x")
 }
 
 struct Printer<'a> {
@@ -313,12 +323,17 @@ impl Printer<'_> {
         }
     }
 
-    /// A literal holds 255 characters, so longer text is joined from several.
     fn quote(&mut self, text: &str) {
         let mut length = 0;
         self.text.push('"');
-        for character in text.chars() {
-            if length + character.len_utf16() > 250 {
+        for (at, character) in text.char_indices() {
+            if character < ' ' {
+                write!(self.text, "\"&CHAR({})&\"", u32::from(character)).ok();
+                continue;
+            }
+            if length + character.len_utf16() > LONGEST_LITERAL
+                || (character == 'x' && text[..at].ends_with('_'))
+            {
                 self.text.push_str("\"&\"");
                 length = 0;
             }

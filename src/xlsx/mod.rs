@@ -222,10 +222,5 @@ fn sentence(lowerer: &mut Lowerer, here: Address, words: &[Words]) -> Formula {
 /// How a reference to another sheet starts.
 fn prefix(name: &str) -> String {
     let is_word = name.len() > 3 && name.chars().all(|c| c.is_ascii_alphabetic());
-    let is_truth = name.eq_ignore_ascii_case("true") || name.eq_ignore_ascii_case("false");
-    if is_word && !is_truth {
-        format!("{name}!")
-    } else {
-        format!("'{}'!", name.replace('\'', "''"))
-    }
+    if is_word { format!("{name}!") } else { format!("'{}'!", name.replace('\'', "''")) }
 }

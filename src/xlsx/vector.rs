@@ -84,7 +84,12 @@ pub fn add_up(terms: &[Term], is_safe: bool) -> Formula {
                     }
                     value => value.clone(),
                 };
-                break provided(first.masks.clone(), value, Formula::Number(0.0));
+                break match (&first.masks[..], &value) {
+                    ([Formula::Flags(flag)], Formula::Cells(_)) => {
+                        Formula::infix(Operator::Multiply, Formula::Cells(*flag), value)
+                    }
+                    _ => provided(first.masks.clone(), value, Formula::Number(0.0)),
+                };
             }
             match sumproduct(&rest[..length], is_safe) {
                 Some(piece) => break piece,
@@ -94,7 +99,7 @@ pub fn add_up(terms: &[Term], is_safe: bool) -> Formula {
         pieces.push(piece);
         rest = &rest[length..];
     }
-    pieces.push(Formula::Number(constant));
+    pieces.extend((constant != 0.0).then_some(Formula::Number(constant)));
     pieces
         .into_iter()
         .reduce(|a, b| Formula::infix(Operator::Add, a, b))

@@ -19,7 +19,7 @@ error: nothing is called `premum`
 #[test]
 fn all_independent_errors_come_at_once_and_no_others() {
     let outcome = refused(
-        "let a = 1 +\nlet b = a + 1\nlet c = nope + sqr(2)\nlet d = c * 2\nlet e = 1 / 0\ntable t by k from \"none.csv\"\nlet f = t.x + k\nexhibit g {\n figure h = (1\n figure i = h + true\n}",
+        "let a = 1 +\nlet b = a + 1\nlet c = nope + sqr(2)\nlet d = c * 2\nlet e = 1 / 0\ntable t by k from \"none.csv\"\nlet f = t.x + k\nexhibit g {\n figure h = (1\n figure i = h + j\n}",
         &["main.exh:3:9", "did you mean `sqrt`?", "division by zero", "none.csv", "main.exh:10"],
     );
     assert_eq!(outcome.err.matches("error:").count(), 7, "{}", outcome.err);

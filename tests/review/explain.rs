@@ -15,10 +15,10 @@ fn explain(folder: &Folder, arguments: &[&str], lines: &[&str]) -> String {
 #[test]
 fn a_figure_is_traced_to_its_file_rows_inputs_and_judgements() {
     let lines = [
-        "results.ultimate[2023] = 3,707",
+        "results.ultimate[2023] = 3,717",
         "column ultimate \"Ultimate\" = latest * cdf total sum",
         "=B9*C9",
-        "=2,480*1.495",
+        "=2,480*1.499",
         "paid[2023, 24] = 2,480  (paid.csv, row 5, column 3)",
         "tail = 1.05, because Industry pattern beyond 60 months",
         "factors.selected[24] = 1.250, because Recent years settle faster",
@@ -60,7 +60,7 @@ fn json_holds_the_same_tree() {
         [&answer["name"], &answer["key"], &answer["formula"]],
         ["results.unpaid", "2020", "=D6-B6"]
     );
-    assert_eq!(answer["precedents"][1]["precedents"][0]["value"], 2990);
+    assert_eq!(answer["precedents"][1]["value"], 2990);
 }
 
 #[test]

@@ -70,7 +70,7 @@ fn a_workbook_of_format_1_still_opens_whole() {
     folder.run(&["verify", "format1.xlsx"]).exits(0);
     folder.run(&["verify", "format1.xlsx", "--against", "review.exh"]).exits(0);
     let out = folder.run(&["explain", "format1.xlsx", "results.ultimate[2023]"]).exits(0).out;
-    assert!(out.contains("= 3,707") && out.contains("Recent years settle faster"), "{out}");
+    assert!(out.contains("= 3,717") && out.contains("Recent years settle faster"), "{out}");
 }
 
 #[test]

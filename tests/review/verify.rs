@@ -176,7 +176,7 @@ fn an_inserted_row_is_one_change() {
             })
             .collect::<Vec<_>>()
             .join("Factors!"),
-        "Checks" => xml.replace("E6:E10", "E6:E11"),
+        "Checks" => xml.replace(":E10", ":E11"),
         _ => xml.to_owned(),
     });
     assert_eq!(causes(&verify(&inserted)), ["structure Results!8:8"]);

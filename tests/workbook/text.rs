@@ -51,7 +51,7 @@ fn in_cells_sheet_names_and_charts() {
         assert!(
             !book
                 .part(&format!("xl/charts/chart{}.xml", index + 1))
-                .contains(&format!("<c:f>{}", text.trim_start_matches('=')))
+                .contains(&format!("<c:f>{}</c:f>", text.trim_start_matches('=')))
         );
     }
     assert!(

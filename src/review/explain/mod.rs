@@ -136,7 +136,8 @@ impl<'a> Explainer<'a> {
             Token::Text(text) => Scalar::Text(text.clone()).literal(),
             Token::Truth(truth) => truth.to_string().to_uppercase(),
             Token::Function(name) => format!("{}(", name.trim_end_matches('(')),
-            Token::Symbol(symbol @ ("," | ";")) => format!("{symbol} "),
+            // The figures have commas of their own.
+            Token::Symbol("," | ";") => "; ".into(),
             Token::Error(text) | Token::Name(text) | Token::Symbol(text) => (*text).to_owned(),
             Token::Reference(range) => {
                 let figures: Vec<String> =
@@ -203,6 +204,7 @@ impl<'a> Explainer<'a> {
         self.cell(id).formula.is_none().then(|| match (value.role, &value.reason) {
             (Role::Input, Some(reason)) => format!("an input, because {reason}"),
             (Role::Input, None) => "an input".into(),
+            _ if !value.judgements.is_empty() && value.format == "General" => "not left out".into(),
             _ if self.cell(id).is_stored => "stored at the build".into(),
             _ => "settled by the labels and the data's shape".into(),
         })

@@ -141,7 +141,7 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
         note: if matches!(role, Role::Data | Role::Input | Role::Check) {
             vec![]
         } else {
-            book.formula_lines(node, None)
+            book.note_of(node)
         },
         reason: item.and_then(|item| item.reason.clone()),
         format: book.format_of(node).to_string(),
