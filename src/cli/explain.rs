@@ -152,11 +152,7 @@ impl Answer<'_> {
     fn statement(&self, cell: CellId) -> Option<&str> {
         let (manifest, holds) = (self.explainer.manifest, self.explainer.cell(cell).holds?);
         let working = manifest.values.iter().find(|value| value.shown_as == Some(holds.value));
-        working
-            .unwrap_or(&manifest.values[holds.value])
-            .text
-            .as_deref()
-            .filter(|text| text.contains('='))
+        working.unwrap_or(&manifest.values[holds.value]).text.as_deref()
     }
 
     fn branches(&self, lines: &mut Vec<String>, branches: &[Branch], indent: &str) {

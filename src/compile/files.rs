@@ -127,7 +127,7 @@ impl Definition {
         )
     }
 
-    pub(super) fn is_library(&self, span: Span) -> bool {
+    pub fn is_library(&self, span: Span) -> bool {
         self.file(span.file).kind == FileKind::Library
     }
 

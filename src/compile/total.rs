@@ -65,6 +65,7 @@ impl<'a> Compiler<'a> {
         entry.role = if matches!(shown.role, Role::Shown(_)) { Role::Total } else { shown.role };
         (entry.label, entry.format, entry.span) =
             (format!("{}, total", shown.label), shown.format, shown.span);
+        entry.statement = shown.statement;
         let (at, _) = self.axes_declared(scope, value)?;
         let formula = match &total.rule {
             TotalRule::Sum => {

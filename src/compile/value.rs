@@ -26,7 +26,7 @@ impl<'a> Compiler<'a> {
             _ if is_member => Role::Shown(value.keyword),
             _ => Role::Working,
         };
-        entry.span = span;
+        (entry.span, entry.statement) = (span, Some(value.span));
         entry.editable = entry.role == Role::Input;
         entry.reason = value.reason.as_ref().map(|reason| reason.text.clone());
         entry.format = format.clone().ok().flatten();

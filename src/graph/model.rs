@@ -38,7 +38,10 @@ pub struct Item {
     pub role: Role,
     /// Absent only while it is being compiled.
     pub formula: Option<NodeId>,
+    /// The place in the user's files that it comes from.
     pub span: Span,
+    /// Its own statement, which may be the library's.
+    pub statement: Option<Span>,
     pub format: Option<String>,
     pub reason: Option<String>,
     pub judgements: Vec<Judgement>,
@@ -170,6 +173,7 @@ impl Item {
             role,
             formula: None,
             span,
+            statement: None,
             format: None,
             reason: None,
             judgements: vec![],

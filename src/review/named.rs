@@ -10,14 +10,11 @@ use crate::xlsx::manifest::{Cell, Manifest, Role, Value};
 /// A value's name, and whether it is a total, or else the increments of a triangle.
 type Identity<'a> = (&'a str, Option<Role>);
 
+/// A number written in a call or an `except` is part of that statement, and has none.
 fn identity(value: &Value) -> Option<Identity<'_>> {
-    let is_definition =
-        value.role != Role::Choice && value.text.as_ref().is_some_and(|text| text.contains('='));
-    let name = value
-        .name
-        .as_deref()
-        .filter(|_| is_definition || value.role != Role::Input && value.role != Role::Choice);
-    Some((name?, Some(value.role).filter(|role| matches!(role, Role::Total | Role::Data))))
+    let is_part = matches!(value.role, Role::Input | Role::Choice) && value.text.is_none();
+    let role = Some(value.role).filter(|role| matches!(role, Role::Total | Role::Data));
+    Some((value.name.as_deref().filter(|_| !is_part)?, role))
 }
 
 /// The home cells of the named values, with their sheets.
@@ -125,9 +122,8 @@ fn statements(old: &Manifest, new: &Manifest) -> Vec<Change> {
         });
     };
     let [before, after] = [old, new].map(|manifest| {
-        let is_own = |value: &&Value| {
-            value.role != Role::Total && value.text.as_ref().is_some_and(|text| text.contains('='))
-        };
+        let is_own =
+            |value: &&Value| value.role != Role::Total && value.text.is_some() && !value.in_library;
         let stated = manifest
             .values
             .iter()

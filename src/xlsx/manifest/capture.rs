@@ -115,6 +115,7 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
             (rows.0, key.iter().position(|axis| *axis == rows).unwrap_or(0))
         });
     let text = |span: Span| definition.file(span.file).text[span.start..span.end].to_owned();
+    let statement = item.and_then(|item| item.statement);
     let judgement = |judgement: &graph::Judgement| {
         let places = book.replaced_cells(node, judgement, &axes, &Place::default());
         let cells = places.iter().map(|place| place.cell(graph, &axes)).collect();
@@ -137,7 +138,8 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
         role,
         axes: axes.iter().map(|axis| axis.0).collect(),
         total_of,
-        text: item.filter(|_| role != Role::Step).map(|item| text(item.span)),
+        text: statement.map(text),
+        in_library: statement.is_some_and(|span| definition.is_library(span)),
         note: if matches!(role, Role::Data | Role::Input | Role::Check) {
             vec![]
         } else {

@@ -115,6 +115,8 @@ pub struct Value {
     pub total_of: Option<(usize, usize)>,
     /// Its statement, as written.
     pub text: Option<String>,
+    /// The statement is the library's.
+    pub in_library: bool,
     /// Its formula, as a note would print it.
     pub note: Vec<String>,
     pub reason: Option<String>,
