@@ -143,6 +143,7 @@ impl Book<'_> {
             ),
             Part::Data => counted(self.model.sources.len(), "source"),
             Part::Workings => "Steps that no exhibit shows".into(),
+            Part::Stored => "Results that no formula can give, and what they came from".into(),
             Part::Checks => {
                 format!("{}, recalculated live", counted(self.plan.checks.len(), "check"))
             }
