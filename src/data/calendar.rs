@@ -9,12 +9,12 @@ use crate::scalar::Scalar;
 pub struct Calendar {
     /// The time from one origin to the next, and from one age to the next. Both are months if the
     /// origins are dated. The first is negative if undated origins run from the newest.
-    origin_step: f64,
-    age_step: f64,
+    pub origin_step: f64,
+    pub age_step: f64,
     /// The month at whose end the first cell is valued.
-    first: Option<f64>,
+    pub first: Option<f64>,
     /// The origins are fiscal years, and nothing says when they end.
-    vague: bool,
+    pub vague: bool,
 }
 
 /// What a file tells of its calendar that its labels do not.
@@ -120,7 +120,7 @@ fn gap_between(ages: &[Scalar]) -> Option<f64> {
     Some(ages.get(1)?.as_number()? - ages.first()?.as_number()?).filter(|gap| *gap > 0.0)
 }
 
-/// The first origin's first month, the months from one origin to the next, and how they are written.
+/// The first origin's first month, the months between origins, and how they are written.
 fn dated_origins(origins: &[Scalar], timing: Timing) -> Option<(Month, i32, Unit)> {
     let day = |label: &Scalar| match label {
         Scalar::Date(date) => Some(Day::of(*date)),
@@ -170,7 +170,7 @@ fn best_fit(choices: &[(f64, f64)], latest: &[Option<usize>], ages: usize) -> (f
 mod tests {
     use super::*;
 
-    /// The age steps in an origin step, and the year in which the second origin's last age is valued.
+    /// The age steps in an origin step, and the year of the second origin's last age.
     fn timed(origins: &[&str], ages: &[i32], latest: &[usize]) -> (f64, Option<f64>) {
         let label = |text: &&str| text.parse().map_or(Scalar::Text((*text).into()), Scalar::Number);
         let origins: Vec<Scalar> = origins.iter().map(label).collect();

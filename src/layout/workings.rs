@@ -232,9 +232,14 @@ impl Book<'_> {
 
 /// Where a source came from, and what was made of it.
 fn describe(source: &Source) -> Vec<String> {
-    let report = &source.report;
+    let report = &source.reading.report;
     let mut lines = vec![format!("From {}: {}", report.place, report.summary)];
-    lines.extend(report.remarks.iter().map(|remark| crate::graph::capitalised(remark)));
+    // The reconciliation says what was left out.
+    let is_new =
+        |remark: &&String| report.reconciliation.is_empty() || !remark.starts_with("left out");
+    lines.extend(
+        report.remarks.iter().filter(is_new).map(|remark| crate::graph::capitalised(remark)),
+    );
     let tally = |tally: &crate::data::Tally| {
         let (rows, amount) = (
             crate::diagnostic::counted(tally.rows as usize, "row"),
