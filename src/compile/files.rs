@@ -4,6 +4,7 @@
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
+use super::contents::Contents;
 use crate::data::Reading;
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span};
 use crate::project::Project;
@@ -19,7 +20,10 @@ pub struct Definition {
     pub is_complete: bool,
     /// The statements of the user's files, with those of an import in its place.
     pub(super) statements: Vec<Statement>,
+    /// The routines of the library that the user's text may come to call.
     pub(super) library: Vec<Statement>,
+    /// All that it could, to suggest one.
+    pub(super) library_names: Vec<String>,
     pub(super) settings: Vec<Setting>,
     pub(super) data: Vec<(String, PathBuf)>,
     pub(super) readings: Option<Vec<Reading>>,
@@ -81,10 +85,15 @@ impl Definition {
             Some(files) => files.iter().map(|(name, text)| (&**name, &**text)).collect(),
             None => crate::library::FILES.to_vec(),
         };
-        for (name, text) in library {
+        let texts: Vec<&str> = library.iter().map(|(_, text)| *text).collect();
+        let contents = Contents::of(&texts);
+        let own = definition.files.iter().map(|file| &*file.text);
+        let parts = contents.needed_by(own.chain(overrides.inputs.iter().map(String::as_str)));
+        definition.library_names = contents.public_names().map(str::to_owned).collect();
+        for ((name, text), parts) in library.into_iter().zip(parts) {
             let file =
                 definition.add(Path::new("library").join(name), name, text, FileKind::Library);
-            let (statements, mistakes) = syntax::parse(file, text);
+            let (statements, mistakes) = syntax::parse_parts(file, text, parts);
             definition.library.extend(statements);
             errors.extend(mistakes);
         }

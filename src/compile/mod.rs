@@ -8,6 +8,7 @@ mod calendar;
 mod call;
 mod chart;
 mod check;
+mod contents;
 mod exhibit;
 mod files;
 mod formula;

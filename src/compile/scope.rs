@@ -261,7 +261,8 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn routine_names(&self, scope: ScopeId) -> Vec<&'a str> {
         let names = self.chain(scope).flat_map(|(_, scope)| scope.routines.keys().copied());
-        names.filter(|name| self.find_routine(scope, name).is_some()).collect()
+        let names = names.filter(|name| self.find_routine(scope, name).is_some());
+        names.chain(self.definition.library_names.iter().map(String::as_str)).collect()
     }
 
     pub(super) fn group_names(&self, scope: ScopeId) -> Vec<&'a str> {

@@ -38,6 +38,26 @@ pub fn parse(file: FileId, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
     (statements, reader.errors)
 }
 
+/// Reads only these parts of a file, each of which holds whole statements.
+pub fn parse_parts(
+    file: FileId,
+    text: &str,
+    parts: Vec<std::ops::Range<usize>>,
+) -> (Vec<Statement>, Vec<Diagnostic>) {
+    let (mut reader, mut statements) =
+        (Reader { file, text, offset: 0, depth: 0, errors: vec![] }, vec![]);
+    if let Some(Err(error)) = (!parts.is_empty()).then(|| reader.check_nesting()) {
+        return (vec![], vec![error]);
+    }
+    for part in parts {
+        match reader.read(Rule::file, part) {
+            Ok(pair) => statements.extend(reader.statements(pair)),
+            Err(error) => reader.errors.push(error),
+        }
+    }
+    (statements, reader.errors)
+}
+
 /// Reads text that holds one formula and nothing else.
 pub fn parse_formula(file: FileId, text: &str) -> Result<Expr, Diagnostic> {
     let mut reader = Reader { file, text, offset: 0, depth: 0, errors: vec![] };
