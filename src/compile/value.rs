@@ -26,7 +26,7 @@ impl<'a> Compiler<'a> {
             _ if is_member => Role::Shown(value.keyword),
             _ => Role::Working,
         };
-        entry.span = span;
+        (entry.span, entry.statement) = (span, Some(value.span));
         entry.editable = entry.role == Role::Input;
         entry.reason = value.reason.as_ref().map(|reason| reason.text.clone());
         entry.format = format.clone().ok().flatten();
@@ -38,6 +38,11 @@ impl<'a> Compiler<'a> {
         let mut formula = self.own_formula(&at, value);
         if let Ok(operand) = &mut formula {
             operand.node = self.graph.repeat(operand.node, &repeated);
+        }
+        if let Ok(operand) = formula
+            && (is_member || value.keyword == Keyword::Input)
+        {
+            self.unswept(scope, operand, "what a cell shows")?;
         }
         let formula = match value.keyword {
             Keyword::Input => self.input(&at, item, value, formula?)?,

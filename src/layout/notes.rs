@@ -14,6 +14,8 @@ pub struct Footnotes {
     formulas: Vec<String>,
     /// The judgements that the exhibit rests on and no other exhibit shows, by their number less 1.
     judgements: Vec<usize>,
+    /// The sets of stored results that it rests on.
+    stored: Vec<usize>,
 }
 
 /// Sets the later lines of a note under its first.
@@ -21,7 +23,7 @@ const INDENT: &str = "       ";
 
 impl Book<'_> {
     /// What a value's formula says, judgements aside, for a reader of the exhibit `here`.
-    pub fn formula_lines(&self, node: NodeId, here: Option<usize>) -> Vec<String> {
+    pub(super) fn formula_lines(&self, node: NodeId, here: Option<usize>) -> Vec<String> {
         let formula = match self.graph.item(self.plan.definition(node)) {
             Some(item) => {
                 item.judgements.first().map(|judgement| judgement.replaced).or(item.formula)
@@ -33,6 +35,14 @@ impl Book<'_> {
         formula.map_or(vec![], |formula| {
             Notes { graph: self.graph, mention: &mention, rows }.lines(formula)
         })
+    }
+
+    /// The same, as it stands under the value's own table.
+    pub fn note_of(&self, node: NodeId) -> Vec<String> {
+        match self.plan.locations.get(&node) {
+            Some(Location::Exhibit { exhibit, .. }) => self.formula_lines(node, Some(*exhibit)),
+            _ => self.formula_lines(node, None),
+        }
     }
 
     pub(super) fn footnotes(&self, exhibit: usize, members: &[Member]) -> Footnotes {
@@ -52,7 +62,8 @@ impl Book<'_> {
         let reached = graph.reach(&roots, |node| !is_elsewhere(node));
         let judged = self.plan.judgements.iter().enumerate();
         let judged = judged.filter(|(_, (node, _))| reached.contains(node) && !is_elsewhere(*node));
-        Footnotes { exhibit, formulas, judgements: judged.map(|(number, _)| number).collect() }
+        let judgements = judged.map(|(number, _)| number).collect();
+        Footnotes { exhibit, formulas, judgements, stored: self.stored_behind(&roots) }
     }
 
     /// Whether a judgement that the exhibit rests on leaves a link ratio out.
@@ -75,6 +86,7 @@ impl Book<'_> {
         pages: &[AxisId],
         page: &Place,
     ) {
+        self.draw_currency(sheet, &notes.stored);
         let mut lines: Vec<Content> = notes.formulas.iter().map(Content::text).collect();
         lines.extend(
             notes

@@ -4,6 +4,7 @@ mod chart;
 mod file;
 mod formula;
 mod guard;
+mod kernel;
 mod lookup;
 mod lower;
 pub mod manifest;
@@ -60,7 +61,9 @@ impl<'a> Draft<'a> {
         values: &'a mut Values,
         dossier: Dossier<'a>,
     ) -> Result<Self, Diagnostic> {
-        let tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
+        let mut tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
+        let results = model.stored.iter().flat_map(|stored| &stored.results);
+        tallies.extend(results.flat_map(|result| result.error.into_iter().chain([result.value])));
         values.compute(&model.graph, &tallies).map_err(|mut errors| errors.swap_remove(0))?;
         let mut book = Book::new(model, values, dossier);
         let entries = fill(&mut book)?;
@@ -222,10 +225,5 @@ fn sentence(lowerer: &mut Lowerer, here: Address, words: &[Words]) -> Formula {
 /// How a reference to another sheet starts.
 fn prefix(name: &str) -> String {
     let is_word = name.len() > 3 && name.chars().all(|c| c.is_ascii_alphabetic());
-    let is_truth = name.eq_ignore_ascii_case("true") || name.eq_ignore_ascii_case("false");
-    if is_word && !is_truth {
-        format!("{name}!")
-    } else {
-        format!("'{}'!", name.replace('\'', "''"))
-    }
+    if is_word { format!("{name}!") } else { format!("'{}'!", name.replace('\'', "''")) }
 }

@@ -1,5 +1,7 @@
 //! Prints a formula as the note under an exhibit.
 
+mod kernel;
+
 use indexmap::IndexMap;
 
 use super::{AxisId, Function, Graph, NodeId, Op, Piece, Reducer, capitalised, deeper};
@@ -83,7 +85,9 @@ impl Notes<'_> {
             _ if sources.is_empty() => String::new(),
             _ => format!("; {}", sources.join(", ")),
         };
-        format!("{lead}{}{tail}", capitalised(&text))
+        // A bare column number would read as a second number of the note's own.
+        let is_bare = lead.is_empty() && text.starts_with('(') && !text.contains(' ');
+        format!("{}{}{tail}", if is_bare { "Equal to " } else { lead }, capitalised(&text))
     }
 
     fn case(&self, condition: NodeId) -> String {
@@ -219,6 +223,7 @@ impl Printer<'_> {
                     .map(|(label, part)| format!("{} for {label}", self.operand(*part, Sum)));
                 (cases.collect::<Vec<_>>().join(", "), Phrase)
             }
+            Op::Kernel(kernel, operands) => self.kernel(kernel, operands),
             Op::Described(pieces, _) => {
                 let mut text = String::new();
                 for piece in pieces {
@@ -300,6 +305,27 @@ impl Printer<'_> {
                 );
             }
             Function::Floor => return (format!("{} rounded down", self.operand(a, Sum)), Phrase),
+            Function::GammaCdf | Function::GammaInverse => {
+                return self.distribution(
+                    function == Function::GammaCdf,
+                    ["gamma", "shape"],
+                    [a, b],
+                );
+            }
+            Function::PoissonCdf | Function::PoissonInverse => {
+                return self.distribution(
+                    function == Function::PoissonCdf,
+                    ["Poisson", "mean"],
+                    [a, b],
+                );
+            }
+            Function::StudentCdf | Function::StudentInverse => {
+                return self.distribution(
+                    function == Function::StudentCdf,
+                    ["t", "degrees of freedom"],
+                    [a, b],
+                );
+            }
             Function::Exp => "exp",
             Function::Ln => "ln",
             Function::NormalCdf => "Φ",
@@ -315,8 +341,12 @@ impl Printer<'_> {
         default: Option<NodeId>,
     ) -> (String, Binding) {
         let graph = self.notes.graph;
-        let mut text = self.object(of);
-        let mut binding = Binding::Words;
+        let (mut text, mut binding) = match graph[self.notes.bare(of)].op {
+            Op::Described(..) => self.print(of),
+            _ => (self.object(of), Binding::Words),
+        };
+        text.extend((binding < Binding::Words).then_some(','));
+        binding = binding.min(Binding::Words);
         for (index, (axis, label)) in picks.iter().enumerate() {
             text.push_str(if index == 0 { " " } else { ", " });
             text.push_str(&match (graph.constant(*label), &graph[*label].op) {
