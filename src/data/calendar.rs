@@ -120,7 +120,7 @@ fn gap_between(ages: &[Scalar]) -> Option<f64> {
     Some(ages.get(1)?.as_number()? - ages.first()?.as_number()?).filter(|gap| *gap > 0.0)
 }
 
-/// The first origin's first month, the months from one origin to the next, and how they are written.
+/// The first origin's first month, the months between origins, and how they are written.
 fn dated_origins(origins: &[Scalar], timing: Timing) -> Option<(Month, i32, Unit)> {
     let day = |label: &Scalar| match label {
         Scalar::Date(date) => Some(Day::of(*date)),
