@@ -1,6 +1,7 @@
 //! The `runoff` program: arguments, files and the terminal.
 
 mod changes;
+mod diff;
 mod disk;
 mod explain;
 mod listing;
@@ -70,6 +71,9 @@ enum Command {
     /// List every cell of a workbook that has changed since it was built
     #[command(after_help = "Example: runoff verify review.xlsx --against review.exh")]
     Verify(verify::Verify),
+    /// Say what changed between two workbooks or definitions, and why
+    #[command(after_help = "Example: runoff diff 2025.xlsx 2026.xlsx --bridge results.reserve")]
+    Diff(diff::Diff),
 }
 
 #[derive(Args)]
@@ -158,6 +162,7 @@ fn obey(command: Command) -> Status {
         Command::Check { input } => session.show(&input, &[], report),
         Command::Explain(explain) => explain.run(&mut session),
         Command::Verify(verify) => verify.run(&mut session),
+        Command::Diff(diff) => diff.run(&mut session),
     };
     session.say(&Definition::default(), done.err().as_slice());
     session.status

@@ -3,8 +3,10 @@
 mod calculator;
 pub mod change;
 pub mod explain;
+pub mod foreign;
 pub mod grid;
 pub mod named;
 mod recalculate;
 pub mod record;
+pub mod tolerance;
 pub mod verify;

@@ -8,7 +8,8 @@ mod pairing;
 mod read;
 pub mod tokens;
 
-pub use align::Alignment;
+pub use align::{Alignment, keys};
+pub use formula::same_tokens;
 pub use pairing::{Pairing, SheetPair, pair};
 pub use read::read;
 

@@ -23,7 +23,7 @@ pub fn read(project: &dyn Project, path: &Path) -> Result<Workbook, Diagnostic> 
         let mut start = Vec::new();
         stream.by_ref().take(8).read_to_end(&mut start)?;
         stream.rewind()?;
-        let Some(container) = Container::of(&start) else { return values::text(stream, path) };
+        let Some(container) = Container::of(&start) else { return values::text(stream) };
         if let Container::Zip = container {
             if let Format::Xlsx { .. } = inspect(BufReader::new(&mut stream))? {
                 return package::read(stream);

@@ -1,7 +1,5 @@
 //! The formats of which only the values are read: XLS, XLSB, ODS and delimited text.
 
-use std::path::Path;
-
 use crate::data::cell::{self, Grid};
 use crate::data::file::{Book, Container, TextFile, Trouble};
 use crate::data::spelling::Day;
@@ -20,12 +18,12 @@ pub fn spreadsheet(stream: Box<dyn Stream>, container: Container) -> Result<Work
     Ok(Workbook { sheets, remarks: vec![remark.into()], values_only: true, ..Workbook::default() })
 }
 
-pub fn text(stream: Box<dyn Stream>, path: &Path) -> Result<Workbook, Trouble> {
+/// Its one sheet has no name.
+pub fn text(stream: Box<dyn Stream>) -> Result<Workbook, Trouble> {
     let mut file = TextFile::new(stream, None, &|_| {});
     let grid = file.grid(true)?;
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let remarks = file.guessed.map(|encoding| format!("the text was read as {}", encoding.name()));
-    let (sheets, remarks) = (vec![sheet(grid, name, true)], remarks.into_iter().collect());
+    let (sheets, remarks) = (vec![sheet(grid, String::new(), true)], remarks.into_iter().collect());
     Ok(Workbook { sheets, remarks, values_only: true, ..Workbook::default() })
 }
 

@@ -1,0 +1,149 @@
+//! Compares two workbooks by their cells alone, as it must those that Runoff did not build.
+
+mod edit;
+mod group;
+mod headings;
+mod names;
+mod rewrite;
+mod structure;
+
+use super::change::{Change, Kind, Report};
+use super::grid::{self, Cell, Pairing, Sheet, SheetPair, Value, Workbook};
+use super::tolerance::Tolerance;
+use crate::diagnostic::{counted, listed};
+use crate::scalar::{Date, Scalar};
+use headings::Headings;
+
+const NEVER_COMPARED: &str =
+    "Formats, widths, merged cells and the hiding of rows and columns are not compared.";
+
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    pub tolerance: Tolerance,
+    /// List each cell of a range by itself.
+    pub each_cell: bool,
+}
+
+/// The two workbooks, and how they fit together.
+struct Books<'a> {
+    old: &'a Workbook,
+    new: &'a Workbook,
+    pairing: Pairing,
+    options: Options,
+}
+
+/// One sheet as it was and as it is.
+struct Sheets<'a> {
+    books: &'a Books<'a>,
+    pair: &'a SheetPair,
+    old: Side<'a>,
+    new: Side<'a>,
+}
+
+struct Side<'a> {
+    sheet: &'a Sheet,
+    headings: Headings<'a>,
+    /// Its formulas carry a 0 that no program calculated.
+    has_placeholders: bool,
+}
+
+pub fn compare(old: &Workbook, new: &Workbook, options: Options) -> Report {
+    let books = Books { old, new, pairing: grid::pair(old, new), options };
+    let mut changes = structure::of_workbook(&books);
+    let mut unknown = [0, 0];
+    for pair in &books.pairing.sheets {
+        let (old, new) = (Side::new(old, pair.old), Side::new(new, pair.new));
+        let sheets = Sheets { books: &books, pair, old, new };
+        changes.extend(structure::of_sheet(&sheets));
+        let found = edit::find(&sheets);
+        changes.extend(group::changes(&sheets, &found.edits));
+        changes.extend(found.results);
+        unknown = [0, 1].map(|side| unknown[side] + found.unknown[side]);
+    }
+    changes.extend(names::compare(&books));
+    changes.iter_mut().for_each(|change| drop(change.sheet.take_if(|name| name.is_empty())));
+    changes.sort_by_key(|change| (change.kind, change.kind == Kind::Result && !is_total(change)));
+    let mut remarks = Vec::from_iter(missing_results(unknown));
+    remarks.extend(unread(&old.remarks, &new.remarks));
+    remarks.extend((!old.values_only || !new.values_only).then(|| NEVER_COMPARED.into()));
+    Report { changes, remarks, ..Report::default() }
+}
+
+fn is_total(change: &Change) -> bool {
+    let says_so = |heading: &String| {
+        heading.as_bytes().windows(5).any(|word| word.eq_ignore_ascii_case(b"total"))
+    };
+    change.key.iter().chain(&change.name).any(says_so)
+}
+
+fn missing_results(unknown: [usize; 2]) -> Option<String> {
+    let sides = unknown.into_iter().zip(["old", "new"]).filter(|(count, _)| *count > 0);
+    let sides =
+        sides.map(|(count, side)| format!("{} in the {side} file", counted(count, "formula")));
+    (unknown != [0, 0]).then(|| {
+        format!(
+            "No calculated result is stored for {}, so what those give is not compared. To compare \
+             it, recalculate and save in a spreadsheet program.",
+            listed(sides, 2)
+        )
+    })
+}
+
+/// Each file's remarks, as sentences.
+pub fn unread(old: &[String], new: &[String]) -> Vec<String> {
+    let of_old = old.iter().map(|remark| match new.contains(remark) {
+        true => format!("In both files, {remark}."),
+        false => format!("In the old file, {remark}."),
+    });
+    let of_new = new.iter().filter(|remark| !old.contains(remark));
+    of_old.chain(of_new.map(|remark| format!("In the new file, {remark}."))).collect()
+}
+
+impl<'a> Side<'a> {
+    fn new(book: &'a Workbook, index: usize) -> Self {
+        let sheet = &book.sheets[index];
+        // Programs that cannot calculate store 0 for every formula, and leave it to the next reader.
+        let mut formulas = sheet.cells.iter().filter(|cell| cell.formula.is_some());
+        let has_placeholders = book.recalculates
+            && formulas.all(|cell| matches!(cell.value, Value::Number(0.0) | Value::Missing));
+        Self { sheet, headings: Headings::new(sheet), has_placeholders }
+    }
+
+    fn knows(&self, cell: &Cell) -> bool {
+        cell.value != Value::Missing && !(self.has_placeholders && cell.formula.is_some())
+    }
+
+    fn value(&self, cell: &Cell) -> Option<Scalar> {
+        scalar(self.sheet, cell).filter(|_| self.knows(cell))
+    }
+
+    /// As it was typed: the formula if there is one.
+    fn content(&self, cell: &Cell) -> Option<Scalar> {
+        match &cell.formula {
+            Some(formula) if self.array(cell).is_some() => {
+                Some(Scalar::Text(format!("{{={formula}}}")))
+            }
+            Some(formula) => Some(Scalar::Text(format!("={formula}"))),
+            None => self.value(cell),
+        }
+    }
+
+    /// The array formula that starts in the cell.
+    fn array(&self, cell: &Cell) -> Option<&grid::Area> {
+        let arrays = &self.sheet.arrays;
+        arrays.get(arrays.binary_search_by_key(&cell.place(), |area| area.corner()).ok()?)
+    }
+}
+
+fn scalar(sheet: &Sheet, cell: &Cell) -> Option<Scalar> {
+    Some(match &cell.value {
+        Value::Missing => return None,
+        Value::Number(number) => {
+            let is_date = sheet.dates.binary_search(&(cell.row, cell.column)).is_ok();
+            let date = Date::from_serial(*number).filter(|_| is_date);
+            date.map_or(Scalar::Number(*number), Scalar::Date)
+        }
+        Value::Truth(truth) => Scalar::Truth(*truth),
+        Value::Text(text) | Value::Error(text) => Scalar::Text(text.to_string()),
+    })
+}

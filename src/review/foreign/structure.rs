@@ -1,0 +1,203 @@
+//! Sheets, rows and columns that came, went or moved.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::headings::shortened;
+use super::{Books, Sheets, Side};
+use crate::diagnostic::{counted, listed};
+use crate::review::change::{Change, Kind};
+use crate::review::grid::tokens::write_column;
+use crate::review::grid::{Cell, Sheet, keys};
+use crate::scalar::Scalar;
+
+/// How many cells of inserted or deleted lines are quoted.
+const QUOTED: usize = 12;
+
+fn change(sheet: &Sheet, what: String) -> Change {
+    Change { kind: Kind::Structure, sheet: Some(sheet.name.clone()), what, ..Change::default() }
+}
+
+pub fn of_workbook(books: &Books) -> Vec<Change> {
+    let Books { old, new, pairing, .. } = books;
+    let text = |text: &str| Some(Scalar::Text(text.into()));
+    let mut changes = Vec::new();
+    for pair in &pairing.sheets {
+        let (was, is) = (&old.sheets[pair.old], &new.sheets[pair.new]);
+        if was.name != is.name && !was.name.is_empty() && !is.name.is_empty() {
+            let renamed = change(is, "sheet renamed".into());
+            changes.push(Change { old: text(&was.name), new: text(&is.name), ..renamed });
+        }
+        if was.hidden != is.hidden {
+            changes.push(change(
+                is,
+                if is.hidden { "sheet hidden" } else { "sheet shown again" }.into(),
+            ));
+        }
+    }
+    let mut paired = [vec![false; old.sheets.len()], vec![false; new.sheets.len()]];
+    pairing
+        .sheets
+        .iter()
+        .for_each(|pair| (paired[0][pair.old], paired[1][pair.new]) = (true, true));
+    let [removed, added] = [(old, &paired[0]), (new, &paired[1])].map(|(book, paired)| {
+        book.sheets
+            .iter()
+            .zip(paired)
+            .filter(|(_, paired)| !**paired)
+            .map(|(sheet, _)| sheet)
+            .collect::<Vec<_>>()
+    });
+    for sheet in &added {
+        let hidden = if sheet.hidden { "hidden " } else { "" };
+        changes.push(change(sheet, format!("{hidden}sheet added, {}", extent(sheet.cells.iter()))));
+    }
+    let homes = if removed.is_empty() { FxHashMap::default() } else { homes(&added) };
+    for sheet in removed {
+        let heir =
+            heir(sheet, &homes).map(|heir| format!("; its labels are now on {}", added[heir].name));
+        let what =
+            format!("sheet removed, {}{}", extent(sheet.cells.iter()), heir.unwrap_or_default());
+        changes.push(change(sheet, what));
+    }
+    if !pairing.sheets.is_sorted_by_key(|pair| pair.old) {
+        let mut by_old: Vec<_> = pairing.sheets.iter().collect();
+        by_old.sort_by_key(|pair| pair.old);
+        changes.push(Change {
+            kind: Kind::Structure,
+            old: text(&listed(by_old.iter().map(|pair| &old.sheets[pair.old].name), usize::MAX)),
+            new: text(&listed(
+                pairing.sheets.iter().map(|pair| &new.sheets[pair.new].name),
+                usize::MAX,
+            )),
+            what: "sheets put in another order".into(),
+            ..Change::default()
+        });
+    }
+    changes
+}
+
+fn labels(sheet: &Sheet) -> impl Iterator<Item = u64> {
+    let labels = sheet.cells.chunk_by(|a, b| a.row == b.row).map(|row| &row[0]);
+    labels.filter(|cell| cell.formula.is_none()).filter_map(|cell| keys::value(&cell.value))
+}
+
+/// The first of the sheets on which each label starts a row.
+fn homes(sheets: &[&Sheet]) -> FxHashMap<u64, usize> {
+    let sheets = sheets.iter().enumerate().rev();
+    sheets.flat_map(|(at, sheet)| labels(sheet).map(move |label| (label, at))).collect()
+}
+
+/// The sheet that took in this one as one of its blocks: it has the title, and most other labels.
+fn heir(sheet: &Sheet, homes: &FxHashMap<u64, usize>) -> Option<usize> {
+    let heir = *homes.get(&labels(sheet).next()?)?;
+    let kept = labels(sheet).filter(|label| homes.get(label) == Some(&heir)).count();
+    (kept > 2 && 5 * kept >= 4 * labels(sheet).count()).then_some(heir)
+}
+
+/// "with 90 cells, 80 of them formulas"
+fn extent<'a>(cells: impl Iterator<Item = &'a Cell>) -> String {
+    let count =
+        |(all, formulas), cell: &Cell| (all + 1, formulas + usize::from(cell.formula.is_some()));
+    match cells.fold((0, 0), count) {
+        (0, _) => "empty".into(),
+        (all, 0) => format!("with {}", counted(all, "typed cell")),
+        (all, formulas) if all == formulas => format!("with {}", counted(all, "formula")),
+        (all, formulas) => format!(
+            "with {} and {}",
+            counted(all - formulas, "typed cell"),
+            counted(formulas, "formula")
+        ),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Row,
+    Column,
+}
+
+impl Direction {
+    /// `5:7` or `C:C`.
+    fn address(self, lines: &Range<u32>) -> String {
+        format!("{}:{}", self.name(lines.start), self.name(lines.end - 1))
+    }
+
+    fn name(self, line: u32) -> String {
+        let mut letters = String::new();
+        write_column(&mut letters, line % (1 << 24));
+        if self == Self::Row { (line + 1).to_string() } else { letters }
+    }
+
+    fn noun(self) -> &'static str {
+        if self == Self::Row { "row" } else { "column" }
+    }
+
+    /// "rows 5-7"
+    fn words(self, lines: &Range<u32>) -> String {
+        match lines.len() {
+            1 => format!("{} {}", self.noun(), self.name(lines.start)),
+            _ => format!("{}s {}", self.noun(), self.address(lines).replace(':', "-")),
+        }
+    }
+
+    /// The cells of each of some stretches of lines, which are in order.
+    fn cells<'a>(self, sheet: &'a Sheet, stretches: &[Range<u32>]) -> Vec<Vec<&'a Cell>> {
+        let mut found = vec![vec![]; stretches.len()];
+        for cell in sheet.cells.iter().take_while(|_| !stretches.is_empty()) {
+            let line = if self == Self::Row { cell.row } else { cell.column };
+            let at = stretches.partition_point(|lines| lines.end <= line);
+            if stretches.get(at).is_some_and(|lines| lines.contains(&line)) {
+                found[at].push(cell);
+            }
+        }
+        found
+    }
+}
+
+pub fn of_sheet(sheets: &Sheets) -> Vec<Change> {
+    let mut changes = Vec::new();
+    let (old, new) = (&sheets.old, &sheets.new);
+    for (direction, lines) in
+        [(Direction::Row, &sheets.pair.rows), (Direction::Column, &sheets.pair.columns)]
+    {
+        let inserted = lines.unmatched(1);
+        for (cells, lines) in direction.cells(new.sheet, &inserted).iter().zip(&inserted) {
+            let what = format!(
+                "{} inserted, {}",
+                counted(lines.len(), direction.noun()),
+                extent(cells.iter().copied())
+            );
+            let cell = Some(direction.address(lines));
+            changes.push(Change { cell, new: quotation(new, cells), ..change(new.sheet, what) });
+        }
+        let deleted = lines.unmatched(0);
+        for (cells, lines) in direction.cells(old.sheet, &deleted).iter().zip(&deleted) {
+            let what = format!(
+                "old {} deleted, {}",
+                direction.words(lines),
+                extent(cells.iter().copied())
+            );
+            changes.push(Change { old: quotation(old, cells), ..change(new.sheet, what) });
+        }
+        let (moved, starts): (Vec<_>, Vec<_>) = lines.moves().unzip();
+        for ((cells, lines), start) in
+            direction.cells(old.sheet, &moved).iter().zip(&moved).zip(starts)
+        {
+            let cell = Some(direction.address(&(start..start + (lines.end - lines.start))));
+            let key = quotation(old, &cells[..cells.len().min(1)]).map(|first| first.to_string());
+            let what = format!("old {} moved here", direction.words(lines));
+            changes.push(Change { cell, key, ..change(new.sheet, what) });
+        }
+    }
+    changes
+}
+
+fn quotation(side: &Side, cells: &[&Cell]) -> Option<Scalar> {
+    let contents = cells.iter().take(QUOTED).filter_map(|cell| side.content(cell));
+    let mut quoted: Vec<String> =
+        contents.map(|content| shortened(&content.to_string(), 60)).collect();
+    quoted.extend((cells.len() > QUOTED).then(|| "…".into()));
+    (!quoted.is_empty()).then(|| Scalar::Text(quoted.join(" | ")))
+}
