@@ -89,17 +89,20 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
         let create = |path: &Path| fs::File::create_new(path);
         let mut file = tempfile::Builder::new().prefix(".runoff").make_in(folder, create)?;
         file.write_all(bytes)?;
+        // A full disk may show only now.
+        file.as_file().sync_all()?;
         earlier.map(|permissions| file.as_file().set_permissions(permissions)).transpose()?;
         file.persist(&target).map(drop).map_err(|failure| failure.error)
     };
     write().map_err(|error| {
         let (cause, hint) = match error.kind() {
-            io::ErrorKind::NotFound => {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => ("there is no room for it".into(), "free some space, or name another disk with `-o`"),
+io::ErrorKind::NotFound => {
                 ("there is no such folder".into(), "create the folder first")
             }
             _ => (
                 error.to_string(),
-                "close the workbook if it is open in Excel, or name another with `-o`",
+                "close the workbook if it is open in Excel, check that the folder can be written to, or name another with `-o`",
             ),
         };
         Diagnostic::general(format!("cannot write `{}`: {cause}", path.display())).hint(hint)

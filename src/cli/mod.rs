@@ -6,6 +6,7 @@ mod disk;
 mod explain;
 mod listing;
 mod messages;
+mod overwrite;
 mod table;
 mod verify;
 
@@ -47,6 +48,9 @@ enum Command {
         /// Where to write it [default: beside the definition]
         #[arg(short, long, value_name = "OUT.xlsx")]
         output: Option<PathBuf>,
+        /// Replace it even if Runoff did not build it, or it has been edited since
+        #[arg(long)]
+        force: bool,
     },
     /// Print all values, or those of the named exhibits and items
     #[command(after_help = "Example: runoff eval review.exh results.ultimate --format csv")]
@@ -151,7 +155,7 @@ pub fn main() -> ExitCode {
 fn obey(command: Command) -> Status {
     let mut session = Session::default();
     let done = match command {
-        Command::Build { input, output } => session.build(&input, output),
+        Command::Build { input, output, force } => session.build(&input, output, force),
         Command::Eval { input, names, format } => {
             session.show(&input, &names, |out, results, _| match format {
                 Format::Table => table::write(out, results),
@@ -204,14 +208,22 @@ impl Session {
         done
     }
 
-    fn build(&mut self, input: &Input, output: Option<PathBuf>) -> Result<(), Diagnostic> {
+    fn build(
+        &mut self,
+        input: &Input,
+        output: Option<PathBuf>,
+        force: bool,
+    ) -> Result<(), Diagnostic> {
         let (mut run, path) =
             (self.run(input, &[]), output.unwrap_or_else(|| input.file.with_extension("xlsx")));
-        let bytes = run.draft(&self.disk).map(|draft| draft?.bytes());
+        let bytes = run.draft(&self.disk).map(|draft| draft?.finish());
         run.diagnostics.extend(bytes.as_ref().and_then(|bytes| bytes.as_ref().err()).cloned());
         self.say(&run.definition, &run.diagnostics);
-        if let Some(Ok(bytes)) = bytes {
+        if let Some(Ok((bytes, manifest))) = bytes {
             self.disk.check_output(&path)?;
+            if !force {
+                overwrite::check(&self.disk, &path, &manifest)?;
+            }
             disk::replace(&path, &bytes)?;
             messages::status(&format!("Wrote {}", path.display()));
         }

@@ -42,7 +42,7 @@ use layout::Block;
 use options::Options;
 
 /// The most cells that one array may have.
-pub const MAX_CELLS: usize = 50_000_000;
+pub const MAX_CELLS: usize = 10_000_000;
 
 /// One `table` or `triangle` statement, ready to be read.
 pub struct Request<'a> {

@@ -2,8 +2,9 @@
 
 use super::cell::{Cell, Presence, Value};
 use super::kernel::Job;
-use super::{Values, math};
-use crate::graph::{AxisId, Function, Graph, NodeId, Op, Reducer, without};
+use super::walk::Walk;
+use super::{Array, Values, math};
+use crate::graph::{AxisId, Function, Graph, NodeId, Op, Place, Reducer, without};
 use crate::scalar::{Date, Kind};
 
 /// The cells of one node that are computed together: all, or those at one position of an axis.
@@ -12,8 +13,6 @@ pub struct Batch<'a> {
     values: &'a Values,
     node: NodeId,
     slice: Option<(AxisId, usize)>,
-    /// Which cells of the node they are.
-    pub cells: Vec<usize>,
 }
 
 impl<'a> Batch<'a> {
@@ -27,24 +26,27 @@ impl<'a> Batch<'a> {
         if let Op::Running { axis, .. } = graph[node].op {
             slice = slice.filter(|(sliced, _)| *sliced != axis);
         }
-        let mut batch = Self { graph, values, node, slice, cells: vec![] };
-        batch.cells = batch.offsets(&graph[node].axes, &[]);
-        batch
+        Self { graph, values, node, slice }
+    }
+
+    /// Which cells of the node they are.
+    pub fn cells(&self) -> Walk {
+        self.offsets(&self.graph[self.node].axes, &[])
     }
 
     /// For each cell, its partner in an array on `axes`, at the start of those that are `held`.
-    fn offsets(&self, axes: &[AxisId], held: &[AxisId]) -> Vec<usize> {
+    fn offsets(&self, axes: &[AxisId], held: &[AxisId]) -> Walk {
         let stride = |axis| if held.contains(&axis) { 0 } else { self.graph.stride(axes, axis) };
-        self.graph.offsets(&self.graph[self.node].axes, self.slice, stride)
+        Walk::new(self.graph, &self.graph[self.node].axes, self.slice, stride)
     }
 
     fn gather(&self, operand: NodeId) -> impl Iterator<Item = Cell> + use<'a> {
         let array = self.values.array(operand);
-        self.offsets(&self.graph[operand].axes, &[]).into_iter().map(|offset| array.cell(offset))
+        self.offsets(&self.graph[operand].axes, &[]).map(|offset| array.cell(offset))
     }
 
-    fn positions(&self, axis: AxisId) -> impl Iterator<Item = usize> + use<> {
-        self.offsets(&[axis], &[]).into_iter()
+    fn positions(&self, axis: AxisId) -> Walk {
+        self.offsets(&[axis], &[])
     }
 
     /// A result, which fails unless it is a finite number, and a whole day if it is a date.
@@ -56,20 +58,26 @@ impl<'a> Batch<'a> {
         }
     }
 
-    pub fn compute(&self) -> Vec<Cell> {
+    pub fn compute(&self) -> Array {
         let (graph, values) = (self.graph, self.values);
         let job = Job { graph, values, node: self.node };
         match &graph[self.node].op {
-            Op::Kernel(kernel, operands) => job.kernel(kernel, operands, &self.cells),
-            Op::Reduce { .. } if graph.summarised(self.node).is_some() => {
-                job.statistics(self.node, 0, &self.cells)
-            }
+            Op::Kernel(kernel, operands) => job
+                .kernel(kernel, operands, &self.cells().collect::<Vec<_>>())
+                .into_iter()
+                .collect(),
+            Op::Reduce { .. } if graph.summarised(self.node).is_some() => job
+                .statistics(self.node, 0, &self.cells().collect::<Vec<_>>())
+                .into_iter()
+                .collect(),
             Op::Labels(axis) | Op::Position(axis) if graph[*axis].sweep.is_some() => {
-                vec![Cell::new(Value::of(1.0), Presence::Always)]
+                [Cell::new(Value::of(1.0), Presence::Always)].into_iter().collect()
             }
-            Op::Blank => vec![Cell::NEVER],
-            Op::Number(bits, _) => vec![Cell::fixed(Value::of(f64::from_bits(*bits)))],
-            Op::Constant(value) => vec![values.encode(Some(value))],
+            Op::Blank => [Cell::NEVER].into_iter().collect(),
+            Op::Number(bits, _) => {
+                [Cell::fixed(Value::of(f64::from_bits(*bits)))].into_iter().collect()
+            }
+            Op::Constant(value) => [values.encode(Some(value))].into_iter().collect(),
             Op::Labels(axis) => {
                 graph[*axis].labels.iter().map(|l| values.encode(Some(l))).collect()
             }
@@ -85,11 +93,9 @@ impl<'a> Batch<'a> {
                     Presence::Fixed if item.editable => Cell::new(cell.value, Presence::Always),
                     _ => cell,
                 };
-                item.formula
-                    .into_iter()
-                    .flat_map(|formula| self.gather(formula))
-                    .map(opened)
-                    .collect()
+                item.formula.map_or_else(Array::default, |formula| {
+                    self.gather(formula).map(opened).collect()
+                })
             }
             Op::Repeat(of, _) | Op::Described(_, of) => self.gather(*of).collect(),
             Op::Apply(function, operands) => self.apply(*function, operands),
@@ -121,19 +127,20 @@ impl<'a> Batch<'a> {
                 self.running(*product, *of, *axis, *backward)
             }
             Op::Stack(axis, parts) => {
-                let at = |(position, cell): (usize, &usize)| {
-                    let place = crate::graph::Place::of(graph, self.node, *cell);
+                let mut place = Place::default();
+                let at = |(position, cell): (usize, usize)| {
+                    place.go_to(graph, &graph[self.node].axes, cell);
                     values.at(graph, parts[position], &place)
                 };
-                self.positions(*axis).zip(&self.cells).map(at).collect()
+                self.positions(*axis).zip(self.cells()).map(at).collect()
             }
         }
     }
 
-    fn apply(&self, function: Function, operands: &[NodeId]) -> Vec<Cell> {
+    fn apply(&self, function: Function, operands: &[NodeId]) -> Array {
         let kind = self.graph[self.node].kind;
         let pairs = self.gather(operands[0]).zip(self.gather(operands[operands.len() - 1]));
-        let one = |((a, b), cell): ((Cell, Cell), &usize)| {
+        let one = |((a, b), cell): ((Cell, Cell), usize)| {
             let mut presence = a.presence.with(b.presence);
             if function == Function::Divide && b.presence.is_live() {
                 presence = presence.with(Presence::Sometimes);
@@ -142,23 +149,23 @@ impl<'a> Batch<'a> {
             }
             let value = match (a.value.number(), b.value.number()) {
                 (Some(_), Some(0.0)) if function == Function::Divide => Value::BLANK,
-                (Some(a), Some(b)) => self.result(math::apply(function, a, b), *cell, kind),
+                (Some(a), Some(b)) => self.result(math::apply(function, a, b), cell, kind),
                 _ => a.value.missing(b.value),
             };
             Cell::new(value, presence)
         };
-        let cells = pairs.zip(&self.cells).map(one).collect();
+        let cells = pairs.zip(self.cells()).map(one).collect();
         if function.refuses_blanks() { drop_needless_guards(cells) } else { cells }
     }
 
-    fn select(&self, of: NodeId, picks: &[(AxisId, NodeId)], default: Option<NodeId>) -> Vec<Cell> {
+    fn select(&self, of: NodeId, picks: &[(AxisId, NodeId)], default: Option<NodeId>) -> Array {
         let (graph, array) = (self.graph, self.values.array(of));
         let picked: Vec<AxisId> = picks.iter().map(|(axis, _)| *axis).collect();
         let labels: Vec<Vec<Cell>> = picks.iter().map(|(_, l)| self.gather(*l).collect()).collect();
         let defaults: Option<Vec<Cell>> = default.map(|default| self.gather(default).collect());
         let strides: Vec<usize> =
             picked.iter().map(|a| graph.stride(&graph[of].axes, *a)).collect();
-        let one = |(at, base): (usize, usize)| {
+        let one = |(at, (base, cell)): (usize, (usize, usize))| {
             let fallback = defaults.as_ref().map(|defaults| defaults[at]);
             let (mut offset, mut settled, mut open) = (base, base, vec![]);
             let (mut missing, mut unknown, mut never_found) = (None, false, false);
@@ -179,7 +186,7 @@ impl<'a> Batch<'a> {
                     missing = Some(missing.unwrap_or(Value::BLANK).missing(label.value));
                 }
             }
-            let failed = Cell::fixed(Value::failure(self.node, self.cells[at]));
+            let failed = Cell::fixed(Value::failure(self.node, cell));
             let found = if unknown { fallback.unwrap_or(failed) } else { array.cell(offset) };
             let mut presence = found.presence;
             if !open.is_empty() && !never_found {
@@ -190,10 +197,10 @@ impl<'a> Batch<'a> {
             }
             Cell::new(missing.unwrap_or(found.value), presence.with(asked))
         };
-        self.offsets(&graph[of].axes, &picked).into_iter().enumerate().map(one).collect()
+        self.offsets(&graph[of].axes, &picked).zip(self.cells()).enumerate().map(one).collect()
     }
 
-    fn shift(&self, of: NodeId, axis: AxisId, ahead: bool, edge: NodeId) -> Vec<Cell> {
+    fn shift(&self, of: NodeId, axis: AxisId, ahead: bool, edge: NodeId) -> Array {
         let (axes, array) = (&self.graph[of].axes, self.values.array(of));
         let (stride, last) = (self.graph.stride(axes, axis), self.graph[axis].labels.len() - 1);
         let one = |((offset, position), edge): ((usize, usize), Cell)| match ahead {
@@ -201,26 +208,26 @@ impl<'a> Batch<'a> {
             false if position > 0 => array.cell(offset - stride),
             _ => edge,
         };
-        let offsets = self.offsets(axes, &[]).into_iter();
+        let offsets = self.offsets(axes, &[]);
         offsets.zip(self.positions(axis)).zip(self.gather(edge)).map(one).collect()
     }
 
-    fn reduce(&self, reducer: Reducer, of: &[NodeId], over: &[AxisId]) -> Vec<Cell> {
+    fn reduce(&self, reducer: Reducer, of: &[NodeId], over: &[AxisId]) -> Array {
         let (graph, kind) = (self.graph, self.graph[self.node].kind);
         let [first, second] = [of[0], of[of.len() - 1]].map(|operand| {
             let axes = &graph[operand].axes;
             let terms = graph.offsets(over, None, |axis| graph.stride(axes, axis));
-            (self.values.array(operand), self.offsets(axes, &[]), terms)
+            (self.values.array(operand), terms)
         });
         let (mut numbers, mut others) = (vec![], vec![]);
-        let one = |(at, cell): (usize, &usize)| {
+        let one = |((start, other_start), cell): ((usize, usize), usize)| {
             numbers.clear();
             others.clear();
             let (mut missing, mut strongest) = (Value::BLANK, Presence::Fixed);
             let (mut sure, mut possible) = (0, 0);
-            for (term, other) in first.2.iter().zip(&second.2) {
-                let a = first.0.cell(first.1[at] + term);
-                let b = if reducer.is_paired() { second.0.cell(second.1[at] + other) } else { a };
+            for (term, other) in first.1.iter().zip(&second.1) {
+                let a = first.0.cell(start + term);
+                let b = if reducer.is_paired() { second.0.cell(other_start + other) } else { a };
                 let presence = a.presence.with(b.presence);
                 strongest = strongest.max(presence);
                 sure += usize::from(!presence.may_be_blank());
@@ -241,7 +248,7 @@ impl<'a> Batch<'a> {
             };
             let mut enough = numbers.len() >= reducer.fewest();
             if reducer == Reducer::Percentile {
-                let level = second.0.cell(second.1[at]);
+                let level = second.0.cell(other_start);
                 presence = presence.with(level.presence);
                 missing = missing.missing(level.value);
                 others.clear();
@@ -251,17 +258,20 @@ impl<'a> Batch<'a> {
             let value = match reducer {
                 _ if missing.has_failed() || !enough => missing,
                 Reducer::Whole if numbers.len() < possible => Value::BLANK,
-                Reducer::Total if numbers.len() < first.2.len() => Value::failure(self.node, *cell),
-                _ => self.result(math::reduce(reducer, &mut numbers, &others), *cell, kind),
+                Reducer::Total if numbers.len() < first.1.len() => Value::failure(self.node, cell),
+                _ => self.result(math::reduce(reducer, &mut numbers, &others), cell, kind),
             };
             Cell::new(value, presence)
         };
-        let cells = self.cells.iter().enumerate().map(one).collect();
+        let [starts, other_starts] =
+            [of[0], of[of.len() - 1]].map(|operand| self.offsets(&graph[operand].axes, &[]));
+        let cells = starts.zip(other_starts).zip(self.cells()).map(one).collect();
         if reducer.refuses_too_few() { drop_needless_guards(cells) } else { cells }
     }
 
-    fn running(&self, product: bool, of: NodeId, axis: AxisId, backward: bool) -> Vec<Cell> {
-        let (graph, mut cells) = (self.graph, self.gather(of).collect::<Vec<_>>());
+    fn running(&self, product: bool, of: NodeId, axis: AxisId, backward: bool) -> Array {
+        let (graph, mut cells) = (self.graph, self.gather(of).collect::<Array>());
+        let numbers: Option<Vec<usize>> = self.slice.map(|_| self.cells().collect());
         let sliced: Vec<AxisId> = self.slice.iter().map(|(sliced, _)| *sliced).collect();
         let axes = without(&graph[of].axes, &sliced);
         let (stride, length) = (graph.stride(&axes, axis), graph[axis].labels.len());
@@ -270,12 +280,13 @@ impl<'a> Batch<'a> {
             let (mut strongest, mut begun, mut broken) = (Presence::Fixed, false, false);
             for step in 0..length {
                 let at = start + stride * if backward { length - 1 - step } else { step };
-                let term = cells[at];
+                let (term, cell) =
+                    (cells.cell(at), numbers.as_ref().map_or(at, |numbers| numbers[at]));
                 so_far = match (so_far.map(|s| (s, s.number())), term.value.number()) {
                     (None, _) => Some(term.value).filter(|value| !value.is_blank()),
                     (Some((_, Some(a))), Some(b)) => {
                         let number = if product { a * b } else { a + b };
-                        Some(self.result(number, self.cells[at], Kind::Number))
+                        Some(self.result(number, cell, Kind::Number))
                     }
                     (Some((earlier, _)), _) => Some(earlier.missing(term.value)),
                 };
@@ -283,7 +294,7 @@ impl<'a> Batch<'a> {
                 begun |= !term.presence.may_be_blank();
                 strongest = strongest.max(term.presence);
                 let presence = if broken { Presence::Never } else { term.presence.with(strongest) };
-                cells[at] = Cell::new(so_far.unwrap_or(Value::BLANK), presence);
+                cells.set(at, Cell::new(so_far.unwrap_or(Value::BLANK), presence));
             }
         }
         cells
@@ -291,12 +302,15 @@ impl<'a> Batch<'a> {
 }
 
 /// Where a blank would show as an error anyway, and no cell is blank today, formulas go unguarded.
-fn drop_needless_guards(mut cells: Vec<Cell>) -> Vec<Cell> {
-    let guarded = |cell: &Cell| cell.presence == Presence::Sometimes;
-    if !cells.iter().any(|cell| guarded(cell) && cell.value.is_blank()) {
-        for cell in cells.iter_mut().filter(|cell| guarded(cell)) {
-            cell.presence = Presence::Unguarded;
-        }
+fn drop_needless_guards(mut cells: Array) -> Array {
+    let needs_guard = |(value, presence): (&Value, &Presence)| {
+        *presence == Presence::Sometimes && value.is_blank()
+    };
+    if !cells.values.iter().zip(&cells.presence).any(needs_guard) {
+        cells
+            .presence
+            .iter_mut()
+            .for_each(|presence| *presence = (*presence).min(Presence::Unguarded));
     }
     cells
 }

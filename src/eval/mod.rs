@@ -15,6 +15,7 @@ mod search;
 mod simulate;
 mod special;
 mod tape;
+mod walk;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -23,7 +24,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compile::Settled;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::graph::{AxisId, Graph, NodeId, Op, Place};
 use crate::project::Project;
 use crate::scalar::{Date, Kind, Scalar};
@@ -32,10 +33,14 @@ use compute::Batch;
 pub use findings::{failures, verdict};
 use order::Step;
 
+/// At nine bytes each, these leave room for the rest in 2 GB.
+const MAX_CELLS_IN_ALL: usize = 150_000_000;
+
 /// The cells of the nodes that have been computed.
 #[derive(Default)]
 pub struct Values {
     arrays: Vec<Option<Rc<Array>>>,
+    cell_count: usize,
     texts: RefCell<IndexSet<String>>,
     recurrent: FxHashSet<NodeId>,
     /// Each statistic of trials with its Monte Carlo error.
@@ -48,13 +53,18 @@ pub struct Values {
 /// A node, and one of its cells.
 type Site = (NodeId, usize);
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Array {
     values: Vec<Value>,
     presence: Vec<Presence>,
 }
 
 impl Array {
+    fn set(&mut self, offset: usize, cell: Cell) {
+        (self.values[offset], self.presence[offset]) = (cell.value, cell.presence);
+    }
+
+    #[inline(always)]
     fn cell(&self, offset: usize) -> Cell {
         Cell { value: self.values[offset], presence: self.presence[offset] }
     }
@@ -62,7 +72,13 @@ impl Array {
 
 impl FromIterator<Cell> for Array {
     fn from_iter<I: IntoIterator<Item = Cell>>(cells: I) -> Self {
-        let (values, presence) = cells.into_iter().map(|cell| (cell.value, cell.presence)).unzip();
+        let cells = cells.into_iter();
+        let (mut values, mut presence) =
+            (Vec::with_capacity(cells.size_hint().0), Vec::with_capacity(cells.size_hint().0));
+        for cell in cells {
+            values.push(cell.value);
+            presence.push(cell.presence);
+        }
         Self { values, presence }
     }
 }
@@ -102,6 +118,7 @@ impl Values {
     ) -> Result<(), Vec<Diagnostic>> {
         self.arrays.resize(graph.node_count(), None);
         let mut steps = order::plan(graph, roots, &|node| self.has(node))?;
+        self.make_room(graph, &steps)?;
         // Statistics wait until nothing else can be done, so that they share one run of the trials.
         while !steps.is_empty() {
             let (mut statistics, mut waiting) = (vec![], FxHashSet::default());
@@ -133,6 +150,30 @@ impl Values {
         Ok(())
     }
 
+    /// Refuses to start on more cells than memory may hold.
+    fn make_room(&mut self, graph: &Graph, steps: &[Step]) -> Result<(), Vec<Diagnostic>> {
+        let is_shared = |node: NodeId| matches!(graph[node].op, Op::Described(..) | Op::Item(_));
+        let size = |node: &NodeId| graph.cell_count(&graph[*node].axes);
+        let nodes = || steps.iter().flat_map(Step::nodes);
+        self.cell_count += nodes().filter(|node| !is_shared(**node)).map(size).sum::<usize>();
+        if self.cell_count <= MAX_CELLS_IN_ALL {
+            return Ok(());
+        }
+        let largest =
+            nodes().filter(|node| graph.item(**node).is_some()).max_by_key(|node| size(node));
+        let message = format!(
+            "a run is limited to {}, counting every step of every formula",
+            counted(MAX_CELLS_IN_ALL, "cell")
+        );
+        let mut error = Diagnostic::general(message)
+            .note(format!("this one needs {}", counted(self.cell_count, "cell")));
+        error.span = largest.and_then(|node| graph.item(*node)).map(|item| item.span);
+        Err(vec![
+            error
+                .hint("take fewer segments at a time with `where`, or reduce along an axis sooner"),
+        ])
+    }
+
     /// A kernel's failure in one cell.
     fn refuse(&self, node: NodeId, cell: usize, cause: String, hint: &str) -> Value {
         self.refusals.borrow_mut().insert((node, cell), (cause, hint.to_owned()));
@@ -145,9 +186,8 @@ impl Values {
             Op::Item(item) if !graph[item].editable => graph[item].formula,
             _ => None,
         };
-        same.and_then(|same| self.arrays[same.0].clone()).unwrap_or_else(|| {
-            Rc::new(Batch::new(graph, self, node, None).compute().into_iter().collect())
-        })
+        same.and_then(|same| self.arrays[same.0].clone())
+            .unwrap_or_else(|| Rc::new(Batch::new(graph, self, node, None).compute()))
     }
 
     fn recur(
@@ -168,15 +208,14 @@ impl Values {
             let position = if backward { length - 1 - step } else { step };
             for node in nodes {
                 if graph.summarised(*node).is_some() {
-                    let cells = Batch::new(graph, self, *node, Some((axis, position))).cells;
+                    let cells =
+                        Batch::new(graph, self, *node, Some((axis, position))).cells().collect();
                     self.simulate(project, graph, &[(*node, cells)]);
                 }
                 let batch = Batch::new(graph, self, *node, Some((axis, position)));
-                let (cells, offsets) = (batch.compute(), batch.cells);
+                let (cells, offsets) = (batch.compute(), batch.cells());
                 let Some(array) = self.arrays[node.0].as_mut().map(Rc::make_mut) else { continue };
-                for (cell, offset) in cells.into_iter().zip(offsets) {
-                    (array.values[offset], array.presence[offset]) = (cell.value, cell.presence);
-                }
+                offsets.enumerate().for_each(|(at, offset)| array.set(offset, cells.cell(at)));
             }
         }
     }
@@ -205,7 +244,7 @@ impl Values {
 
     /// Whether any cell follows the amounts.
     pub fn is_live(&self, node: NodeId) -> bool {
-        self.cells(node).any(|cell| cell.presence.is_live())
+        self.array(node).presence.iter().any(|presence| presence.is_live())
     }
 
     pub fn is_recurrent(&self, node: NodeId) -> bool {

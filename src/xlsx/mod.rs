@@ -74,10 +74,10 @@ impl<'a> Draft<'a> {
         manifest::capture(&self.book, &self.entries)
     }
 
-    /// The XLSX file.
-    pub fn bytes(self) -> Result<Vec<u8>, Diagnostic> {
+    /// The XLSX file, and the manifest in it.
+    pub fn finish(self) -> Result<(Vec<u8>, Manifest), Diagnostic> {
         let manifest = self.manifest();
-        file::save(&self.book, self.entries, &manifest)
+        Ok((file::save(&self.book, self.entries, &manifest)?, manifest))
     }
 }
 

@@ -83,7 +83,7 @@ fn absurd_definitions_are_refused_without_a_crash() {
     refused(&format!("let v = {}1", "-".repeat(1_000_000)), &[]);
     refused(
         "axis a = 1..9000\naxis b = a\naxis c = a\nlet v = a * b * c",
-        &["limited to 50,000,000 cells"],
+        &["limited to 10,000,000 cells"],
     );
     Folder::new().file("main.exh", [0xff, 0xfe, 0x00]).refusal().says(&["UTF-8"]);
 }

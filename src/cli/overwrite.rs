@@ -1,0 +1,60 @@
+//! Keeps a build from replacing a workbook that may hold the only copy of someone's work.
+
+use std::path::Path;
+
+use super::disk::Disk;
+use crate::diagnostic::{Diagnostic, counted, listed};
+use crate::review::change::{Change, Kind};
+use crate::review::{record, verify};
+use crate::xlsx::manifest::Manifest;
+
+/// What a reader may have added that `verify` does not compare.
+const ADDITIONS: [&str; 5] = ["comments", "pictures", "pivot tables", "macros", "embedded objects"];
+
+/// Refuses unless `path` is free, or holds a workbook that a build gave and `next` loses nothing of.
+pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic> {
+    if !std::fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0) {
+        return Ok(());
+    }
+    let refusal = |cause: &str| {
+        Diagnostic::general(format!("`{}` {cause}, and is left as it is", path.display()))
+            .hint("name another file with `-o`, or add `--force` to replace it")
+    };
+    let built = record::open(disk, path)
+        .map_err(|error| refusal("is not a workbook that this Runoff built").note(error.message))?;
+    let report = verify::verify(&built);
+    let is_lost = |change: &&Change| change.kind != Kind::Result && !is_kept(change, next);
+    let place = |change: &Change| {
+        change.sheet.iter().chain(&change.cell).cloned().collect::<Vec<_>>().join("!")
+    };
+    let lost: Vec<String> = report.changes.iter().filter(is_lost).map(place).collect();
+    if !lost.is_empty() {
+        return Err(refusal("has been edited since it was built")
+            .note(format!("{} would be lost: {}", counted(lost.len(), "edit"), listed(&lost, 5)))
+            .hint("`runoff verify` lists the edits"));
+    }
+    match ADDITIONS
+        .iter()
+        .find(|addition| report.remarks.iter().any(|remark| remark.contains(**addition)))
+    {
+        Some(addition) => {
+            Err(refusal(&format!("has {addition} that were added since it was built")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Whether the next workbook has the very value that was typed, as it does once the definition has
+/// been brought into line with it.
+fn is_kept(change: &Change, next: &Manifest) -> bool {
+    let mut cells = next.sheets.iter().flat_map(|sheet| &sheet.cells);
+    change.new.is_some()
+        && change.name.is_some()
+        && cells.any(|cell| {
+            cell.holds.is_some_and(|holds| {
+                next.values[holds.value].name == change.name
+                    && cell.content.unless_blank() == change.new
+                    && Some(next.labels(holds.value, holds.cell).join("|")) == change.key
+            })
+        })
+}

@@ -1,0 +1,61 @@
+//! Steps through the cells of one array, and through their partners in another.
+
+use crate::graph::{AxisId, Graph};
+
+/// Offsets in runs of even steps. Axes that follow on from each other make one run, so that arrays
+/// on the same axes are walked in one sweep.
+#[derive(Clone)]
+pub struct Walk {
+    starts: std::vec::IntoIter<usize>,
+    length: usize,
+    step: usize,
+    next: usize,
+    /// Of the current run.
+    left: usize,
+}
+
+impl Walk {
+    /// For each cell on `axes`, or each at one position of an axis, the sum of its positions times
+    /// their strides.
+    pub fn new(
+        graph: &Graph,
+        mut axes: &[AxisId],
+        slice: Option<(AxisId, usize)>,
+        stride: impl Fn(AxisId) -> usize,
+    ) -> Self {
+        let (mut length, mut step) = (1, axes.last().map_or(0, |axis| stride(*axis)));
+        while let Some((last, others)) = axes.split_last()
+            && slice.is_none_or(|(sliced, _)| sliced != *last)
+            && stride(*last) == step * length
+        {
+            (length, axes) = (length * graph[*last].labels.len(), others);
+        }
+        step *= usize::from(length > 1);
+        Self {
+            starts: graph.offsets(axes, slice, stride).into_iter(),
+            length,
+            step,
+            next: 0,
+            left: 0,
+        }
+    }
+}
+
+impl Iterator for Walk {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        if self.left == 0 {
+            (self.next, self.left) = (self.starts.next()?, self.length);
+        }
+        self.left -= 1;
+        self.next += self.step;
+        Some(self.next - self.step)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let count = self.left + self.starts.len() * self.length;
+        (count, Some(count))
+    }
+}
