@@ -19,7 +19,7 @@ error: nothing is called `premum`
 #[test]
 fn all_independent_errors_come_at_once_and_no_others() {
     let outcome = refused(
-        "let a = 1 +\nlet b = a + 1\nlet c = nope + sqr(2)\nlet d = c * 2\nlet e = 1 / 0\ntable t by k from \"none.csv\"\nlet f = t.x + k\nexhibit g {\n figure h = (1\n figure i = h + true\n}",
+        "let a = 1 +\nlet b = a + 1\nlet c = nope + sqr(2)\nlet d = c * 2\nlet e = 1 / 0\ntable t by k from \"none.csv\"\nlet f = t.x + k\nexhibit g {\n figure h = (1\n figure i = h + j\n}",
         &["main.exh:3:9", "did you mean `sqrt`?", "division by zero", "none.csv", "main.exh:10"],
     );
     assert_eq!(outcome.err.matches("error:").count(), 7, "{}", outcome.err);
@@ -83,7 +83,7 @@ fn absurd_definitions_are_refused_without_a_crash() {
     refused(&format!("let v = {}1", "-".repeat(1_000_000)), &[]);
     refused(
         "axis a = 1..9000\naxis b = a\naxis c = a\nlet v = a * b * c",
-        &["limited to 50,000,000 cells"],
+        &["limited to 10,000,000 cells"],
     );
     Folder::new().file("main.exh", [0xff, 0xfe, 0x00]).refusal().says(&["UTF-8"]);
 }
