@@ -6,6 +6,8 @@ mod data;
 mod diagnostic;
 mod digest;
 mod eval;
+#[cfg(test)]
+mod fuzz;
 mod graph;
 mod layout;
 mod library;

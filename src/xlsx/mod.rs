@@ -12,9 +12,9 @@ mod reduce;
 mod style;
 mod vector;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::eval::Values;
-use crate::graph::{Model, NodeId, PASSED, Place, STALE, WARNED};
+use crate::graph::{Model, NodeId, PASSED, Place, STALE, WARNED, union, without};
 use crate::layout::{
     Address, Book, Cell, Content, Dossier, MAX_COLUMNS, MAX_ROWS, Standing, Words,
 };
@@ -24,6 +24,10 @@ use formula::{Cells, EMPTY, Formula};
 pub use formula::{cell_name, column_name};
 use lower::Lowerer;
 use manifest::Manifest;
+
+const MAX_CELLS: usize = 8_000_000;
+/// Excel's limit on the text in a cell.
+const MAX_TEXT: usize = 32_767;
 
 /// What goes into a cell.
 pub enum Entry {
@@ -65,6 +69,7 @@ impl<'a> Draft<'a> {
         let results = model.stored.iter().flat_map(|stored| &stored.results);
         tallies.extend(results.flat_map(|result| result.error.into_iter().chain([result.value])));
         values.compute(&model.graph, &tallies).map_err(|mut errors| errors.swap_remove(0))?;
+        check_size(model)?;
         let mut book = Book::new(model, values, dossier);
         let entries = fill(&mut book)?;
         Ok(Self { book, entries })
@@ -79,6 +84,42 @@ impl<'a> Draft<'a> {
         let manifest = self.manifest();
         Ok((file::save(&self.book, self.entries, &manifest)?, manifest))
     }
+}
+
+/// Refuses at once a workbook that neither Excel nor a reviewer could cope with.
+fn check_size(model: &Model) -> Result<(), Diagnostic> {
+    let graph = &model.graph;
+    let size = |node: &NodeId| graph.cell_count(&graph[*node].axes);
+    let mut count: usize = model.named.iter().map(size).sum();
+    // An exhibit repeats all its members for the pages of any one.
+    for exhibit in &model.exhibits {
+        let members: Vec<NodeId> = exhibit.members.iter().map(|member| member.value).collect();
+        let pages = without(
+            &graph.axes_of(&members),
+            &[exhibit.rows.as_slice(), exhibit.across.as_slice()].concat(),
+        );
+        count = members
+            .iter()
+            .map(|node| graph.cell_count(&union(&graph[*node].axes, &pages)) - size(node))
+            .fold(count, usize::saturating_add);
+    }
+    if count <= MAX_CELLS {
+        return Ok(());
+    }
+    let mut error =
+        too_many_cells().note(format!("this one's named values have {}", counted(count, "cell")));
+    error.span = model
+        .named
+        .iter()
+        .max_by_key(|node| size(node))
+        .and_then(|node| graph.item(*node))
+        .map(|item| item.span);
+    Err(error)
+}
+
+fn too_many_cells() -> Diagnostic {
+    Diagnostic::general(format!("a workbook is limited to {}", counted(MAX_CELLS, "cell")))
+        .hint("build fewer segments at a time, or take the figures from `runoff eval`")
 }
 
 /// An entry for each cell of each sheet. Writing a formula may add steps to the Workings sheets.
@@ -110,7 +151,24 @@ fn fill(book: &mut Book) -> Result<Vec<Vec<Entry>>, Diagnostic> {
                 .note("a sheet has 1,048,576 rows and 16,384 columns")
                 .hint("put the longer axis down the rows, or show fewer labels"));
             }
-            entries[sheet].push(entry(&mut lowerer, &mut prefixes, here, &cell)?);
+            if lowerer.book.sheets.iter().map(|sheet| sheet.cells.len()).sum::<usize>()
+                > 2 * MAX_CELLS
+            {
+                return Err(too_many_cells());
+            }
+            let entry = entry(&mut lowerer, &mut prefixes, here, &cell)?;
+            if let Entry::Constant { value: Scalar::Text(text), .. }
+            | Entry::Formula { cached: Cached::Value(Scalar::Text(text)), .. } = &entry
+                && text.len() > MAX_TEXT
+                && text.encode_utf16().count() > MAX_TEXT
+            {
+                let start: String = text.chars().take(40).collect();
+                return Err(Diagnostic::general(format!(
+                    "the text “{start}…” passes Excel's limit of 32,767 characters in a cell"
+                ))
+                .hint("shorten it"));
+            }
+            entries[sheet].push(entry);
         }
     }
 }

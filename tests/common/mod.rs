@@ -72,7 +72,11 @@ impl Folder {
     }
 
     pub fn run(&self, arguments: &[&str]) -> Outcome {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_runoff"));
+        self.run_program(env!("CARGO_BIN_EXE_runoff"), arguments)
+    }
+
+    pub fn run_program(&self, program: &str, arguments: &[&str]) -> Outcome {
+        let mut command = Command::new(program);
         let output = command.args(arguments).current_dir(self.0.path()).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         let (out, err) = (text(output.stdout), text(output.stderr));

@@ -78,13 +78,7 @@ fn a_slip_gets_the_name_that_was_meant() {
 }
 
 #[test]
-fn absurd_definitions_are_refused_without_a_crash() {
-    refused(&format!("let v = {}1{}", "(".repeat(200_000), ")".repeat(200_000)), &[]);
-    refused(&format!("let v = {}1", "-".repeat(1_000_000)), &[]);
-    refused(
-        "axis a = 1..9000\naxis b = a\naxis c = a\nlet v = a * b * c",
-        &["limited to 10,000,000 cells"],
-    );
+fn a_file_that_is_not_text_is_refused() {
     Folder::new().file("main.exh", [0xff, 0xfe, 0x00]).refusal().says(&["UTF-8"]);
 }
 
