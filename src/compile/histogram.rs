@@ -4,7 +4,7 @@ use super::scope::ScopeId;
 use super::{At, Compiled, Compiler};
 use crate::diagnostic::Diagnostic;
 use crate::graph::{
-    Axis, AxisId, Chart, ChartKind, Exhibit, Function, Graph, Item, NodeId, Op, Piece, Reducer,
+    Axis, AxisId, Chart, ChartKind, Exhibit, Function, Graph, Item, Kernel, NodeId, Op, Reducer,
     Role, without,
 };
 use crate::scalar::{Kind, Scalar};
@@ -59,7 +59,7 @@ impl<'a> Compiler<'a> {
         let (bin, title) = (AxisId(self.graph.axes.len() - 1), &chart.title.text);
         let span = self.site(scope, written.span);
         let named = |compiler: &mut Self, label: &str, format: Option<&str>, formula: NodeId| {
-            let mut item = Item::new(title, label, Role::Local { worth_showing: true }, span);
+            let mut item = Item::new(title, label, Role::Local { worth_showing: false }, span);
             (item.context, item.format) = (Some(exhibit.title.clone()), format.map(Into::into));
             compiler.add_item(item, formula)
         };
@@ -67,10 +67,7 @@ impl<'a> Compiler<'a> {
             let of = vec![outcome, self.graph.number(level)];
             self.graph.add(Op::Reduce { reducer: Reducer::Percentile, of, over: vec![trial] })
         });
-        let [low, high] = [("Low end of the histogram", low), ("High end of the histogram", high)]
-            .map(|(label, end)| named(self, label, None, end));
         let width = round_width(&mut self.graph, low, high);
-        let width = named(self, "Width of a bin", None, width);
         let graph = &mut self.graph;
         let [start, index] = [low, outcome].map(|value| {
             let widths = graph.infix(Operator::Divide, value, width);
@@ -81,19 +78,16 @@ impl<'a> Compiler<'a> {
         let before = graph.infix(Operator::Subtract, position, one);
         let own_index = graph.infix(Operator::Add, start, before);
         let edge = graph.infix(Operator::Multiply, own_index, width);
+        let edge = graph.add(Op::Kernel(Kernel::Snapshot, vec![edge]));
         let is_inside = graph.infix(Operator::Equal, index, own_index);
         let hit = graph.add(Op::If([is_inside, one, zero]));
-        let hit = graph.add(Op::Described(
-            vec![Piece::Value(outcome), Piece::Words(" falling in the bin".into())],
-            hit,
-        ));
         let share =
             graph.add(Op::Reduce { reducer: Reducer::Mean, of: vec![hit], over: vec![trial] });
         let label = graph.item(outcome).map_or("Outcome", |item| &item.label);
         let label = format!("{label}, from");
         let edge = named(self, &label, None, edge);
         let share = named(self, "Share of trials", Some("0.0%"), share);
-        self.bins.extend([low, high, edge, share]);
+        self.bins.push([edge, share]);
         let (title, kind) = (title.clone(), ChartKind::Histogram);
         Ok(Some(Chart { title, kind, along: Some(bin), items: vec![share], x: Some(edge) }))
     }

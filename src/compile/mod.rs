@@ -108,7 +108,7 @@ struct Compiler<'a> {
     /// How many draws have been compiled.
     draws: usize,
     /// The edges and the shares of the histograms.
-    bins: Vec<NodeId>,
+    bins: Vec<[NodeId; 2]>,
     /// How many checks have been put off until a search has its answer.
     deferred_checks: usize,
     watched: FxHashMap<NodeId, Watched>,

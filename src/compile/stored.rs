@@ -27,15 +27,13 @@ impl Compiler<'_> {
         }
         let graph = &self.graph;
         let mut owners: Vec<(NodeId, Option<String>, String, Span)> = vec![];
-        for (node, item) in
-            named.iter().chain(&self.bins).filter_map(|node| Some((*node, graph.item(*node)?)))
-        {
+        for (node, item) in named.iter().filter_map(|node| Some((*node, graph.item(*node)?))) {
             owners.push((node, item.context.clone(), item.label.clone(), item.span));
         }
         owners.extend(self.finished.checks.iter().map(|rule| rule.owner()));
         let mut homed: FxHashSet<NodeId> = named.iter().copied().collect();
         homed.extend(sources.iter().flat_map(|source| &source.values));
-        let mut sets: IndexMap<(String, String), (Span, Vec<(NodeId, String)>)> = IndexMap::new();
+        let mut sets: IndexMap<(String, String), (Span, Vec<StoredResult>)> = IndexMap::new();
         let mut seen = FxHashSet::default();
         for (root, context, label, span) in owners {
             let reached = graph.reach(&[root], |node| node == root || !homed.contains(&node));
@@ -43,12 +41,34 @@ impl Compiler<'_> {
                 if let Some(method) = self.method(node).filter(|_| seen.insert(node)) {
                     let title = context.clone().unwrap_or(label.clone());
                     let set = sets.entry((title, method)).or_insert((span, vec![]));
-                    set.1.push((node, label.clone()));
+                    set.1.push(StoredResult {
+                        value: node,
+                        label: label.clone(),
+                        error: None,
+                        edges: None,
+                    });
                 }
             }
         }
-        let set = |((title, method), (span, results)): ((String, String), (Span, Vec<_>))| {
-            let nodes: Vec<NodeId> = results.iter().map(|(node, _)| *node).collect();
+        for [edge, share] in self.bins.iter().copied() {
+            let found =
+                graph.item(share).and_then(|item| Some((item, self.method(item.formula?)?)));
+            if let Some((item, method)) = found {
+                let title = item.context.clone().unwrap_or_default();
+                let result = StoredResult {
+                    value: share,
+                    label: item.name.clone(),
+                    error: None,
+                    edges: Some(edge),
+                };
+                sets.entry((title, method)).or_insert((item.span, vec![])).1.push(result);
+            }
+        }
+        let set = |((title, method), (span, mut results)): (
+            (String, String),
+            (Span, Vec<StoredResult>),
+        )| {
+            let nodes: Vec<NodeId> = results.iter().map(|result| result.value).collect();
             let watched = self.sources_of(&nodes, &homed);
             let watched: Vec<Watched> = watched.into_iter().map(|s| self.watch(s, span)).collect();
             let zero = self.graph.number(0.0);
@@ -58,18 +78,10 @@ impl Compiler<'_> {
             let text =
                 format!("{title}: the stored results are of the numbers now in the workbook");
             self.keep_stored(WORKBOOK, text, unchanged, span);
-            let result = |(value, label)| StoredResult {
-                value,
-                label,
-                error: self.graph.monte_carlo_error(value),
-            };
-            Stored {
-                title,
-                method,
-                results: results.into_iter().map(result).collect(),
-                watched,
-                unchanged,
+            for result in &mut results {
+                result.error = self.graph.monte_carlo_error(result.value);
             }
+            Stored { title, method, results, watched, unchanged }
         };
         sets.into_iter().map(set).collect()
     }

@@ -70,7 +70,7 @@ impl<'a> Compiler<'a> {
             exhibit.members.retain(|member| !self.graph.is_swept(member.value));
         }
         let (swept, named): (Vec<_>, _) = named.into_iter().partition(|n| self.graph.is_swept(*n));
-        let mut simulated = std::mem::take(&mut self.bins);
+        let mut simulated = self.bins.concat();
         simulated.extend(swept.into_iter().filter_map(|node| self.every_trial_of(node)));
         let graph = std::mem::take(&mut self.graph);
         Model { graph, cover, named, simulated, stored, exhibits, sources, checks }

@@ -157,6 +157,8 @@ pub struct StoredResult {
     pub label: String,
     /// Its Monte Carlo error.
     pub error: Option<NodeId>,
+    /// Where its bins start, if it is a histogram.
+    pub edges: Option<NodeId>,
 }
 
 /// A value that stored results were computed from.

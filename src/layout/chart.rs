@@ -167,11 +167,24 @@ impl Book<'_> {
                     .flat_map(|series| series.along.iter_mut().chain([&mut series.values]));
                 let lines: Vec<&mut Points> =
                     lines.filter(|points| points.gaps.is_some()).collect();
-                if !lines.is_empty() {
+                if chart.kind == ChartKind::Histogram {
+                    lines.into_iter().for_each(|points| self.find_points(points));
+                } else if !lines.is_empty() {
                     self.copy_points(sheet, lines);
                 }
             }
             self.sheets[sheet].charts = charts;
+        }
+    }
+
+    /// Points at the cells where they live.
+    fn find_points(&self, points: &mut Points) {
+        let Some((node, cells)) = points.gaps.take() else { return };
+        let address = |cell: &usize| {
+            Some(self.home(node)?.address(self.graph, &Place::of(self.graph, node, *cell)))
+        };
+        if let Some(ends) = cells.first().and_then(address).zip(cells.last().and_then(address)) {
+            (points.first, points.last) = ends;
         }
     }
 

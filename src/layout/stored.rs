@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::workings::Shape;
 use super::{Book, Content, Home, Look, Part, Style};
 use crate::graph::{Kernel, Model, NodeId, Op, Origin, Place, Stored, Watched, deeper};
 
@@ -85,10 +86,10 @@ impl Book<'_> {
             let Some(check) = checks.find(|check| check.condition == set.unchanged) else {
                 continue;
             };
-            let words = format!(
-                "Figures in italics rest on {}; see Stored, under “{}”.",
-                set.method, set.title
-            );
+            let words = match self.sheets[sheet].part {
+                Part::Stored => format!("From {}.", set.method),
+                _ => format!("Figures in italics rest on {}, and are kept on Stored.", set.method),
+            };
             let start = self.cursor(sheet);
             self.paragraph(sheet, Style::Note, Content::text(words));
             let at = self.skip(sheet, 2);
@@ -111,8 +112,7 @@ impl Book<'_> {
             self.paragraph(sheet, Style::Section, Content::text(&set.title));
             self.draw_currency(sheet, &[index]);
             let results: Vec<NodeId> = set.results.iter().map(|result| result.value).collect();
-            let steps =
-                graph.reach(&results, |node| graph.is_swept(node) || results.contains(&node));
+            let steps = graph.reach(&results, |_| true);
             for step in described.extract_if(.., |step| steps.contains(step)).collect::<Vec<_>>() {
                 let label = graph.item(step).map_or("", |item| &item.label);
                 let line = format!("{label}: {}", self.formula_lines(step, None).join(". "));
@@ -120,6 +120,15 @@ impl Book<'_> {
             }
             self.skip(sheet, 1);
             for result in &set.results {
+                if let Some(edges) = result.edges {
+                    let lines = vec!["Bins of one width, which hold all but the outermost 0.1% of trials at each end".into()];
+                    let (title, shape) = (
+                        format!("Histogram: {}", result.label),
+                        Shape { rows: graph.in_key_order(&graph[edges].axes), across: None },
+                    );
+                    self.table(Part::Stored, &title, lines, &[edges, result.value], &shape);
+                    continue;
+                }
                 let (shape, lines) =
                     (self.shape(result.value, &[]), self.formula_lines(result.value, None));
                 self.table(Part::Stored, &result.label, lines, &[result.value], &shape);

@@ -11,8 +11,8 @@ const MAX_ACROSS: usize = 600;
 /// Which axes of a table run down its rows, and which across.
 #[derive(Clone, PartialEq)]
 pub(super) struct Shape {
-    rows: Vec<AxisId>,
-    across: Option<AxisId>,
+    pub rows: Vec<AxisId>,
+    pub across: Option<AxisId>,
 }
 
 impl Book<'_> {

@@ -134,7 +134,8 @@ pub struct Followed {
 pub fn follow(book: &Book, other: &Book, found: &Book) -> Followed {
     let mut followed = Followed::default();
     let is_exhibit = |at: &&Address| {
-        !["Cover", "Data", "Inputs", "Judgements", "Workings", "Checks", "Audit"].contains(&&*at.0)
+        !["Cover", "Data", "Inputs", "Judgements", "Workings", "Stored", "Checks", "Audit"]
+            .contains(&&*at.0)
     };
     let is_figure = |at: &&Address| at.2 > 0;
     let numbers = book

@@ -71,10 +71,21 @@ fn entry(above: &[&str], rest: &[&str]) -> Option<Entry> {
         entry.describe(&paragraph);
     }
     if entry.is_template {
-        let body = rest.iter().take_while(|line| **line != "}");
-        entry.items = body.filter_map(|line| item(line)).collect();
+        entry.items = items(&[above, rest].concat(), name);
     }
     Some(entry)
+}
+
+/// The items of a template, or of the one in the same file that it calls.
+fn items(lines: &[&str], template: &str) -> Vec<[String; 3]> {
+    let opening = format!("exhibit {template}(");
+    let rest = lines.iter().skip_while(|line| !line.starts_with(&opening));
+    let head = rest.clone().take_while(|line| !line.is_empty() && !line.ends_with('{'));
+    let call = Regex::new(r#"[")] =\s+(\w+)\("#).unwrap();
+    match call.captures(&head.copied().collect::<Vec<_>>().join(" ")) {
+        Some(other) => items(lines, &other[1]),
+        None => rest.take_while(|line| **line != "}").filter_map(|line| item(line)).collect(),
+    }
 }
 
 /// The parameters that `text` starts with, up to the bracket that closes them.

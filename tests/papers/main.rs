@@ -8,7 +8,7 @@ mod common;
 use common::book::Book;
 use common::{Folder, office, repository};
 
-const AUTHORS: [&str; 3] = ["dawson", "horowitz", "whitson"];
+const WORKBOOKS: [&str; 6] = ["boor", "brenden", "dawson", "horowitz", "ranges", "whitson"];
 
 /// Asserts the figures whose name starts with one of `names`, and returns how many there are.
 fn assert_figures(author: &str, names: &[&str]) -> usize {
@@ -35,7 +35,17 @@ fn assert_figures(author: &str, names: &[&str]) -> usize {
 
 #[test]
 fn dawson() {
-    assert_eq!(assert_figures("dawson", &["table3."]), 20);
+    assert_eq!(assert_figures("dawson", &[""]), 205);
+}
+
+#[test]
+fn brenden() {
+    assert_eq!(assert_figures("brenden", &[""]), 386);
+}
+
+#[test]
+fn boor() {
+    assert_eq!(assert_figures("boor", &[""]), 155);
 }
 
 #[test]
@@ -45,21 +55,48 @@ fn horowitz() {
 
 #[test]
 fn whitson() {
-    assert_eq!(assert_figures("whitson", &["ultimate_", "detail."]), 271);
+    assert_eq!(assert_figures("whitson", &[""]), 1094);
 }
 
 fn build(author: &str) -> Book {
-    Folder::copy_of(&format!("workbooks/{author}")).build(&format!("{author}.exh"))
+    with_few_trials(author).build(&format!("{author}.exh"))
+}
+
+/// A copy of a workbook's folder, for a test in which no simulated figure need be precise.
+fn with_few_trials(author: &str) -> Folder {
+    let (folder, name) = (Folder::copy_of(&format!("workbooks/{author}")), format!("{author}.exh"));
+    let text = std::fs::read_to_string(folder.path(&name)).unwrap();
+    let fewer = text.replace("trials: 100_000", "trials: 1_000");
+    folder.file(&name, fewer.replace("case\" = 100_000", "case\" = 1_000"))
+}
+
+#[test]
+fn notes_give_what_a_talk_misprints() {
+    let misprints = [
+        ("dawson", "Table 1", "2.877"),
+        ("dawson", "Adverse deviation", "0.71"),
+        ("brenden", "Best estimate", "1,117,925"),
+        ("brenden", "Erratum", "264,683 and 308,698"),
+        ("boor", "Step 7", "2.0837"),
+        ("boor", "Pareto fit", "0.0078"),
+        ("whitson", "Simulation", "4,670,687"),
+    ];
+    for same in misprints.chunk_by(|a, b| a.0 == b.0) {
+        let book = build(same[0].0);
+        for (author, sheet, printed) in same {
+            assert!(book.text(sheet).contains(printed), "{author}: no {printed} on {sheet}");
+        }
+    }
 }
 
 #[test]
 fn every_cell_recalculates_to_its_cached_value() {
-    office::assert_recalculate(&AUTHORS.map(build));
+    office::assert_recalculate(&WORKBOOKS.map(build));
 }
 
 #[test]
 fn formulas_are_short() {
-    let books = AUTHORS.map(build);
+    let books = WORKBOOKS.map(build);
     let mut lengths: Vec<usize> =
         books.iter().flat_map(|book| book.formulas.values().map(|f| f.len() + 1)).collect();
     lengths.sort_unstable();
@@ -70,7 +107,7 @@ fn formulas_are_short() {
 
 /// The workbook for other amounts in some files: each is scaled differently, and some become 0.
 fn with_other_data(author: &str, files: &[&str], zeros: &[usize]) -> Book {
-    let folder = Folder::copy_of(&format!("workbooks/{author}"));
+    let folder = with_few_trials(author);
     for file in files {
         let (name, mut count) = (format!("data/{file}"), 0);
         let text = std::fs::read_to_string(folder.path(&name)).unwrap();
@@ -97,8 +134,10 @@ fn with_other_data(author: &str, files: &[&str], zeros: &[usize]) -> Book {
 
 #[test]
 fn other_numbers_typed_in_give_what_a_new_build_gives() {
-    let changes: [(&str, &[&str], &[usize]); 5] = [
+    let changes: [(&str, &[&str], &[usize]); 7] = [
         ("dawson", &["lines.csv"], &[]),
+        ("boor", &["losses.csv"], &[]),
+        ("brenden", &["sensitivity.csv", "assumption_sets.csv", "bootstrap.csv"], &[]),
         ("horowitz", &["incremental_paid.csv", "case_reserves.csv", "by_year.csv"], &[]),
         ("whitson", &["reported.csv", "paid.csv"], &[]),
         ("horowitz", &["incremental_paid.csv", "case_reserves.csv"], &[2, 12, 13]),

@@ -414,6 +414,7 @@ pub fn written(number: f64, Notation { percent, places }: Notation) -> String {
     let shown = if percent { significant(number * 100.0) } else { number };
     let text = match shown.abs() {
         size if size >= 1e15 || (size != 0.0 && size < 1e-6) => shortest(shown),
+        _ if crate::scalar::round(shown, places.into()) != significant(shown) => shortest(shown),
         size if size >= 10_000.0 => grouped(shown, places.into()),
         _ => format!("{shown:.0$}", usize::from(places)),
     };
