@@ -258,9 +258,9 @@ impl<'a> Compiler<'a> {
         Ok(called)
     }
 
-    /// Gives a result the words of its function's `## note:` line, in which `{x}` stands for a
+    /// Gives a result the words of its definition's `## note:` line, in which `{x}` stands for a
     /// value and a part in square brackets is left out with an argument that it names.
-    fn described(
+    pub(super) fn described(
         &mut self,
         scope: ScopeId,
         doc: &str,
@@ -292,6 +292,7 @@ impl<'a> Compiler<'a> {
                 pieces.extend(own);
             }
         }
+        pieces.retain(|piece| !matches!(piece, Piece::Words(words) if words.is_empty()));
         Ok(self.graph.add(Op::Described(pieces, result)))
     }
 

@@ -84,6 +84,10 @@ impl Compiler<'_> {
                 Diagnostic::error(title, "a range is drawn from two or three series")
                     .hint("list the low and the high, or the low, the central and the high")
             }
+            // A user cannot trim the library's chart, so the exhibit goes without it.
+            _ if series > MAX_SERIES && self.definition.is_library(title) => {
+                return Ok(Chart { title: String::new(), kind, along, items: vec![], x: None });
+            }
             _ if series > MAX_SERIES => Diagnostic::error(
                 title,
                 format!("a chart is limited to {MAX_SERIES} series, and this has {series}"),

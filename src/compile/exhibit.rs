@@ -309,10 +309,7 @@ impl<'a> Compiler<'a> {
                 Diagnostic::error(name.span, "the rows and the columns are on the same axis");
             return self.fail(WORKBOOK, error.hint("make a copy for one of them: `axis j2 = j`"));
         }
-        let mut members = self.complete(&instance)?;
-        if self.scopes[instance.scope.0].call.is_some() {
-            members.retain(|member| !self.is_left_out(member.value));
-        }
+        let members = self.complete(&instance)?;
         let note = |statement: &Statement| match statement {
             Statement::Note(note) => Some(note.text.clone()),
             _ => None,
@@ -327,6 +324,17 @@ impl<'a> Compiler<'a> {
             _ => None,
         });
         exhibit.charts = all(charts)?;
+        if self.scopes[instance.scope.0].call.is_some() {
+            let left_out = exhibit.members.extract_if(.., |member| self.is_left_out(member.value));
+            let left_out: Vec<NodeId> =
+                left_out.flat_map(|member| member.total.into_iter().chain([member.value])).collect();
+            for chart in &mut exhibit.charts {
+                chart.items.retain(|item| !left_out.contains(item));
+            }
+            exhibit.charts.retain(|chart| {
+                !chart.items.is_empty() && chart.x.is_none_or(|x| !left_out.contains(&x))
+            });
+        }
         Ok(exhibit)
     }
 }

@@ -37,6 +37,9 @@ impl<'a> Compiler<'a> {
         self.register_column(slot, value)?;
         let mut formula = self.own_formula(&at, value);
         if let Ok(operand) = &mut formula {
+            if self.definition.is_library(value.span) {
+                operand.node = self.described(scope, &value.doc, &[], operand.node)?;
+            }
             operand.node = self.graph.repeat(operand.node, &repeated);
         }
         if let Ok(operand) = formula

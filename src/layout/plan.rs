@@ -108,7 +108,7 @@ impl<'a> Plan<'a> {
                     Part::Workings
                 }
                 Role::Local { worth_showing: true }
-                    if values.is_live(node) && !is_alias(graph, node) && !has_failures() =>
+                    if values.is_live(node) && !is_alias(graph, values, node) && !has_failures() =>
                 {
                     Part::Workings
                 }
@@ -193,9 +193,10 @@ pub fn short_title(model: &Model, exhibit: usize) -> &str {
     if model.exhibits.iter().any(is_shared) { title } else { short }
 }
 
-/// Whether an item only passes on other cells.
-fn is_alias(graph: &Graph, node: NodeId) -> bool {
+/// Whether an item only passes on other cells. A look-up by a label that can change does more.
+fn is_alias(graph: &Graph, values: &Values, node: NodeId) -> bool {
     let passes_on = |op: &Op| match op {
+        Op::Select { picks, .. } if picks.iter().any(|(_, label)| values.is_live(*label)) => None,
         Op::Select { of, .. } | Op::Shift { of, .. } | Op::Repeat(of, _) | Op::Described(_, of) => {
             Some(*of)
         }

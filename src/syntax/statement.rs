@@ -194,6 +194,7 @@ impl Reader<'_> {
             total: self.once(&mut parts, Rule::total)?.map(|pair| self.total(pair)).transpose()?,
             format: self.once(&mut parts, Rule::format)?.map(|pair| self.prose(pair)),
             reason: self.once(&mut parts, Rule::reason)?.map(|pair| self.prose(pair)),
+            doc: self.doc_above(span),
             span,
         };
         misplaced_clause(&value).map_or(Ok(value), Err)
@@ -254,6 +255,7 @@ impl Reader<'_> {
             total: None,
             format: None,
             reason: None,
+            doc: String::new(),
         };
         Ok(Function { name, doc: self.doc_above(whole), parameters, body, result })
     }

@@ -91,6 +91,8 @@ pub struct ValueDef {
     pub total: Option<Total>,
     pub format: Option<Word>,
     pub reason: Option<Word>,
+    /// The `##` lines above it.
+    pub doc: String,
     pub span: Span,
 }
 

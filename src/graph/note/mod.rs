@@ -105,6 +105,8 @@ impl Notes<'_> {
         for _ in 0..100 {
             node = match &self.graph[node].op {
                 Op::Repeat(of, _) => *of,
+                // A note that is one value and no words passes over the rest of its function.
+                Op::Described(pieces, _) if let [Piece::Value(value)] = pieces[..] => value,
                 Op::Item(item) if (self.mention)(node).is_none() => {
                     self.graph[*item].formula.unwrap_or(node)
                 }
