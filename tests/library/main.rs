@@ -3,7 +3,12 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod awkward;
 mod entries;
 mod examples;
+mod habits;
 mod pages;
+mod portfolio;
 mod reference;
+mod workbooks;
+mod worked;
