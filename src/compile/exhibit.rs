@@ -320,10 +320,12 @@ impl<'a> Compiler<'a> {
         let mut exhibit =
             graph::Exhibit { name, title, rows, across, members, notes, charts: vec![] };
         let charts = instance.statements.iter().filter_map(|statement| match statement {
-            Statement::Chart(chart) => Some(self.chart(instance.scope, (&exhibit, &names), chart)),
+            Statement::Chart(chart) => {
+                Some(self.chart(instance.scope, (&exhibit, &names), chart, instance.is_page))
+            }
             _ => None,
         });
-        exhibit.charts = all(charts)?;
+        exhibit.charts = all(charts)?.into_iter().flatten().collect();
         if self.scopes[instance.scope.0].call.is_some() {
             let left_out = exhibit.members.extract_if(.., |member| self.is_left_out(member.value));
             let left_out: Vec<NodeId> =
