@@ -198,3 +198,17 @@ pub fn grouped(number: f64, places: usize) -> String {
     }
     text
 }
+
+/// Decimal places for five digits of the largest value and two of the difference, without zeros
+/// that all the values end in.
+pub fn places_apart(values: &[f64], difference: f64) -> usize {
+    let needed = |value: f64, digits: f64| match value {
+        0.0 => 0.0,
+        _ => digits - 1.0 - value.abs().log10().floor(),
+    };
+    let largest = values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+    let most = needed(largest, 5.0).max(needed(difference, 2.0)).clamp(0.0, 20.0) as usize;
+    let used =
+        |value: &f64| shortest(significant(*value)).split_once('.').map_or(0, |(_, end)| end.len());
+    values.iter().map(used).max().unwrap_or(0).min(most)
+}

@@ -116,7 +116,7 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// A cell's position, counted from 0. In a text file the row is the line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     pub row: u32,
     pub column: u32,

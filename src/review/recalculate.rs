@@ -152,6 +152,15 @@ impl<'a> Recalculation<'a> {
     }
 }
 
+/// What a cell gives when all that it rests on is calculated anew, or else its cached value.
+pub fn afresh(workbook: &Workbook, id: CellId) -> Value {
+    let (unedited, cleared, shrunk) = Default::default();
+    match Recalculation::new(workbook, unedited, cleared, shrunk).outcome(id) {
+        Outcome::Now(value) => value,
+        Outcome::AsBuilt | Outcome::Unknown => workbook.sheets[id.0].cells[id.1].value.clone(),
+    }
+}
+
 /// Whether two programs have given the same result. They differ in line ends, in which error they
 /// show, and in whether a truth value is a number.
 pub fn agree(a: &Value, b: &Value, absolute: f64, relative: f64) -> bool {

@@ -3,6 +3,7 @@
 mod formula;
 mod mistake;
 mod outline;
+pub mod sketch;
 mod statement;
 mod tree;
 

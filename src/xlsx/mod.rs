@@ -8,7 +8,7 @@ mod lookup;
 mod lower;
 pub mod manifest;
 mod reduce;
-mod style;
+pub mod style;
 mod vector;
 
 use crate::diagnostic::Diagnostic;

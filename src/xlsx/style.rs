@@ -9,7 +9,7 @@ pub const NAVY: u32 = 0x1F3556;
 pub const GREY: u32 = 0x6B7280;
 const SLATE: u32 = 0x374151;
 const BLUE: u32 = 0x0B4FD0;
-const YELLOW: u32 = 0xFFF2CC;
+pub const YELLOW: u32 = 0xFFF2CC;
 pub const GREEN: u32 = 0x15733A;
 pub const RED: u32 = 0xB91C1C;
 

@@ -1,7 +1,7 @@
 //! Old and new values, with as many digits as it takes to tell them apart.
 
 use crate::review::change::{Bridge, Change};
-use crate::scalar::{Scalar, grouped, shortest, significant};
+use crate::scalar::{Scalar, grouped, places_apart, shortest, significant};
 
 /// Longer text is cut down to the part that differs.
 const LONGEST: usize = 160;
@@ -11,7 +11,7 @@ pub fn of(change: &Change) -> [String; 3] {
     if let (Some(Scalar::Number(old)), Some(Scalar::Number(new)), Some(by)) =
         (&change.old, &change.new, change.difference())
     {
-        let places = places(&[*old, *new], by);
+        let places = places_apart(&[*old, *new], by);
         let is_year = [old, new].iter().all(|n| n.fract() == 0.0 && (1900.0..2200.0).contains(*n));
         let show = |value: f64| if is_year { shortest(value) } else { number(value, places) };
         return [
@@ -27,7 +27,7 @@ pub fn of(change: &Change) -> [String; 3] {
         Some(Scalar::Number(value)) if value.abs() < 1e4 && value.fract() == 0.0 => {
             shortest(*value)
         }
-        Some(Scalar::Number(value)) => number(*value, places(&[*value], 0.0)),
+        Some(Scalar::Number(value)) => number(*value, places_apart(&[*value], 0.0)),
         // Without quotes, these would look like what they are not.
         Some(quoted @ Scalar::Text(text))
             if text.is_empty()
@@ -51,20 +51,6 @@ fn excerpt(text: &str, skipped: usize) -> String {
     format!("{}{kept}{}", mark(skipped > 0), mark(letters.next().is_some()))
 }
 
-/// Decimal places for five digits of the largest value and two of the difference, without zeros
-/// that all the values end in.
-fn places(values: &[f64], difference: f64) -> usize {
-    let needed = |value: f64, digits: f64| match value {
-        0.0 => 0.0,
-        _ => digits - 1.0 - value.abs().log10().floor(),
-    };
-    let largest = values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-    let most = needed(largest, 5.0).max(needed(difference, 2.0)).clamp(0.0, 20.0) as usize;
-    let used =
-        |value: &f64| shortest(significant(*value)).split_once('.').map_or(0, |(_, end)| end.len());
-    values.iter().map(used).max().unwrap_or(0).min(most)
-}
-
 fn number(value: f64, places: usize) -> String {
     if value != 0.0 && !(1e-7..1e18).contains(&value.abs()) {
         format!("{:e}", significant(value))
@@ -82,7 +68,7 @@ fn signed(value: f64, places: usize) -> String {
 pub fn bridge(whole: &Bridge) -> Vec<Vec<String>> {
     let segments = if whole.segments.len() <= 8 { &whole.segments[..] } else { &[] };
     let columns = || segments.iter().chain([whole]);
-    let places = places(&[whole.old, whole.new], whole.new - whole.old);
+    let places = places_apart(&[whole.old, whole.new], whole.new - whole.old);
     let row = |label: &str, figure: &dyn Fn(&Bridge) -> String| {
         std::iter::once(label.to_owned()).chain(columns().map(figure)).collect()
     };

@@ -55,7 +55,10 @@ pub fn compare(old: &Workbook, new: &Workbook, options: Options) -> Report {
         let (old, new) = (Side::new(old, pair.old), Side::new(new, pair.new));
         let sheets = Sheets { books: &books, pair, old, new };
         changes.extend(structure::of_sheet(&sheets));
-        let found = edit::find(&sheets);
+        let mut found = edit::find(&sheets);
+        if !options.each_cell {
+            changes.extend(structure::of_blocks(&sheets, &mut found.edits));
+        }
         changes.extend(group::changes(&sheets, &found.edits));
         changes.extend(found.results);
         unknown = [0, 1].map(|side| unknown[side] + found.unknown[side]);

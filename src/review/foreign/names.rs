@@ -16,7 +16,7 @@ pub fn compare(books: &Books) -> Vec<Change> {
     // A name that is confined to a sheet comes and goes with it.
     let olds = books.old.names.iter().filter_map(|name| match name.sheet {
         Some(own) => Some((
-            key(name, Some(books.pairing.by_old_name(&books.old.sheets[own].name)?.new)),
+            key(name, Some(books.pairing.by_old_name(&books.old.sheets.get(own)?.name)?.new)),
             name,
         )),
         None => Some((key(name, None), name)),
@@ -25,7 +25,7 @@ pub fn compare(books: &Books) -> Vec<Change> {
     let (mut changes, mut added) = (Vec::new(), Vec::new());
     let formula = |name: &DefinedName| Some(Scalar::Text(format!("={}", name.formula)));
     for new in &books.new.names {
-        let sheet = new.sheet.map(|own| books.new.sheets[own].name.clone());
+        let sheet = new.sheet.and_then(|own| Some(books.new.sheets.get(own)?.name.clone()));
         match olds.swap_remove(&key(new, new.sheet)) {
             None if sheet
                 .as_ref()

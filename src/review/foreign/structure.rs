@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::edit::Edit;
 use super::headings::shortened;
 use super::{Books, Sheets, Side};
 use crate::diagnostic::{counted, listed};
 use crate::review::change::{Change, Kind};
 use crate::review::grid::tokens::write_column;
-use crate::review::grid::{Cell, Sheet, keys};
+use crate::review::grid::{Cell, Place, Sheet, Value};
 use crate::scalar::Scalar;
 
 /// How many cells of inserted or deleted lines are quoted.
@@ -53,10 +54,9 @@ pub fn of_workbook(books: &Books) -> Vec<Change> {
         let hidden = if sheet.hidden { "hidden " } else { "" };
         changes.push(change(sheet, format!("{hidden}sheet added, {}", extent(sheet.cells.iter()))));
     }
-    let homes = if removed.is_empty() { FxHashMap::default() } else { homes(&added) };
+    let blocks = blocks(&added);
     for sheet in removed {
-        let heir =
-            heir(sheet, &homes).map(|heir| format!("; its labels are now on {}", added[heir].name));
+        let heir = heir(sheet, &blocks).map(|at| format!("; a block with its title is at {at}"));
         let what =
             format!("sheet removed, {}{}", extent(sheet.cells.iter()), heir.unwrap_or_default());
         changes.push(change(sheet, what));
@@ -78,22 +78,35 @@ pub fn of_workbook(books: &Books) -> Vec<Change> {
     changes
 }
 
-fn labels(sheet: &Sheet) -> impl Iterator<Item = u64> {
-    let labels = sheet.cells.chunk_by(|a, b| a.row == b.row).map(|row| &row[0]);
-    labels.filter(|cell| cell.formula.is_none()).filter_map(|cell| keys::value(&cell.value))
+/// The text of a row that holds nothing else, in lower case.
+fn title(row: &[Cell]) -> Option<String> {
+    match row {
+        [Cell { formula: None, value: Value::Text(text), .. }] => {
+            Some(shortened(text, 100).to_lowercase())
+        }
+        _ => None,
+    }
 }
 
-/// The first of the sheets on which each label starts a row.
-fn homes(sheets: &[&Sheet]) -> FxHashMap<u64, usize> {
-    let sheets = sheets.iter().enumerate().rev();
-    sheets.flat_map(|(at, sheet)| labels(sheet).map(move |label| (label, at))).collect()
+/// The address of each block's title, on the sheets that have several.
+fn blocks(sheets: &[&Sheet]) -> FxHashMap<String, String> {
+    let mut found = FxHashMap::default();
+    for sheet in sheets {
+        let rows = sheet.cells.chunk_by(|a, b| a.row == b.row);
+        let titles: Vec<_> = rows.filter_map(|row| Some((title(row)?, row[0].place()))).collect();
+        for (title, place) in titles.iter().filter(|_| titles.len() > 1) {
+            found.entry(title.clone()).or_insert_with(|| format!("{}!{place}", sheet.name));
+        }
+    }
+    found
 }
 
-/// The sheet that took in this one as one of its blocks: it has the title, and most other labels.
-fn heir(sheet: &Sheet, homes: &FxHashMap<u64, usize>) -> Option<usize> {
-    let heir = *homes.get(&labels(sheet).next()?)?;
-    let kept = labels(sheet).filter(|label| homes.get(label) == Some(&heir)).count();
-    (kept > 2 && 5 * kept >= 4 * labels(sheet).count()).then_some(heir)
+/// The block whose title is the sheet's, or the start of it.
+fn heir<'a>(sheet: &Sheet, blocks: &'a FxHashMap<String, String>) -> Option<&'a String> {
+    let title = title(sheet.cells.chunk_by(|a, b| a.row == b.row).next()?)?;
+    let mut ends =
+        [title.len()].into_iter().chain(title.rmatch_indices([' ', ':', ',']).map(|(at, _)| at));
+    ends.find_map(|end| blocks.get(&title[..end]))
 }
 
 /// "with 90 cells, 80 of them formulas"
@@ -130,6 +143,10 @@ impl Direction {
         if self == Self::Row { (line + 1).to_string() } else { letters }
     }
 
+    fn line(self, at: Place) -> u32 {
+        if self == Self::Row { at.row } else { at.column }
+    }
+
     fn noun(self) -> &'static str {
         if self == Self::Row { "row" } else { "column" }
     }
@@ -146,7 +163,7 @@ impl Direction {
     fn cells<'a>(self, sheet: &'a Sheet, stretches: &[Range<u32>]) -> Vec<Vec<&'a Cell>> {
         let mut found = vec![vec![]; stretches.len()];
         for cell in sheet.cells.iter().take_while(|_| !stretches.is_empty()) {
-            let line = if self == Self::Row { cell.row } else { cell.column };
+            let line = self.line(cell.place());
             let at = stretches.partition_point(|lines| lines.end <= line);
             if stretches.get(at).is_some_and(|lines| lines.contains(&line)) {
                 found[at].push(cell);
@@ -189,6 +206,42 @@ pub fn of_sheet(sheets: &Sheets) -> Vec<Change> {
             let key = quotation(old, &cells[..cells.len().min(1)]).map(|first| first.to_string());
             let what = format!("old {} moved here", direction.words(lines));
             changes.push(Change { cell, key, ..change(new.sheet, what) });
+        }
+    }
+    changes
+}
+
+/// Stretches of rows, or of columns, that were empty and now hold a block: one change for each.
+/// The `edits` lose the cells that those account for.
+pub fn of_blocks(sheets: &Sheets, edits: &mut Vec<Edit>) -> Vec<Change> {
+    let mut changes = Vec::new();
+    for (direction, lines) in
+        [(Direction::Row, &sheets.pair.rows), (Direction::Column, &sheets.pair.columns)]
+    {
+        let blocks = lines.filled().chunk_by(|a, b| b - a <= 2).filter(|block| block.len() > 2);
+        let blocks: Vec<Range<u32>> =
+            blocks.map(|block| block[0]..block[block.len() - 1] + 1).collect();
+        let mut cells = vec![vec![]; blocks.len()];
+        edits.retain(|edit| {
+            let line = direction.line(edit.at);
+            let at = blocks.partition_point(|block| block.end <= line);
+            let is_within = blocks.get(at).is_some_and(|block| block.contains(&line))
+                && lines.filled().binary_search(&line).is_ok();
+            let cell = edit.new.filter(|_| is_within);
+            cell.inspect(|cell| cells[at].push(*cell)).is_none()
+        });
+        for (cells, block) in cells.iter().zip(&blocks).filter(|(cells, _)| !cells.is_empty()) {
+            let what = format!(
+                "a block added in {}, {}",
+                direction.words(block),
+                extent(cells.iter().copied())
+            );
+            let cell = Some(direction.address(block));
+            changes.push(Change {
+                cell,
+                new: quotation(&sheets.new, cells),
+                ..change(sheets.new.sheet, what)
+            });
         }
     }
     changes

@@ -16,7 +16,6 @@ const LONGEST_WEIGHED: usize = 4096;
 pub struct Alignment {
     /// In the old order, and in the new. The last goes on without end.
     runs: [Vec<Run>; 2],
-    /// New lines that hold something, and were empty.
     filled: Vec<u32>,
 }
 
@@ -65,6 +64,11 @@ impl Alignment {
     /// By their old indices.
     pub fn moved(&self) -> Vec<u32> {
         self.moves().flat_map(|(old, _)| old).collect()
+    }
+
+    /// The new lines that hold something, and were empty.
+    pub fn filled(&self) -> &[u32] {
+        &self.filled
     }
 
     /// Each block that moved, and its first new index.

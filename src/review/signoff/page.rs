@@ -1,0 +1,250 @@
+//! A sheet of the review, written from the top down, with every row as high as its text needs.
+
+use rust_xlsxwriter::utility::row_col_to_cell;
+use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Formula, Worksheet, XlsxError};
+use unicode_width::UnicodeWidthStr;
+
+use crate::number_format;
+use crate::scalar::{Scalar, places_apart, shortest};
+use crate::xlsx::style::{self, GREY, NAVY, RED, YELLOW};
+
+const RULE: u32 = 0xD1D5DB;
+const FIELD: u32 = 0xF3F6FB;
+const PINK: u32 = 0xFBD5D5;
+
+/// In points.
+const LINE: f64 = 13.5;
+
+/// More than this would not fit in the highest row.
+const LONGEST: usize = 900;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Look {
+    Plain,
+    Faint,
+    Bold,
+    Title,
+    Section,
+    Heading,
+    FigureHeading,
+    Moved,
+    Edited,
+}
+
+pub struct Page<'a> {
+    pub sheet: &'a mut Worksheet,
+    pub row: u32,
+    widths: Vec<f64>,
+    /// How many lines the row needs so far.
+    lines: f64,
+}
+
+pub fn format(look: Look) -> Format {
+    let format = style::base().set_align(FormatAlign::Top).set_text_wrap();
+    let heading = |format: Format| format.set_bold().set_font_color(NAVY);
+    let ruled = |format: Format| {
+        heading(format).set_border_bottom(FormatBorder::Thin).set_border_bottom_color(NAVY)
+    };
+    match look {
+        Look::Plain => format,
+        Look::Faint => format.set_font_color(GREY),
+        Look::Bold => format.set_bold(),
+        Look::Title => heading(format).set_font_size(15),
+        Look::Section => heading(format).set_font_size(12),
+        Look::Heading => ruled(format),
+        Look::FigureHeading => ruled(format).set_align(FormatAlign::Right),
+        Look::Moved => format.set_background_color(YELLOW),
+        Look::Edited => format.set_background_color(PINK).set_font_color(RED),
+    }
+}
+
+/// With the places that tell two numbers apart.
+pub fn number_code(old: f64, new: f64) -> String {
+    match places_apart(&[old, new], new - old) {
+        0 => "#,##0".into(),
+        places => format!("#,##0.{}", "0".repeat(places)),
+    }
+}
+
+/// A number format for a change, which shows its sign.
+pub fn signed(code: &str) -> String {
+    let first = code.split(';').next().unwrap_or(code);
+    format!("+{first};-{first};{first}")
+}
+
+impl<'a> Page<'a> {
+    pub fn new(
+        sheet: &'a mut Worksheet,
+        name: &str,
+        title: &str,
+        widths: &[f64],
+    ) -> Result<Self, XlsxError> {
+        sheet
+            .set_name(name)?
+            .set_screen_gridlines(false)
+            .set_landscape()
+            .set_print_fit_to_pages(1, 0);
+        sheet.set_margins(0.5, 0.5, 0.6, 0.7, 0.3, 0.35).set_footer("&L&8&A&R&8Page &P of &N");
+        for (column, width) in (0..).zip(widths) {
+            sheet.set_column_width(column, *width)?;
+        }
+        let mut page = Self { sheet, row: 0, widths: widths.to_vec(), lines: 1.0 };
+        page.paragraph(title, Look::Title)?;
+        Ok(page)
+    }
+
+    pub fn next(&mut self) -> Result<(), XlsxError> {
+        self.sheet.set_row_height(self.row, (self.lines * LINE + 2.0).min(409.0))?;
+        (self.row, self.lines) = (self.row + 1, 1.0);
+        Ok(())
+    }
+
+    /// The next row heads every printed page, and stays on the screen.
+    pub fn repeat_next_row(&mut self) -> Result<(), XlsxError> {
+        self.sheet.set_repeat_rows(self.row, self.row)?.set_freeze_panes(self.row + 1, 0).map(drop)
+    }
+
+    pub fn section(&mut self, title: &str) -> Result<(), XlsxError> {
+        self.next()?;
+        self.paragraph(title, Look::Section)
+    }
+
+    /// A row of text across the page.
+    pub fn paragraph(&mut self, text: &str, look: Look) -> Result<(), XlsxError> {
+        self.across(0, self.widths.len() as u16 - 1, text, &format(look))?;
+        self.lines *= match look {
+            Look::Title => 1.6,
+            Look::Section => 1.25,
+            _ => 1.0,
+        };
+        self.next()
+    }
+
+    pub fn text(&mut self, column: u16, text: &str, look: Look) -> Result<(), XlsxError> {
+        self.across(column, column, text, &format(look))
+    }
+
+    /// Always as text, whatever it looks like.
+    pub fn across(
+        &mut self,
+        first: u16,
+        last: u16,
+        text: &str,
+        format: &Format,
+    ) -> Result<(), XlsxError> {
+        let mut shown: String = text.chars().take(LONGEST).collect();
+        shown.extend((shown.len() < text.len()).then_some('…'));
+        let width: f64 = self.widths[first.into()..=last.into()].iter().sum();
+        self.lines = self.lines.max(shown.split('\n').map(|line| lines(line, width)).sum());
+        if last > first {
+            self.sheet.merge_range(self.row, first, self.row, last, "", format)?;
+        }
+        self.sheet.write_string_with_format(self.row, first, shown, format).map(drop)
+    }
+
+    /// Old, new and a live change, in three columns. `look` is that of the last two.
+    pub fn pair(
+        &mut self,
+        column: u16,
+        values: [&Option<Scalar>; 2],
+        code: Option<&str>,
+        look: Look,
+    ) -> Result<(), XlsxError> {
+        let numbers = values.map(|value| value.as_ref().and_then(Scalar::as_number));
+        let [old, new] = [numbers[0].or(numbers[1]), numbers[1].or(numbers[0])]
+            .map(|number| number.unwrap_or(0.0));
+        let code = code.filter(|code| *code != "General" && number_format::fault(code).is_none());
+        // A change must not vanish in the rounding of the exhibit's format.
+        let code = code.filter(|code| {
+            look == Look::Plain
+                || old == new
+                || number_format::show(old, code) != number_format::show(new, code)
+        });
+        let code = code.map_or_else(|| number_code(old, new), number_format::for_excel);
+        for ((column, value), look) in (column..).zip(values).zip([Look::Plain, look]) {
+            let format = format(look).set_align(FormatAlign::Right);
+            match value {
+                Some(Scalar::Number(number)) => self.number(column, *number, format, &code)?,
+                other => self.across(
+                    column,
+                    column,
+                    &other.as_ref().map(Scalar::to_string).unwrap_or_default(),
+                    &format,
+                )?,
+            }
+        }
+        if numbers.iter().all(Option::is_some) && (new - old).is_finite() {
+            let formula = format!(
+                "{}-{}",
+                row_col_to_cell(self.row, column + 1),
+                row_col_to_cell(self.row, column)
+            );
+            self.formula(
+                column + 2,
+                &formula,
+                new - old,
+                &format(look).set_num_format(signed(&code)),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// One that is too wide for its column takes an exponent.
+    pub fn number(
+        &mut self,
+        column: u16,
+        number: f64,
+        format: Format,
+        code: &str,
+    ) -> Result<(), XlsxError> {
+        let fits =
+            number_format::show(number, code).len() as f64 <= self.widths[usize::from(column)];
+        let format = format.set_num_format(if fits { code } else { "0.0000E+00" });
+        self.sheet.write_number_with_format(self.row, column, number, &format).map(drop)
+    }
+
+    pub fn formula(
+        &mut self,
+        column: u16,
+        text: &str,
+        result: f64,
+        format: &Format,
+    ) -> Result<(), XlsxError> {
+        let formula = Formula::new(text).set_result(shortest(result));
+        self.sheet
+            .write_formula_with_format(self.row, column, formula, &format.clone().set_shrink())
+            .map(drop)
+    }
+
+    /// Cells for the reviewer to write in.
+    pub fn field(&mut self, first: u16, last: u16) -> Result<(), XlsxError> {
+        let format = format(Look::Plain).set_background_color(FIELD).set_border(FormatBorder::Thin);
+        self.across(first, last, "", &format.set_border_color(RULE))
+    }
+
+    /// These two end a row.
+    pub fn reviewer_headings(&mut self, column: u16) -> Result<(), XlsxError> {
+        self.across(column, column, "Comment", &format(Look::Heading).set_indent(1))?;
+        self.text(column + 1, "Sign-off", Look::Heading)?;
+        self.next()
+    }
+
+    pub fn reviewer_fields(&mut self, column: u16) -> Result<(), XlsxError> {
+        self.field(column, column)?;
+        self.field(column + 1, column + 1)?;
+        self.next()
+    }
+}
+
+/// How many lines a text takes when it wraps at its spaces.
+fn lines(text: &str, width: f64) -> f64 {
+    let (mut lines, mut used) = (1.0, 0.0);
+    for length in text.split(' ').map(|word| word.width() as f64) {
+        if used > 0.0 && used + length > width {
+            (lines, used) = (lines + 1.0, 0.0);
+        }
+        let whole = ((length - 1.0).max(0.0) / width).floor();
+        (lines, used) = (lines + whole, used + length - whole * width + 1.0);
+    }
+    lines
+}
