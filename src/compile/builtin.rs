@@ -1,13 +1,13 @@
 //! The functions that the core supplies. All others are written in the library.
 
+use super::calendar::Reading;
 use super::formula::Operand;
 use super::scope::ScopeId;
 use super::{At, Compiled, Compiler, Meaning, Reported, all};
-use crate::data::Calendar;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{AxisId, Function, NodeId, Op, Piece, Reducer};
+use crate::graph::{AxisId, Function, Law, NodeId, Op, Reducer, Sweep};
 use crate::scalar::{Kind, Scalar};
-use crate::syntax::{Argument, Expr, Operator, Word};
+use crate::syntax::{Argument, Expr, Word};
 
 #[derive(Clone, Copy)]
 enum Builtin {
@@ -16,7 +16,7 @@ enum Builtin {
     Running { product: bool },
     Shift { ahead: bool },
     End { last: bool },
-    Calendar { as_year: bool },
+    Calendar(Reading),
     Position,
     Get,
     IfBlank,
@@ -27,6 +27,12 @@ enum Builtin {
     Given,
     Axes,
     Repeat,
+    Draw(Law),
+    RandomSum,
+    MonteCarloError,
+    Solve,
+    Minimize,
+    Deconvolve,
 }
 
 /// Each name with its parameters; one that ends in `?` may be left out.
@@ -67,8 +73,27 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("floor", &["x"], Builtin::Apply(Function::Floor)),
     ("normal_cdf", &["x"], Builtin::Apply(Function::NormalCdf)),
     ("normal_inverse", &["level"], Builtin::Apply(Function::NormalInverse)),
-    ("calendar_year", &["t"], Builtin::Calendar { as_year: true }),
-    ("calendar_step", &["t"], Builtin::Calendar { as_year: false }),
+    ("unit_gamma_cdf", &["x", "shape"], Builtin::Apply(Function::GammaCdf)),
+    ("unit_gamma_inverse", &["level", "shape"], Builtin::Apply(Function::GammaInverse)),
+    ("poisson_cdf", &["x", "mean"], Builtin::Apply(Function::PoissonCdf)),
+    ("poisson_inverse", &["level", "mean"], Builtin::Apply(Function::PoissonInverse)),
+    ("t_cdf", &["x", "degrees"], Builtin::Apply(Function::StudentCdf)),
+    ("t_inverse", &["level", "degrees"], Builtin::Apply(Function::StudentInverse)),
+    ("uniform", &["low", "high", "over?", "shared?"], Builtin::Draw(Law::Uniform)),
+    ("normal", &["mean", "sd", "over?", "shared?"], Builtin::Draw(Law::Normal)),
+    ("lognormal", &["mean", "cv", "over?", "shared?"], Builtin::Draw(Law::Lognormal)),
+    ("gamma", &["shape", "scale", "over?", "shared?"], Builtin::Draw(Law::Gamma)),
+    ("poisson", &["mean", "over?", "shared?"], Builtin::Draw(Law::Poisson)),
+    ("discrete", &["x", "probability", "from", "over?", "shared?"], Builtin::Draw(Law::Discrete)),
+    ("resample", &["x", "from", "over?", "shared?"], Builtin::Draw(Law::Resample)),
+    ("random_sum", &["x", "count", "each"], Builtin::RandomSum),
+    ("monte_carlo_error", &["x"], Builtin::MonteCarloError),
+    ("solve", &["a", "b", "equations", "over?"], Builtin::Solve),
+    ("minimize", &["formula", "vary", "from", "to", "over?"], Builtin::Minimize),
+    ("deconvolve", &["w", "k", "u", "i", "over?"], Builtin::Deconvolve),
+    ("calendar_year", &["t"], Builtin::Calendar(Reading::Year)),
+    ("calendar_step", &["t"], Builtin::Calendar(Reading::Step)),
+    ("steps_per_year", &["t"], Builtin::Calendar(Reading::StepsPerYear)),
     ("given", &["x"], Builtin::Given),
     ("axes", &["x"], Builtin::Axes),
     ("repeat", &["x", "over"], Builtin::Repeat),
@@ -106,7 +131,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn builtin(
         &mut self,
         at: &At,
-        name: &Word,
+        name: &'a Word,
         arguments: &'a [Argument],
         span: Span,
     ) -> Compiled<Meaning> {
@@ -133,6 +158,29 @@ impl<'a> Compiler<'a> {
                 self.graph.add(Op::Apply(function, operands))
             }
             Builtin::Reduce(reducer) => self.reduction(at, reducer, &matched, span)?,
+            Builtin::Draw(law) => self.draw(at, law, &matched, span)?,
+            Builtin::RandomSum => {
+                self.random_sum(at, name, [needed(0)?, needed(1)?, needed(2)?])?
+            }
+            Builtin::MonteCarloError => {
+                let of = self.operand(at, needed(0)?)?;
+                self.error_of(scope, of)?
+            }
+            Builtin::Solve => {
+                self.solve(at, [needed(0)?, needed(1)?, needed(2)?], matched[3], span)?
+            }
+            Builtin::Minimize => self.minimize(
+                at,
+                name,
+                [needed(0)?, needed(1)?, needed(2)?, needed(3)?],
+                matched[4],
+            )?,
+            Builtin::Deconvolve => self.deconvolve(
+                at,
+                [needed(0)?, needed(1)?, needed(2)?, needed(3)?],
+                matched[4],
+                span,
+            )?,
             Builtin::Running { product } => {
                 let (of, axis) = self.stepping(at, needed(0)?, matched[1], span)?;
                 let of = self.expect(scope, of, Kind::Number)?;
@@ -151,6 +199,7 @@ impl<'a> Compiler<'a> {
                 let (of, label) = (of?, label?);
                 let axes = self.over(at, matched[1], &[of.node], span)?;
                 let axis = self.one_axis(scope, &axes, span)?;
+                self.with_cells(scope, &axes, span, "selected along")?;
                 let default = self.stand_in(at, of, matched[3])?;
                 let label = match default {
                     Some(_) => self.expect(scope, label, self.graph[axis].kind())?,
@@ -164,6 +213,15 @@ impl<'a> Compiler<'a> {
                 let axis = self.one_axis(scope, &axes, span)?;
                 let labels = &self.graph[axis].labels;
                 self.graph.add(match builtin {
+                    Builtin::End { last: true } if let Some(sweep) = self.graph[axis].sweep => {
+                        match sweep {
+                            Sweep::Trials { count, .. } => {
+                                Op::Constant(Scalar::Number(count as f64))
+                            }
+                            Sweep::Terms(count) => Op::Repeat(count, vec![]),
+                            Sweep::Candidates => Op::Blank,
+                        }
+                    }
                     Builtin::End { last } => {
                         Op::Constant(labels[if *last { labels.len() - 1 } else { 0 }].clone())
                     }
@@ -189,14 +247,14 @@ impl<'a> Compiler<'a> {
             | Builtin::Given
             | Builtin::Axes
             | Builtin::Total
-            | Builtin::Calendar { .. } => {
+            | Builtin::Calendar(_) => {
                 let of = self.operand(at, needed(0)?)?;
                 match builtin {
                     Builtin::IsBlank => self.graph.add(Op::IsBlank(of.node)),
                     Builtin::Known => self.graph.add(Op::Known(of.node)),
                     Builtin::Given => self.graph.truth(self.graph[of.node].op != Op::Blank),
                     Builtin::Axes => return Ok(Meaning::Axes(self.graph[of.node].axes.clone())),
-                    Builtin::Calendar { as_year } => self.calendar(scope, of, *as_year)?,
+                    Builtin::Calendar(reading) => self.calendar(scope, of, *reading)?,
                     _ => return self.read_total(scope, of).map(Meaning::Value),
                 }
             }
@@ -232,6 +290,22 @@ impl<'a> Compiler<'a> {
         let reduced = if reducer.is_paired() { &of[..] } else { &of[..1] };
         let mut over = self.over(at, *over, reduced, span)?;
         over.sort_unstable();
+        if let Some(level) = operands.get(1).filter(|_| !reducer.is_paired())
+            && self.graph.trials(&over).is_some()
+        {
+            self.unswept(scope, *level, "the level of a percentile")?;
+        }
+        let trial = self.graph.trials(&over).map(|(trial, ..)| trial);
+        self.with_cells(
+            scope,
+            &crate::graph::without(&over, trial.as_slice()),
+            span,
+            "reduced along",
+        )?;
+        if trial.is_some() {
+            let others = crate::graph::without(&self.graph.axes_of(&of), &over);
+            self.with_cells(scope, &others, span, "kept in a statistic of trials")?;
+        }
         match (reducer, self.graph[of[0]].kind, &self.graph[of[0]].op) {
             (Reducer::Count, Kind::Truth, Op::Apply(..)) if !self.definition.is_library(span) => {
                 let warning = Diagnostic::warning(
@@ -313,6 +387,7 @@ impl<'a> Compiler<'a> {
         let of = self.operand(at, of)?;
         let axes = self.over(at, over, &[of.node], span)?;
         let axis = self.one_axis(at.scope, &axes, span)?;
+        self.with_cells(at.scope, &axes, span, "stepped along")?;
         if self.graph[axis].disputed {
             let name = &self.graph[axis].name;
             let error = Diagnostic::error(
@@ -342,69 +417,5 @@ impl<'a> Compiler<'a> {
     fn flag(&mut self, at: &At, formula: &'a Expr) -> Compiled<bool> {
         let node = self.typed(at, formula, Kind::Truth)?;
         Ok(self.fix(at.scope, Operand { node, span: formula.span })? == Scalar::Truth(true))
-    }
-
-    /// When each cell of a triangle is valued: as a year, or in age steps after the first cell.
-    fn calendar(&mut self, scope: ScopeId, of: Operand, as_year: bool) -> Compiled<NodeId> {
-        let axes = self.graph[of.node].axes.clone();
-        let origins: Vec<AxisId> =
-            axes.iter().copied().filter(|axis| self.graph[*axis].is_origin).collect();
-        let ages: Vec<AxisId> =
-            axes.iter().copied().filter(|axis| self.graph[*axis].is_age).collect();
-        let (&[origin], &[age]) = (&origins[..], &ages[..]) else {
-            let error = Diagnostic::error(
-                of.span,
-                format!("{} is not a triangle", self.subject(of.node, of.span)),
-            )
-            .note(format!("it has {}", self.axes_in_words(&axes)))
-            .hint("it needs one origin and one age: `triangle t by year, age = …`");
-            return self.fail(scope, error);
-        };
-        let calendar = match self.calendar_of_files(origin, age) {
-            Some(calendar) => calendar,
-            None => self.infer_calendar(scope, of, origin, age)?,
-        };
-        let (rows, columns) = (self.graph[origin].labels.len(), self.graph[age].labels.len());
-        let cells = (0..rows * columns).map(|cell| match as_year {
-            true => calendar.year(cell / columns, cell % columns).map(Scalar::Number),
-            false => Some(Scalar::Number(calendar.step(cell / columns, cell % columns))),
-        });
-        let cells: Vec<Option<Scalar>> = cells.collect();
-        if cells.contains(&None) {
-            let message = format!(
-                "the labels of `{}` do not tell the calendar year",
-                self.graph[origin].name
-            );
-            let hint =
-                "count diagonals with `periods_ago(t)`, or label the origins with years or dates";
-            return self.fail(scope, Diagnostic::error(of.span, message).hint(hint));
-        }
-        let valued = self.graph.array(&[origin, age], Kind::Number, cells);
-        let valued = self.graph.repeat(valued, &axes);
-        let words = if as_year { "calendar year" } else { "calendar period" };
-        Ok(self.graph.add(Op::Described(vec![Piece::Words(words.into())], valued)))
-    }
-
-    fn infer_calendar(
-        &mut self,
-        scope: ScopeId,
-        of: Operand,
-        origin: AxisId,
-        age: AxisId,
-    ) -> Compiled<Calendar> {
-        let (known, position, one) = (
-            self.graph.add(Op::Known(of.node)),
-            self.graph.add(Op::Position(age)),
-            self.graph.number(1.0),
-        );
-        let index = self.graph.infix(Operator::Subtract, position, one);
-        let reached = self.graph.only(index, known);
-        let over = crate::graph::without(&self.graph[reached].axes, &[origin]);
-        let node = self.graph.add(Op::Reduce { reducer: Reducer::Max, of: vec![reached], over });
-        let latest = self.settle_now(scope, Operand { node, ..of })?.cells;
-        let latest: Vec<_> =
-            latest.iter().map(|at| Some(at.as_ref()?.as_number()? as usize)).collect();
-        let labels = |axis: AxisId| self.graph[axis].labels.iter().cloned().collect::<Vec<_>>();
-        Ok(Calendar::infer(&labels(origin), &labels(age), &latest))
     }
 }

@@ -149,6 +149,15 @@ impl<'a> Compiler<'a> {
         {
             return self.formula(at, if given { yes } else { no });
         }
+        // Nor does a method's note mention the options that were not chosen.
+        if let Ok(Op::Apply(Function::Infix(Operator::Equal), sides)) =
+            condition.map(|node| &self.graph[node].op)
+            && let [Op::Constant(a @ Scalar::Text(_)), Op::Constant(b)] =
+                [0, 1].map(|side| &self.graph[sides[side]].op)
+            && self.definition.is_library(test.span)
+        {
+            return self.formula(at, if a == b { yes } else { no });
+        }
         let (yes, no) = (self.operand(at, yes), self.operand(at, no));
         let (condition, yes, no) = (condition?, yes?, no?);
         self.alike(at.scope, &[yes, no])?;
@@ -192,6 +201,7 @@ impl<'a> Compiler<'a> {
             if let Op::Labels(axis) = self.graph[side.node].op {
                 labelled = Some(axis);
                 if let Some(label) = self.graph.constant(other.node).filter(|_| is_equality)
+                    && self.graph[axis].sweep.is_none()
                     && !self.definition.is_library(span)
                     && let Some(mut warning) = self.unknown_label(axis, &label, other.span)
                 {
@@ -276,6 +286,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn sized(&mut self, scope: ScopeId, node: NodeId, span: Span) -> Compiled<NodeId> {
+        self.one_sweep(scope, node, span)?;
         let axes = &self.graph[node].axes;
         if self.graph.cell_count(axes) <= MAX_CELLS {
             return Ok(node);

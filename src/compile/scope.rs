@@ -161,7 +161,13 @@ impl<'a> Compiler<'a> {
         scope: ScopeId,
         name: &str,
     ) -> Option<(ScopeId, Routine<'a>)> {
-        self.chain(scope).find_map(|(id, scope)| Some((id, *scope.routines.get(name)?)))
+        let found = |(id, scope): (ScopeId, &Scope<'a>)| Some((id, *scope.routines.get(name)?));
+        self.chain(scope).find_map(found).filter(|(home, _)| self.may_call(scope, *home, name))
+    }
+
+    /// The library keeps to itself the routines whose names start with `_`.
+    fn may_call(&self, from: ScopeId, home: ScopeId, name: &str) -> bool {
+        home != LIBRARY || !name.starts_with('_') || self.chain(from).all(|(id, _)| id != WORKBOOK)
     }
 
     /// Fails in silence if the name's own statement has been reported.
@@ -248,13 +254,22 @@ impl<'a> Compiler<'a> {
     /// The rows and the across axis of the exhibit that a scope is the body of.
     pub(super) fn layout(&mut self, scope: ScopeId) -> Compiled<[Option<AxisId>; 2]> {
         let Scope { rows, across, .. } = self.scopes[scope.0];
+        let own = (rows, across);
         let rows = rows.map(|name| self.axis_named(scope, name)).transpose();
         let across = across.map(|name| self.axis_named(scope, name)).transpose();
-        Ok([rows?, across?])
+        let (rows, across) = (rows?, across?);
+        for (axis, name) in [(rows, own.0), (across, own.1)] {
+            if let Some((axis, name)) = axis.zip(name) {
+                self.with_cells(scope, &[axis], name.span, "laid out in an exhibit")?;
+            }
+        }
+        Ok([rows, across])
     }
 
     pub(super) fn routine_names(&self, scope: ScopeId) -> Vec<&'a str> {
-        self.chain(scope).flat_map(|(_, scope)| scope.routines.keys().copied()).collect()
+        let names = self.chain(scope).flat_map(|(_, scope)| scope.routines.keys().copied());
+        let names = names.filter(|name| self.find_routine(scope, name).is_some());
+        names.chain(self.definition.library_names.iter().map(String::as_str)).collect()
     }
 
     pub(super) fn group_names(&self, scope: ScopeId) -> Vec<&'a str> {

@@ -11,9 +11,10 @@ mod notes;
 mod plan;
 mod registers;
 mod sheet;
+mod stored;
 mod workings;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::eval::{Presence, Values};
 use crate::graph::{AxisId, Graph, Model, NodeId, Op, Place};
@@ -42,6 +43,8 @@ pub struct Book<'a> {
     copies: FxHashMap<(NodeId, Vec<AxisId>), Home>,
     /// Where the labels of an axis are listed, with their positions beside them.
     label_lists: FxHashMap<AxisId, Address>,
+    /// The stored results, and all that is computed from them.
+    held: FxHashSet<NodeId>,
     /// The first cell of each member on the page last drawn, and the row of its headings.
     drawn: FxHashMap<NodeId, Address>,
     heading_rows: FxHashMap<NodeId, u32>,
@@ -86,12 +89,14 @@ impl<'a> Book<'a> {
             shown: FxHashMap::default(),
             copies: FxHashMap::default(),
             label_lists: FxHashMap::default(),
+            held: stored::held(model),
             drawn: FxHashMap::default(),
             heading_rows: FxHashMap::default(),
         };
         (0..model.exhibits.len()).for_each(|exhibit| book.draw_exhibit(exhibit));
         book.draw_data();
         book.draw_workings();
+        book.draw_stored();
         book.draw_chart_points();
         book.house_choices();
         book.draw_inputs();
@@ -120,12 +125,13 @@ impl<'a> Book<'a> {
 
     /// Starts a sheet with its title and the workbook's subtitle.
     fn open_sheet(&mut self, part: Part, name: &str, title: &str) -> usize {
-        const REGISTERS: [&str; 9] = [
+        const REGISTERS: [&str; 10] = [
             "Cover",
             "Inputs",
             "Judgements",
             "Data",
             "Workings",
+            "Stored",
             "Checks",
             "Audit",
             "Definitions",
@@ -202,6 +208,9 @@ impl<'a> Book<'a> {
             .iter()
             .any(|judgement| values.at(graph, judgement.cells, place).value.is(true));
         look.align = Align::Right;
+        if look.ink == Ink::Plain && look.style == Style::Body && self.is_held(node, place) {
+            look.ink = Ink::Stored;
+        }
         if values.at(graph, node, place).presence != Presence::Never {
             look.format = look.format.or_else(|| Some(self.formats.of(node)));
             self.put(at, Content::Value(node, place.cell(graph, &graph[node].axes)), look);

@@ -24,6 +24,7 @@ pub enum Part {
     Judgements,
     Data,
     Workings,
+    Stored,
     Checks,
     Audit,
     Definitions,

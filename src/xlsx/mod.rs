@@ -4,6 +4,7 @@ mod chart;
 mod file;
 mod formula;
 mod guard;
+mod kernel;
 mod lookup;
 mod lower;
 pub mod manifest;
@@ -60,7 +61,9 @@ impl<'a> Draft<'a> {
         values: &'a mut Values,
         dossier: Dossier<'a>,
     ) -> Result<Self, Diagnostic> {
-        let tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
+        let mut tallies: Vec<NodeId> = model.checks.iter().flat_map(|check| check.tally).collect();
+        let results = model.stored.iter().flat_map(|stored| &stored.results);
+        tallies.extend(results.flat_map(|result| result.error.into_iter().chain([result.value])));
         values.compute(&model.graph, &tallies).map_err(|mut errors| errors.swap_remove(0))?;
         let mut book = Book::new(model, values, dossier);
         let entries = fill(&mut book)?;
@@ -71,10 +74,10 @@ impl<'a> Draft<'a> {
         manifest::capture(&self.book, &self.entries)
     }
 
-    /// The XLSX file.
-    pub fn bytes(self) -> Result<Vec<u8>, Diagnostic> {
+    /// The XLSX file, and the manifest in it.
+    pub fn finish(self) -> Result<(Vec<u8>, Manifest), Diagnostic> {
         let manifest = self.manifest();
-        file::save(&self.book, self.entries, &manifest)
+        Ok((file::save(&self.book, self.entries, &manifest)?, manifest))
     }
 }
 
