@@ -12,6 +12,7 @@ use crate::eval::{self, Values};
 use crate::graph::{Check, Model, NodeId, Origin, Role};
 use crate::layout::Dossier;
 use crate::project::Project;
+use crate::review::earlier;
 use crate::syntax::Force;
 use crate::xlsx::Draft;
 
@@ -42,7 +43,8 @@ impl Run {
         let mut results = None;
         // Without one of its files a definition would only give errors that follow from that.
         if definition.is_complete {
-            let (model, found) = compile::compile(project, &definition, eval::settle);
+            let (model, found) =
+                compile::compile(project, &definition, (eval::settle, earlier::recall));
             diagnostics.extend(found);
             results = evaluate(project, model, names, &mut diagnostics);
         }
@@ -138,7 +140,7 @@ fn concerning<'a>(model: &'a Model, chosen: &[NodeId], is_all: bool) -> Vec<&'a 
         let read = graph.reach(&[check.condition], |node| !is_named(&node));
         let mut read = read.into_iter().filter(is_named).peekable();
         let is_own = match check.origin {
-            Origin::BuiltIn => true,
+            Origin::BuiltIn | Origin::Expiry => true,
             Origin::User | Origin::Shape => read.peek().is_some(),
             Origin::Stored => false,
         };

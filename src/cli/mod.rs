@@ -277,7 +277,7 @@ fn print(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()
 }
 
 fn report(out: &mut dyn Write, results: &Results, findings: &[Diagnostic]) -> std::io::Result<()> {
-    for source in &results.model.sources {
+    for source in results.model.sources.iter().filter(|source| !source.is_recalled) {
         let report = &source.reading.report;
         writeln!(
             out,

@@ -17,6 +17,9 @@ enum Builtin {
     Shift { ahead: bool },
     End { last: bool },
     Calendar(Reading),
+    MonthsBetween,
+    Period { end: bool },
+    TimeAxis,
     Position,
     Get,
     IfBlank,
@@ -94,6 +97,11 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("calendar_year", &["t"], Builtin::Calendar(Reading::Year)),
     ("calendar_step", &["t"], Builtin::Calendar(Reading::Step)),
     ("steps_per_year", &["t"], Builtin::Calendar(Reading::StepsPerYear)),
+    ("valued_at", &["t"], Builtin::Calendar(Reading::Date)),
+    ("months_between", &["from", "to"], Builtin::MonthsBetween),
+    ("period_start", &["origin"], Builtin::Period { end: false }),
+    ("period_end", &["origin"], Builtin::Period { end: true }),
+    ("time_axis", &["x"], Builtin::TimeAxis),
     ("given", &["x"], Builtin::Given),
     ("axes", &["x"], Builtin::Axes),
     ("repeat", &["x", "over"], Builtin::Repeat),
@@ -228,6 +236,9 @@ impl<'a> Compiler<'a> {
                     _ => Op::Position(axis),
                 })
             }
+            Builtin::MonthsBetween => self.months_between(at, [needed(0)?, needed(1)?])?,
+            Builtin::Period { end } => self.period(at, needed(0)?, end)?,
+            Builtin::TimeAxis => return self.time_axis(at, needed(0)?),
             Builtin::IfBlank => {
                 let both = all([self.operand(at, needed(0)?), self.operand(at, needed(1)?)])?;
                 self.alike(scope, &both)?;

@@ -4,6 +4,7 @@ use super::formula::Operand;
 use super::scope::ScopeId;
 use super::{Compiled, Compiler};
 use crate::data::Calendar;
+use crate::data::spelling::Day;
 use crate::diagnostic::Diagnostic;
 use crate::graph::{AxisId, NodeId, Op, Piece, Reducer};
 use crate::scalar::{Kind, Scalar};
@@ -16,6 +17,8 @@ pub enum Reading {
     Year,
     /// Each cell's valuation, in age steps after that of the first cell.
     Step,
+    /// The day on which it is valued.
+    Date,
     StepsPerYear,
 }
 
@@ -50,25 +53,30 @@ impl Compiler<'_> {
                 .graph
                 .add(Op::Constant(Scalar::Number(calendar.steps_per_year(&ages)))));
         }
-        let as_year = reading == Reading::Year;
         let (rows, columns) = (self.graph[origin].labels.len(), self.graph[age].labels.len());
-        let cells = (0..rows * columns).map(|cell| match as_year {
-            true => calendar.year(cell / columns, cell % columns).map(Scalar::Number),
-            false => Some(Scalar::Number(calendar.step(cell / columns, cell % columns))),
+        let cells = (0..rows * columns).map(|cell| {
+            let (origin, age) = (cell / columns, cell % columns);
+            match reading {
+                Reading::Year => calendar.year(origin, age).map(Scalar::Number),
+                Reading::Date => Day::end_of(calendar.month(origin, age)?).date().map(Scalar::Date),
+                _ => Some(Scalar::Number(calendar.step(origin, age))),
+            }
         });
+        let (words, kind) = match reading {
+            Reading::Year => ("calendar year", Kind::Number),
+            Reading::Date => ("valuation date", Kind::Date),
+            _ => ("calendar period", Kind::Number),
+        };
         let cells: Vec<Option<Scalar>> = cells.collect();
         if cells.contains(&None) {
-            let message = format!(
-                "the labels of `{}` do not tell the calendar year",
-                self.graph[origin].name
-            );
+            let message =
+                format!("the labels of `{}` do not tell the {words}", self.graph[origin].name);
             let hint =
                 "count diagonals with `periods_ago(t)`, or label the origins with years or dates";
             return self.fail(scope, Diagnostic::error(of.span, message).hint(hint));
         }
-        let valued = self.graph.array(&[origin, age], Kind::Number, cells);
+        let valued = self.graph.array(&[origin, age], kind, cells);
         let valued = self.graph.repeat(valued, &axes);
-        let words = if as_year { "calendar year" } else { "calendar period" };
         Ok(self.graph.add(Op::Described(vec![Piece::Words(words.into())], valued)))
     }
 

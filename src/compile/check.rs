@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 
 use super::scope::ScopeId;
 use super::{At, Compiled, Compiler};
-use crate::diagnostic::Span;
-use crate::graph::{Check, Item, NodeId, Op, Origin, PASSED, Role, STALE, Sweep, WARNED};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::graph::{Check, Item, ItemId, NodeId, Op, Origin, PASSED, Role, STALE, Sweep, WARNED};
 use crate::scalar::{Kind, Scalar};
-use crate::syntax::{self, Force, Operator};
+use crate::syntax::{self, Expiry, Force, Operator};
 
 /// A check, before it has cells in the workbook.
 pub struct Rule {
@@ -63,6 +63,37 @@ impl<'a> Compiler<'a> {
         self.rule(scope, (Force::Require, Origin::BuiltIn), text, condition, span, Some(hint));
     }
 
+    /// The check of an `until`. Returns the reason as a reader sees it.
+    pub(super) fn dated_reason(
+        &mut self,
+        (scope, item): (ScopeId, ItemId),
+        reason: &str,
+        until: Option<Expiry>,
+    ) -> Compiled<String> {
+        let Some(Expiry { date, span }) = until else { return Ok(reason.to_owned()) };
+        let Some(valuation) = self.valuation else {
+            let error = Diagnostic::error(span, "`until` needs the workbook's valuation date");
+            let hint = "give the workbook a date: `workbook \"…\" (valuation: 2025-12-31)`";
+            return self.fail(scope, error.hint(hint));
+        };
+        let [now, last] =
+            [valuation, date].map(|date| self.graph.add(Op::Constant(Scalar::Date(date))));
+        let holds = self.graph.infix(Operator::AtMost, now, last);
+        let text = format!(
+            "{} “{reason}” holds only until {date}",
+            match self.graph[item].role {
+                Role::Input => "The input",
+                _ => "The judgement",
+            }
+        );
+        let hint = format!(
+            "it has expired, as the valuation is {valuation}, and is still applied to `{}`; revise it, remove it or give a later date",
+            self.graph[item].name
+        );
+        self.rule(scope, (Force::Check, Origin::Expiry), text, holds, span, Some(hint));
+        Ok(format!("{reason} (until {date})"))
+    }
+
     pub(super) fn keep_shape(
         &mut self,
         scope: ScopeId,
@@ -109,7 +140,8 @@ impl<'a> Compiler<'a> {
     pub(super) fn finish_checks(&mut self) -> Vec<Check> {
         let mut rules = IndexMap::new();
         for rule in std::mem::take(&mut self.finished.checks) {
-            let place = Some(rule.span).filter(|_| rule.origin == Origin::User);
+            let place =
+                Some(rule.span).filter(|_| matches!(rule.origin, Origin::User | Origin::Expiry));
             rules.entry((place, rule.text.clone(), rule.condition)).or_insert(rule);
         }
         let mut rules: Vec<Rule> = rules.into_values().collect();

@@ -4,11 +4,13 @@ use indexmap::IndexMap;
 
 use super::call::Called;
 use super::scope::{Group, Owner, Routine, Scope, ScopeId, WORKBOOK};
-use super::slot::{Recipe, SlotId};
+use super::slot::{Pages, Recipe, SlotId};
 use super::{At, Compiled, Compiler, Reported, all};
 use crate::diagnostic::{Diagnostic, listed};
-use crate::graph::{self, Member, NodeId, Op, Role, in_words, without};
-use crate::syntax::{Exhibit, ExhibitBody, Expr, Form, Keyword, Selector, Statement, Word};
+use crate::graph::{self, AxisId, Member, NodeId, Op, Role, in_words, without};
+use crate::syntax::{
+    Exception, Exhibit, ExhibitBody, Expr, Form, Keyword, Selector, Statement, Word,
+};
 
 pub struct Declared<'a> {
     pub statement: &'a Exhibit,
@@ -26,6 +28,8 @@ pub struct Instance<'a> {
     members: IndexMap<&'a str, (Keyword, SlotId)>,
     /// A page leaves the checks to the exhibit that it is taken from.
     is_page: bool,
+    /// It is a total of another exhibit's pages, or a page of one.
+    is_added: bool,
 }
 
 impl<'a> Declared<'a> {
@@ -54,10 +58,30 @@ impl<'a> Compiler<'a> {
         let outer = self.open_scope(Scope { parent: Some(WORKBOOK), owner, ..Scope::default() });
         // What goes wrong here holds whichever round of a recurrence first asks for the exhibit.
         self.frames.push(Default::default());
-        let instance = self.instantiate(outer, &statement.body);
+        let instance = self.instantiate(outer, &statement.body).and_then(|instance| {
+            all(statement.exceptions.iter().map(|exception| self.amend(&instance, exception)))?;
+            Ok(instance)
+        });
         self.finished.extend(self.frames.pop().unwrap_or_default().findings);
         self.exhibits[exhibit].instance = Some(Some(instance.clone()));
         instance
+    }
+
+    /// Hands a judgement that follows a template's call to the item that it names.
+    fn amend(&mut self, instance: &Instance<'a>, exception: &'a Exception) -> Compiled<()> {
+        let Word { text, span } = exception.item.as_ref().ok_or(Reported)?;
+        let error = match instance.members.get(&**text) {
+            _ if instance.is_page => Diagnostic::error(*span, "this exhibit only repeats another")
+                .hint("put the `except` on the exhibit that it is made from"),
+            Some((_, slot)) => {
+                self.amendments.push((*slot, exception));
+                return Ok(());
+            }
+            None => Diagnostic::error(*span, format!("this exhibit has no item `{text}`"))
+                .note(format!("its items are {}", listed(instance.members.keys(), 20)))
+                .suggest(text, instance.members.keys()),
+        };
+        self.fail(WORKBOOK, error)
     }
 
     fn default_title(&self, exhibit: &Exhibit) -> String {
@@ -98,11 +122,11 @@ impl<'a> Compiler<'a> {
             .as_ref()
             .map(|owner| owner.title.clone())
             .unwrap_or_default();
-        Ok(Instance { scope, title, statements, members, is_page: false })
+        Ok(Instance { scope, title, statements, members, is_page: false, is_added: false })
     }
 
     fn derive(&mut self, outer: ScopeId, formula: &'a Expr) -> Compiled<Instance<'a>> {
-        let (base, selectors): (&Expr, &[Selector]) = match &formula.form {
+        let (base, pages) = match &formula.form {
             Form::Call(name, arguments)
                 if let Some(found @ (_, Routine::Template(template))) =
                     self.find_routine(outer, &name.text) =>
@@ -110,8 +134,14 @@ impl<'a> Compiler<'a> {
                 let parameters = self.bind_lazily(outer, found, arguments, formula.span)?;
                 return self.instantiate(parameters, &template.body);
             }
-            Form::Select(base, selectors) => (base, selectors),
-            _ => (formula, &[]),
+            Form::Call(name, arguments) if name.text == "total" => {
+                let parameters = [("exhibit", true), ("over", true)];
+                let call = ("total", formula.span);
+                let matched = self.match_arguments(outer, call, &parameters, arguments)?;
+                (matched[0].ok_or(Reported)?, Pages::Added(matched[1].ok_or(Reported)?))
+            }
+            Form::Select(base, selectors) => (&**base, Pages::One(selectors)),
+            _ => (formula, Pages::One(&[])),
         };
         let base = self.exhibit_named(&At::plain(outer), base)?;
         let (scope, exhibit) =
@@ -119,8 +149,7 @@ impl<'a> Compiler<'a> {
         let exhibit: Vec<SlotId> = exhibit.collect();
         let mut members = IndexMap::new();
         for (text, (keyword, of)) in &base.members {
-            let page =
-                |of| Recipe::Page { of, selectors, exhibit: exhibit.clone(), from: base.scope };
+            let page = |of| Recipe::Page { of, pages, exhibit: exhibit.clone(), from: base.scope };
             let name = self.slots[of.0].name;
             members.insert(*text, (*keyword, self.add_slot(scope, name, page(*of))));
             if let Some(total) = self.total_slot(*of) {
@@ -132,7 +161,8 @@ impl<'a> Compiler<'a> {
             .as_ref()
             .map(|owner| owner.title.clone())
             .unwrap_or_default();
-        Ok(Instance { title, members, is_page: true, ..base })
+        let is_added = base.is_added || matches!(pages, Pages::Added(_));
+        Ok(Instance { title, members, is_page: true, is_added, ..base })
     }
 
     /// An exhibit by its name, or a template's call that is read without being shown.
@@ -190,9 +220,18 @@ impl<'a> Compiler<'a> {
         {
             return self.table_column(at.scope, source, name);
         }
+        if let Some(figure) = self.recalled(at.scope, group, name) {
+            return figure;
+        }
         let instance = self.exhibit_named(at, group)?;
         if let Some((_, slot)) = instance.members.get(&*name.text) {
-            return self.resolve_value(*slot);
+            let value = self.resolve_value(*slot)?;
+            if instance.is_added && self.is_left_out(value) {
+                let message = format!("`{}` does not add up over the pages", name.text);
+                let hint = "give it `total sum` or `total same`, or read it from the exhibit that was added up";
+                return self.fail(at.scope, Diagnostic::error(name.span, message).hint(hint));
+            }
+            return Ok(value);
         }
         self.unless_broken(instance.scope, &name.text)?;
         let error =
@@ -224,7 +263,7 @@ impl<'a> Compiler<'a> {
         &mut self,
         slot: SlotId,
         of: SlotId,
-        selectors: &'a [Selector],
+        which: Pages<'a>,
         exhibit: &[SlotId],
         from: ScopeId,
     ) -> Compiled<NodeId> {
@@ -233,27 +272,21 @@ impl<'a> Compiler<'a> {
             (self.resolve_value(of)?, all(exhibit.iter().map(|m| self.resolve_value(*m)))?);
         let own: Vec<_> = self.layout(from)?.into_iter().flatten().collect();
         let pages = without(&self.graph.axes_of(&members), &own);
-        let mut picks = self.picks(&At::plain(scope), selectors.iter(), &pages)?;
-        if let Some((pick, selector)) =
-            picks.iter().zip(selectors).find(|(pick, _)| !pages.contains(&pick.axis()))
-        {
-            let message =
-                format!("this exhibit has no page for each {}", self.graph[pick.axis()].name);
-            let error = Diagnostic::error(selector.span, message)
-                .note(format!("it repeats over {}", self.axes_in_words(&pages)))
-                .hint("select from its items in an exhibit of your own: `column x = e.x[…]`");
-            return self.fail(scope, error);
-        }
-        picks.retain(|pick| self.graph[value].axes.contains(&pick.axis()));
-        let span = selectors.first().map_or(self.slots[slot.0].name.span, |selector| selector.span);
-        let formula = self.select(scope, value, &picks, span)?;
+        let formula = match which {
+            Pages::One(selectors) => self.one_page(slot, value, selectors, &pages)?,
+            Pages::Added(over) => self.added_up(slot, value, over, &pages)?,
+        };
         let original = self.graph.item(value).ok_or(Reported)?.clone();
         if let Op::Item(of) = self.graph[value].op
             && let Some(column) = self.columns.get(&of)
         {
             self.columns.insert(
                 item,
-                super::total::Column { rows: column.rows, total: self.total_slot(slot) },
+                super::total::Column {
+                    rows: column.rows,
+                    total: self.total_slot(slot),
+                    is_same: column.is_same || matches!(which, Pages::One(_)),
+                },
             );
         }
         let is_shown = self.scopes[scope.0].owner.as_ref().is_some_and(|owner| owner.is_shown);
@@ -262,6 +295,30 @@ impl<'a> Compiler<'a> {
         (entry.label, entry.format) = (original.label, original.format);
         entry.role = if is_shown { role } else { entry.role };
         Ok(self.define(item, formula))
+    }
+
+    fn one_page(
+        &mut self,
+        slot: SlotId,
+        value: NodeId,
+        selectors: &'a [Selector],
+        pages: &[AxisId],
+    ) -> Compiled<NodeId> {
+        let scope = self.slots[slot.0].scope;
+        let mut picks = self.picks(&At::plain(scope), selectors.iter(), pages)?;
+        if let Some((pick, selector)) =
+            picks.iter().zip(selectors).find(|(pick, _)| !pages.contains(&pick.axis()))
+        {
+            let message =
+                format!("this exhibit has no page for each {}", self.graph[pick.axis()].name);
+            let error = Diagnostic::error(selector.span, message)
+                .note(format!("it repeats over {}", self.axes_in_words(pages)))
+                .hint("select from its items in an exhibit of your own: `column x = e.x[…]`");
+            return self.fail(scope, error);
+        }
+        picks.retain(|pick| self.graph[value].axes.contains(&pick.axis()));
+        let span = selectors.first().map_or(self.slots[slot.0].name.span, |selector| selector.span);
+        self.select(scope, value, &picks, span)
     }
 
     fn role_when_shown(&self, slot: SlotId) -> Role {
@@ -309,15 +366,30 @@ impl<'a> Compiler<'a> {
                 Diagnostic::error(name.span, "the rows and the columns are on the same axis");
             return self.fail(WORKBOOK, error.hint("make a copy for one of them: `axis j2 = j`"));
         }
-        let mut members = self.complete(&instance)?;
-        if self.scopes[instance.scope.0].call.is_some() {
-            members.retain(|member| !self.is_left_out(member.value));
-        }
+        let members = self.complete(&instance)?;
         let note = |statement: &Statement| match statement {
             Statement::Note(note) => Some(note.text.clone()),
             _ => None,
         };
-        let notes = instance.statements.iter().filter_map(note).collect();
+        let mut notes: Vec<String> = instance.statements.iter().filter_map(note).collect();
+        if instance.is_added {
+            let original = |slot: SlotId| match self.slots[slot.0].recipe {
+                Recipe::Page { of, .. } => Some(of),
+                _ => None,
+            };
+            let originals: Vec<SlotId> =
+                instance.members.values().filter_map(|(_, slot)| original(*slot)).collect();
+            let originals = all(originals.into_iter().map(|slot| self.resolve_value(slot)))?;
+            let left_out = members.iter().zip(originals).filter(|(member, original)| {
+                member.keyword != Keyword::Let
+                    && self.is_left_out(member.value)
+                    && !self.is_left_out(*original)
+            });
+            let labels =
+                left_out.filter_map(|(member, _)| Some(&self.graph.item(member.value)?.label));
+            let labels = Some(listed(labels, 20)).filter(|labels| !labels.is_empty());
+            notes.extend(labels.map(|labels| format!("Not added up, and so not shown: {labels}.")));
+        }
         let (name, title, names) =
             (name.text.clone(), instance.title, instance.members.into_keys().collect::<Vec<_>>());
         let mut exhibit =
@@ -327,6 +399,13 @@ impl<'a> Compiler<'a> {
             _ => None,
         });
         exhibit.charts = all(charts)?;
+        if self.scopes[instance.scope.0].call.is_some() || instance.is_added {
+            exhibit.members.retain(|member| !self.is_left_out(member.value));
+            for chart in &mut exhibit.charts {
+                chart.items.retain(|item| !self.is_left_out(*item));
+            }
+            exhibit.charts.retain(|chart| !chart.items.is_empty());
+        }
         Ok(exhibit)
     }
 }

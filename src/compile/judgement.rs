@@ -1,7 +1,9 @@
 //! `except`: replaces some cells of a formula, for a stated reason.
 
 use super::formula::Operand;
-use super::{At, Compiled, Compiler, Reported, all};
+use super::scope::WORKBOOK;
+use super::slot::SlotId;
+use super::{At, Compiled, Compiler, all};
 use crate::diagnostic::Diagnostic;
 use crate::graph::{Item, ItemId, Judgement, NodeId, Op, Role, union};
 use crate::scalar::Kind;
@@ -12,12 +14,17 @@ impl<'a> Compiler<'a> {
     pub(super) fn judge(
         &mut self,
         at: &At,
-        item: ItemId,
+        slot: SlotId,
         value: &'a ValueDef,
         own: Compiled<Operand>,
     ) -> Compiled<NodeId> {
-        let own = own?;
-        let judgements = all(value.exceptions.iter().map(|e| self.judgement(at, item, e, own)))?;
+        let (own, item) = (own?, self.item_of(slot));
+        let outside = self.amendments.iter().filter(|(of, _)| *of == slot);
+        let outside: Vec<&Exception> = outside.map(|(_, exception)| *exception).collect();
+        let from = At { scope: WORKBOOK, lists: at.lists.clone() };
+        let exceptions = value.exceptions.iter().map(|exception| (at, exception));
+        let exceptions = exceptions.chain(outside.into_iter().map(|exception| (&from, exception)));
+        let judgements = all(exceptions.map(|(at, e)| self.judgement(at, item, e, own)))?;
         let mut formula = own.node;
         for (index, judgement) in judgements.iter().enumerate() {
             formula = self.graph.add(Op::If([judgement.cells, judgement.value, formula]));
@@ -67,7 +74,7 @@ impl<'a> Compiler<'a> {
         let cells = tests
             .into_iter()
             .reduce(|a, b| self.graph.infix(Operator::And, a, b))
-            .ok_or(Reported)?;
+            .unwrap_or_else(|| self.graph.truth(true));
         let no = self.graph.truth(false);
         let cells = self.graph.add(Op::IfBlank([cells, no]));
 
@@ -89,13 +96,8 @@ impl<'a> Compiler<'a> {
             false => "this one matches none; correct its condition, or remove it",
         };
         self.require(scope, text, matches, span, hint.to_owned());
-        Ok(Judgement {
-            cells,
-            replaced: own.node,
-            value,
-            reason: exception.reason.text.clone(),
-            span,
-        })
+        let reason = self.dated_reason((scope, item), &exception.reason.text, exception.until)?;
+        Ok(Judgement { cells, replaced: own.node, value, reason, span })
     }
 
     fn condition(&mut self, at: &At, selector: &'a Selector) -> Compiled<NodeId> {

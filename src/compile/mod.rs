@@ -8,12 +8,15 @@ mod calendar;
 mod call;
 mod chart;
 mod check;
+mod combine;
 mod contents;
+mod dates;
 mod exhibit;
 mod files;
 mod formula;
 mod input;
 mod judgement;
+mod review;
 mod scope;
 mod select;
 mod simulate;
@@ -33,8 +36,10 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
-use crate::scalar::Scalar;
+use crate::scalar::{Date, Scalar};
+use crate::syntax::Exception;
 pub use files::{Definition, File, Overrides, tidy};
+pub use review::{Earlier, Recall};
 use scope::{Scope, ScopeId};
 use slot::{Frame, Slot};
 
@@ -52,7 +57,7 @@ pub type Settle = fn(&Graph, NodeId) -> Result<Settled, Vec<Diagnostic>>;
 pub fn compile(
     project: &dyn Project,
     definition: &Definition,
-    settle: Settle,
+    (settle, recall): (Settle, Recall),
 ) -> (Model, Vec<Diagnostic>) {
     let mut compiler = Compiler {
         definition,
@@ -63,6 +68,9 @@ pub fn compile(
         frames: vec![Frame::default()],
         finished: Default::default(),
         sources: vec![],
+        reviews: vec![],
+        valuation: None,
+        amendments: vec![],
         exhibits: vec![],
         mentions: IndexMap::new(),
         columns: FxHashMap::default(),
@@ -75,7 +83,7 @@ pub fn compile(
         deferred_checks: 0,
         watched: FxHashMap::default(),
     };
-    let model = compiler.workbook(project);
+    let model = compiler.workbook(project, recall);
     (model, compiler.finished.diagnostics)
 }
 
@@ -89,6 +97,10 @@ struct Compiler<'a> {
     frames: Vec<Frame>,
     finished: slot::Findings,
     sources: Vec<source::Source<'a>>,
+    reviews: Vec<review::Review<'a>>,
+    valuation: Option<Date>,
+    /// The judgements on the items of templates, each with its item's slot.
+    amendments: Vec<(slot::SlotId, &'a Exception)>,
     exhibits: Vec<exhibit::Declared<'a>>,
     /// Every name of the workbook in the order of its first mention, with the roles that
     /// triangles give it.

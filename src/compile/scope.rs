@@ -22,7 +22,7 @@ pub struct Scope<'a> {
     pub values: IndexMap<&'a str, SlotId>,
     /// Slots that no name leads to, and that are compiled only for their errors.
     pub others: Vec<SlotId>,
-    /// Exhibits and tables.
+    /// Exhibits, tables and reviews.
     pub groups: IndexMap<&'a str, (Span, Group)>,
     /// Functions and templates.
     pub routines: IndexMap<&'a str, Routine<'a>>,
@@ -38,6 +38,7 @@ pub struct Scope<'a> {
 pub enum Group {
     Exhibit(usize),
     Table(usize),
+    Review(usize),
 }
 
 #[derive(Clone, Copy)]

@@ -40,13 +40,21 @@ pub enum Recipe<'a> {
     Given(Meaning, Option<usize>),
     /// One of the names in `t[origin, age]`.
     Role(&'a Parameter, usize),
-    /// A member or a total of another exhibit, on one of its pages.
+    /// A member or a total of another exhibit, on one of its pages or over all of them.
     Page {
         of: SlotId,
-        selectors: &'a [Selector],
+        pages: Pages<'a>,
         exhibit: Vec<SlotId>,
         from: ScopeId,
     },
+}
+
+/// Which pages of an exhibit another is made from.
+#[derive(Clone, Copy)]
+pub enum Pages<'a> {
+    One(&'a [Selector]),
+    /// Their total over these axes.
+    Added(&'a Expr),
 }
 
 enum State {
@@ -228,8 +236,8 @@ impl<'a> Compiler<'a> {
             Recipe::Argument(formula, from) => self.parameter(slot, formula, from),
             Recipe::Given(..) => Err(Reported),
             Recipe::Role(parameter, at) => self.role(scope, parameter, at).map(one),
-            Recipe::Page { of, selectors, exhibit, from } => {
-                self.page_member(slot, of, selectors, &exhibit, from).map(Meaning::Value)
+            Recipe::Page { of, pages, exhibit, from } => {
+                self.page_member(slot, of, pages, &exhibit, from).map(Meaning::Value)
             }
         }
     }

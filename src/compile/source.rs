@@ -55,8 +55,9 @@ impl<'a> Source<'a> {
 impl<'a> Compiler<'a> {
     /// Reads all sources together, so that a file is opened once.
     pub(super) fn read_sources(&mut self, project: &dyn Project, valuation: Option<Date>) {
-        let names: Vec<&str> =
-            self.sources.iter().map(|s| s.statement.name.text.as_str()).collect();
+        let names = self.sources.iter().map(|source| &source.statement.name);
+        let names = names.chain(self.reviews.iter().map(|review| &review.statement.name));
+        let names: Vec<&str> = names.map(|name| name.text.as_str()).collect();
         for (name, _) in self.definition.data.iter().filter(|(name, _)| !names.contains(&&**name)) {
             let error = Diagnostic::general(format!(
                 "`--data` names `{name}`, which is not read from a file"
@@ -71,17 +72,7 @@ impl<'a> Compiler<'a> {
             for option in &statement.options {
                 self.gather_constants(&option.value, &mut constants, &mut operands);
             }
-            let other = self.definition.data.iter().rfind(|(name, _)| *name == statement.name.text);
-            let (path, shown_path) = match other {
-                Some((_, path)) => (
-                    path.clone(),
-                    path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-                ),
-                None => {
-                    let Word { text, span } = &statement.path;
-                    (self.definition.beside(span.file, text), text.clone())
-                }
-            };
+            let (path, shown_path) = self.file_of(&statement.name, &statement.path);
             self.sources[source].file = Some((path.clone(), shown_path.clone()));
             requests.push(Request { source: statement, path, shown_path, valuation, constants });
         }
@@ -100,6 +91,18 @@ impl<'a> Compiler<'a> {
                     self.sources[source].dataset = Some(dataset);
                 }
                 Err(errors) => self.finished.diagnostics.extend(errors),
+            }
+        }
+    }
+
+    /// A source's file as the project finds it, and as a reader sees it.
+    pub(super) fn file_of(&self, source: &Word, written: &Word) -> (PathBuf, String) {
+        match self.definition.data.iter().rfind(|(name, _)| *name == source.text) {
+            Some((_, path)) => {
+                (path.clone(), path.file_name().unwrap_or_default().to_string_lossy().into_owned())
+            }
+            None => {
+                (self.definition.beside(written.span.file, &written.text), written.text.clone())
             }
         }
     }
@@ -243,6 +246,7 @@ impl<'a> Compiler<'a> {
             name: name.clone(),
             sha256,
             axes: labels,
+            axis_names: axes.iter().map(|axis| self.graph[*axis].name.clone()).collect(),
             columns: sound,
             incremental,
             calendar,
@@ -343,6 +347,20 @@ impl<'a> Compiler<'a> {
             .find_map(|laid| laid.reading.calendar.clone())
     }
 
+    /// The calendar of any triangle that is read with these origins.
+    pub(super) fn calendar_of_origins(&mut self, origin: AxisId) -> Option<Calendar> {
+        let laid: Vec<Laid> = (0..self.sources.len()).filter_map(|at| self.lay(at).ok()).collect();
+        let own = laid.iter().filter(|laid| laid.axes.iter().rev().nth(1) == Some(&origin));
+        own.filter_map(|laid| laid.reading.calendar.clone()).next()
+    }
+
+    /// Whether a source on this axis says when its years end.
+    pub(super) fn states_year_end(&self, axis: AxisId) -> bool {
+        let own = self.sources.iter().filter(|s| s.naming(&self.graph[axis].name).is_some());
+        let options = own.flat_map(|source| &source.statement.options);
+        options.filter_map(|option| option.name.as_ref()).any(|name| name.text == "year_end")
+    }
+
     pub(super) fn finish_source(&mut self, source: usize) -> Compiled<graph::Source> {
         let laid = self.lay(source)?;
         let source = &self.sources[source];
@@ -352,6 +370,7 @@ impl<'a> Compiler<'a> {
             label: source.label(),
             axes: laid.axes,
             is_triangle: source.statement.shape == Shape::Triangle,
+            is_recalled: false,
             values: laid.columns.into_values().flatten().collect(),
             path,
             file,

@@ -9,13 +9,15 @@ use super::{Compiled, Compiler, Reported};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::graph::{AxisId, NodeId, Op, Reducer, Role, deeper, without};
 use crate::scalar::Kind;
-use crate::syntax::{Keyword, TotalRule, ValueDef};
+use crate::syntax::{Keyword, Total, TotalRule, ValueDef};
 
 /// A column or a grid of an exhibit.
 #[derive(Clone, Copy)]
 pub struct Column {
     pub rows: AxisId,
     pub total: Option<SlotId>,
+    /// Its own formula also gives its total.
+    pub is_same: bool,
 }
 
 /// One formula on its way from the rows to the totals.
@@ -44,7 +46,8 @@ impl<'a> Compiler<'a> {
             (value.keyword, self.layout(self.slots[slot.0].scope)?)
         {
             let (item, total) = (self.item_of(slot), self.total_slot(slot));
-            self.columns.insert(item, Column { rows, total });
+            let is_same = matches!(value.total, Some(Total { rule: TotalRule::Same, .. }));
+            self.columns.insert(item, Column { rows, total, is_same });
         }
         Ok(())
     }
@@ -76,7 +79,7 @@ impl<'a> Compiler<'a> {
                     self.graph.add(Op::Reduce { reducer: Reducer::Total, of, over: vec![rows] });
                 self.written_at(scope, sum, total.span)
             }
-            TotalRule::Same if value.exceptions.is_empty() => {
+            TotalRule::Same if shown.judgements.is_empty() => {
                 let own = self.own_formula(&at, value)?.node;
                 self.of_totals(
                     &mut Totalling { scope, rows, span: total.span, done: Default::default() },
@@ -114,11 +117,13 @@ impl<'a> Compiler<'a> {
     /// `total(x)`
     pub(super) fn read_total(&mut self, scope: ScopeId, of: Operand) -> Compiled<NodeId> {
         let column = |node: NodeId| match self.graph[node].op {
-            Op::Item(item) => self.columns.get(&item).copied(),
+            Op::Item(item) => {
+                self.columns.get(&item).map(|own| own.rows).or(self.recalled_rows(node))
+            }
             _ => None,
         };
         let reached = self.graph.reach(&[of.node], |node| column(node).is_none());
-        let Some(Column { rows, .. }) = reached.into_iter().find_map(column) else {
+        let Some(rows) = reached.into_iter().find_map(column) else {
             let message = format!(
                 "{} is not a column of an exhibit, so it has no total",
                 self.subject(of.node, of.span)
@@ -144,6 +149,9 @@ impl<'a> Compiler<'a> {
         let refuse = |compiler: &mut Self, task: &Totalling, cause: String, hint: &str| {
             compiler.fail(task.scope, Diagnostic::error(task.span, cause).hint(hint))
         };
+        if self.recalled_rows(node) == Some(rows) {
+            return self.recalled_total(task.scope, node, task.span);
+        }
         if let Op::Item(item) = op
             && let Some(column) = self.columns.get(&item).filter(|column| column.rows == rows)
         {

@@ -28,10 +28,13 @@ impl<'a> Compiler<'a> {
         };
         (entry.span, entry.statement) = (span, Some(value.span));
         entry.editable = entry.role == Role::Input;
-        entry.reason = value.reason.as_ref().map(|reason| reason.text.clone());
         entry.format = format.clone().ok().flatten();
         if let Some(label) = &value.label {
             entry.label = label.text.clone();
+        }
+        if let Some(reason) = &value.reason {
+            let reason = self.dated_reason((scope, item), &reason.text, value.until)?;
+            self.graph.items[item.0].reason = Some(reason);
         }
         let (at, repeated) = self.axes_declared(scope, value)?;
         self.register_column(slot, value)?;
@@ -46,7 +49,7 @@ impl<'a> Compiler<'a> {
         }
         let formula = match value.keyword {
             Keyword::Input => self.input(&at, item, value, formula?)?,
-            _ => self.judge(&at, item, value, formula)?,
+            _ => self.judge(&at, slot, value, formula)?,
         };
         self.check_fit(scope, value, formula)?;
         format?;

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::exhibit::Declared;
+use super::review::{Recall, Review};
 use super::scope::{Group, LIBRARY, Scope, ScopeId, WORKBOOK};
 use super::slot::{Recipe, SlotId};
 use super::source::Source;
@@ -17,15 +18,17 @@ static VALUATION: LazyLock<Word> =
     LazyLock::new(|| Word { text: "valuation".into(), span: Span::default() });
 
 impl<'a> Compiler<'a> {
-    pub(super) fn workbook(&mut self, project: &dyn Project) -> Model {
+    pub(super) fn workbook(&mut self, project: &dyn Project, recall: Recall) -> Model {
         let statements = &self.definition.statements;
         self.open_scope(Scope::default());
         self.open_scope(Scope { parent: Some(LIBRARY), ..Scope::default() });
         self.declare(LIBRARY, &self.definition.library);
         let cover = self.cover();
+        self.valuation = cover.valuation;
         self.declare_workbook(statements);
         self.check_settings();
         self.read_sources(project, cover.valuation);
+        self.read_reviews(project, recall);
 
         let sources: Vec<_> =
             (0..self.sources.len()).map(|source| self.finish_source(source).ok()).collect();
@@ -60,8 +63,9 @@ impl<'a> Compiler<'a> {
         let findings = std::mem::take(&mut self.frame().findings);
         self.finished.extend(findings);
         self.open_arguments();
-        let (sources, mut exhibits): (Vec<_>, Vec<_>) =
+        let (mut sources, mut exhibits): (Vec<_>, Vec<_>) =
             (sources.into_iter().flatten().collect(), exhibits.into_iter().flatten().collect());
+        sources.extend(self.reviews.iter_mut().flat_map(Review::take_sources));
         let stored = self.find_stored(&named, &sources);
         let findings = std::mem::take(&mut self.frame().findings);
         self.finished.extend(findings);
@@ -97,6 +101,10 @@ impl<'a> Compiler<'a> {
                             self.bind(WORKBOOK, &mapping.axis, Recipe::Axis(None));
                         }
                     }
+                }
+                Statement::Review(review) => {
+                    self.reviews.push(Review::new(review));
+                    self.bind_group(&review.name, Group::Review(self.reviews.len() - 1));
                 }
                 Statement::Exhibit(exhibit) if exhibit.parameters.is_none() => {
                     self.exhibits.push(Declared::new(exhibit));

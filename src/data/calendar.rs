@@ -13,6 +13,8 @@ pub struct Calendar {
     pub age_step: f64,
     /// The month at whose end the first cell is valued.
     pub first: Option<f64>,
+    /// The month in which the first origin starts.
+    pub start: Option<Month>,
     /// The origins are fiscal years, and nothing says when they end.
     pub vague: bool,
 }
@@ -44,7 +46,7 @@ impl Calendar {
         let Some((start, months, unit)) = dated else {
             let choices = [1.0, -1.0, 4.0, -4.0, 12.0, -12.0, 2.0, 3.0].map(|steps| (steps, 1.0));
             let (origin_step, age_step) = best_fit(&choices, latest, ages.len());
-            return Self { origin_step, age_step, first: None, vague: false };
+            return Self { origin_step, age_step, first: None, start: None, vague: false };
         };
         let origin_step = f64::from(months);
         let gap = gap_between(ages);
@@ -64,7 +66,8 @@ impl Calendar {
             _ => age_step,
         };
         let vague = unit == Unit::SplitYear && timing.year_end.is_none();
-        Self { origin_step, age_step, first: Some(f64::from(start) + first_age - 1.0), vague }
+        let first = Some(f64::from(start) + first_age - 1.0);
+        Self { origin_step, age_step, first, start: Some(start), vague }
     }
 
     /// The valuation of the cell at these places, in age steps after that of the first cell.
@@ -87,8 +90,14 @@ impl Calendar {
     }
 
     /// The month at whose end the cell is valued, unless the origins do not tell.
-    pub(super) fn month(&self, origin: usize, age: usize) -> Option<Month> {
+    pub fn month(&self, origin: usize, age: usize) -> Option<Month> {
         self.any_month(origin, age).filter(|_| !self.vague)
+    }
+
+    /// The month in which an origin starts, unless the labels do not tell.
+    pub fn start_of(&self, origin: usize) -> Option<Month> {
+        let start = f64::from(self.start.filter(|_| !self.vague)?);
+        Some((start + origin as f64 * self.origin_step) as Month)
     }
 
     /// The step that is valued at the end of this month, unless the origins do not tell.

@@ -12,6 +12,7 @@ pub struct Reading {
     pub sha256: String,
     /// The labels of each axis, in the order of `by`.
     pub axes: Vec<Vec<Scalar>>,
+    pub axis_names: Vec<String>,
     /// Only those whose cells could be read.
     pub columns: Vec<Column>,
     pub incremental: bool,

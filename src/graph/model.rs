@@ -129,6 +129,8 @@ pub struct Source {
     /// In the order of `by`.
     pub axes: Vec<AxisId>,
     pub is_triangle: bool,
+    /// It is one figure of the earlier review that the sources before it start with.
+    pub is_recalled: bool,
     /// A table's columns, or a triangle after its increments if the file holds those.
     pub values: Vec<NodeId>,
     /// Where the project finds its file, and what a reader sees it called.
@@ -188,6 +190,8 @@ pub enum Origin {
     Shape,
     /// So must a value that stored results were computed from.
     Stored,
+    /// The valuation must not be past the date in an `until`.
+    Expiry,
 }
 
 /// The verdict of a check that holds.

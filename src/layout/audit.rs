@@ -141,7 +141,9 @@ impl Book<'_> {
                 "{} from a formula, each with its reason",
                 counted(self.plan.judgements.len(), "departure")
             ),
-            Part::Data => counted(self.model.sources.len(), "source"),
+            Part::Data => {
+                counted(self.model.sources.iter().filter(|own| !own.is_recalled).count(), "source")
+            }
             Part::Workings => "Steps that no exhibit shows".into(),
             Part::Stored => "Results that no formula can give, and what they came from".into(),
             Part::Checks => {
@@ -199,9 +201,9 @@ impl Book<'_> {
                 crate::digest::of(text.as_bytes()),
             );
         }
-        for source in &self.model.sources {
+        for parts in self.model.sources.chunk_by(|_, next| next.is_recalled) {
             let start = self.cursor(sheet);
-            self.draw_source(sheet, source);
+            self.draw_source(sheet, parts);
             self.keep_together(start);
         }
         let warnings: Vec<(String, String)> = self
@@ -227,11 +229,17 @@ impl Book<'_> {
         warnings.into_iter().for_each(|(place, text)| self.say(sheet, &*place, text));
     }
 
-    fn draw_source(&mut self, sheet: usize, source: &Source) {
+    /// A table or a triangle, or an earlier review with the figures that were read from it.
+    fn draw_source(&mut self, sheet: usize, parts: &[Source]) {
+        let source = &parts[0];
         let (graph, report) = (self.graph, &source.reading.report);
         self.section(sheet, &format!("Source: {}", source.label));
-        let shown: Vec<NodeId> =
-            source.values.iter().copied().filter(|node| self.home(*node).is_some()).collect();
+        let shown: Vec<NodeId> = parts
+            .iter()
+            .flat_map(|part| &part.values)
+            .copied()
+            .filter(|node| self.home(*node).is_some())
+            .collect();
         let corner = |book: &Self, node: NodeId, cell| {
             book.homes[&node].address(graph, &Place::of(graph, node, cell))
         };

@@ -65,7 +65,7 @@ pub fn blocks(exhibit: &Exhibit) -> Vec<Block> {
 /// The user's checks, and of the others those that fail today or that typing could break.
 pub fn listed_checks<'a>(model: &'a Model, values: &Values) -> Vec<&'a Check> {
     let is_listed = |check: &&Check| {
-        matches!(check.origin, Origin::User | Origin::Stored)
+        matches!(check.origin, Origin::User | Origin::Stored | Origin::Expiry)
             || (check.force != Force::Advisory && values.is_live(check.tally[2]))
             || eval::verdict(&model.graph, values, check).is_some()
     };

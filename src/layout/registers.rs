@@ -184,6 +184,7 @@ impl Book<'_> {
             let kind = match (check.origin, check.force) {
                 (Origin::Shape, _) => "Shape",
                 (Origin::Stored, _) => "Stored",
+                (Origin::Expiry, _) => "Expiry",
                 (_, Force::Require) => "Precondition",
                 (_, Force::Check) => "Check",
                 (_, Force::Advisory) => "Advisory",

@@ -29,6 +29,16 @@ impl Book<'_> {
         let used = graph.reach(&roots, |_| true);
         for source in &self.model.sources {
             let mut values = source.values.clone();
+            if let [figure] = values[..]
+                && source.is_recalled
+            {
+                let title = graph.item(figure).map_or("", |item| &item.label);
+                let shape = self.shape(figure, &[]);
+                self.table(Part::Data, title, describe(source), &values, &shape);
+                continue;
+            } else if values.is_empty() {
+                continue;
+            }
             if !source.is_triangle && values.iter().any(|value| used.contains(value)) {
                 values.retain(|value| used.contains(value));
             }

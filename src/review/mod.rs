@@ -2,6 +2,7 @@
 
 mod calculator;
 pub mod change;
+pub mod earlier;
 pub mod explain;
 pub mod foreign;
 pub mod grid;

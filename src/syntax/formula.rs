@@ -79,7 +79,7 @@ impl Reader<'_> {
             .parse(pair.into_inner())
     }
 
-    fn primary(&self, pair: Pair<Rule>) -> Read<Expr> {
+    pub(super) fn primary(&self, pair: Pair<Rule>) -> Read<Expr> {
         let (rule, span, written) = (pair.as_rule(), self.span(&pair), pair.as_str());
         let plain = |scalar| Form::Literal(scalar, Notation::default());
         let form = match rule {

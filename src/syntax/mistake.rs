@@ -8,10 +8,8 @@ use super::outline::{BODY_LINES, MEMBERS, STATEMENTS, code, first_word};
 use super::{Reader, Rule};
 use crate::diagnostic::{Diagnostic, listed, nearest};
 
-const CLAUSES: [&str; 7] = ["except", "because", "total", "format", "advisory", "across", "from"];
-
-/// Parts of the language that this version does not have.
-const RESERVED: [&str; 3] = ["review", "chart", "until"];
+const CLAUSES: [&str; 8] =
+    ["except", "because", "until", "total", "format", "advisory", "across", "from"];
 
 /// Where the parser stopped.
 struct Stop<'a> {
@@ -154,10 +152,10 @@ impl Stop<'_> {
                 "an exhibit has one axis down its rows",
                 "write `by year across age`; it repeats over any further axis by itself",
             ),
-            _ if RESERVED.contains(&found) => Some((
-                format!("this version of Runoff has no `{found}`"),
-                Some("remove it, or turn it into a comment with `#`".into()),
-            )),
+            _ if before.ends_with("until") && self.expects(Rule::date) => {
+                say("`until` takes a date", "write it without quotes: `until 2026-09-30`")
+            }
+            "until" => say("`until` follows a reason", "write `because \"…\" until 2026-09-30`"),
             _ if self.expects(Rule::k_then) && before.ends_with(')') && before.contains("if(") => {
                 say("`if` is not a function", "write `if condition then this else that`")
             }

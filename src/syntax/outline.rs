@@ -8,9 +8,9 @@ use crate::diagnostic::Diagnostic;
 
 const MAX_BRACKETS: usize = 100;
 
-pub(super) const STATEMENTS: [&str; 11] = [
+pub(super) const STATEMENTS: [&str; 12] = [
     "workbook", "import", "axis", "table", "triangle", "input", "let", "fn", "exhibit", "check",
-    "require",
+    "require", "review",
 ];
 pub(super) const MEMBERS: [&str; 10] =
     ["column", "row", "grid", "figure", "let", "axis", "check", "require", "note", "chart"];

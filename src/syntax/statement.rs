@@ -5,6 +5,7 @@ use pest::iterators::Pair;
 use super::tree::*;
 use super::{Parts, Reader, Rule};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::scalar::Scalar;
 
 type Read<T> = Result<T, Diagnostic>;
 
@@ -44,6 +45,7 @@ impl Reader<'_> {
             Rule::source | Rule::input | Rule::working | Rule::item => {
                 Statement::Value(self.value(pair)?)
             }
+            Rule::review => Statement::Review(self.review(pair)?),
             Rule::function => Statement::Function(self.function(pair)?),
             Rule::exhibit => Statement::Exhibit(self.exhibit(pair)?),
             Rule::check => {
@@ -71,10 +73,9 @@ impl Reader<'_> {
 
     /// Texts in a row read as one, so that a long one can go over several lines.
     fn prose(&self, pair: Pair<Rule>) -> Word {
-        let whole = self.span(&pair);
         let pieces = self.words(&mut Parts::of(pair), Rule::text);
         let text: Vec<&str> = pieces.iter().map(|piece| piece.text.as_str()).collect();
-        Word { text: text.join(" "), span: pieces[0].span.to(whole) }
+        Word { text: text.join(" "), span: pieces[0].span.to(pieces[pieces.len() - 1].span) }
     }
 
     fn options(&self, parts: &mut Parts) -> Read<Vec<Argument>> {
@@ -147,6 +148,36 @@ impl Reader<'_> {
         Ok(Source { shape, name, label, by, path, options, format })
     }
 
+    fn review(&self, pair: Pair<Rule>) -> Read<Review> {
+        let mut parts = Parts::of(pair);
+        let name = self.word(&parts.expect(Rule::name));
+        let label = self.optional(&mut parts, Rule::text);
+        let mut from = Parts::of(parts.expect(Rule::from));
+        if let Some(options) = from.take(Rule::options) {
+            return Err(Diagnostic::error(self.span(&options), "a review has no options")
+                .hint(format!("its figures are read by name: `{}.exhibit.item`", name.text)));
+        }
+        Ok(Review { name, label, path: self.word(&from.expect(Rule::text)) })
+    }
+
+    /// What follows `because`.
+    fn reason(&self, pair: Pair<Rule>, owner: &str) -> Read<(Word, Option<Expiry>)> {
+        let (reason, mut parts) = (self.prose(pair.clone()), Parts::of(pair));
+        if reason.text.trim().is_empty() {
+            return Err(Diagnostic::error(reason.span, format!("{owner} needs a reason"))
+                .hint("say between the quotes why this is the figure to use"));
+        }
+        let Some((keyword, date)) = parts.take(Rule::k_until).zip(parts.take(Rule::date)) else {
+            return Ok((reason, None));
+        };
+        let span = self.span(&keyword).to(self.span(&date));
+        let until = match self.primary(date)?.form {
+            Form::Literal(Scalar::Date(date), _) => Some(Expiry { date, span }),
+            _ => None,
+        };
+        Ok((reason, until))
+    }
+
     fn once<'a>(&self, parts: &mut Parts<'a>, rule: Rule) -> Read<Option<Pair<'a, Rule>>> {
         match (parts.take(rule), parts.take(rule)) {
             (Some(first), Some(second)) => {
@@ -184,16 +215,19 @@ impl Reader<'_> {
             }
             by.push(mapping.axis);
         }
+        let reason = self.once(&mut parts, Rule::reason)?;
+        let (reason, until) = reason.map(|pair| self.reason(pair, "an input")).transpose()?.unzip();
         let value = ValueDef {
             keyword,
             name,
             label,
             by,
             formula: parts.take(Rule::formula).map(|pair| self.formula(pair)).transpose()?,
-            exceptions: self.exceptions(&mut parts)?,
+            exceptions: self.exceptions(&mut parts, false)?,
             total: self.once(&mut parts, Rule::total)?.map(|pair| self.total(pair)).transpose()?,
             format: self.once(&mut parts, Rule::format)?.map(|pair| self.prose(pair)),
-            reason: self.once(&mut parts, Rule::reason)?.map(|pair| self.prose(pair)),
+            reason,
+            until: until.flatten(),
             span,
         };
         misplaced_clause(&value).map_or(Ok(value), Err)
@@ -209,18 +243,36 @@ impl Reader<'_> {
         Ok(Total { rule, span })
     }
 
-    fn exceptions(&self, parts: &mut Parts) -> Read<Vec<Exception>> {
+    /// Those `of_items` follow a template's call, and each names one of its items.
+    fn exceptions(&self, parts: &mut Parts, of_items: bool) -> Read<Vec<Exception>> {
         let exception = |pair| {
             let span = self.span(&pair);
             let mut parts = Parts::of(pair);
-            let reason = self.prose(parts.expect(Rule::reason));
-            if reason.text.trim().is_empty() {
-                return Err(Diagnostic::error(reason.span, "a judgement needs a reason")
-                    .hint("say between the quotes why the formula does not apply"));
+            let (reason, until) = self.reason(parts.expect(Rule::reason), "a judgement")?;
+            let item = self.optional(&mut parts, Rule::name);
+            match (&item, of_items) {
+                (Some(item), false) => {
+                    return Err(Diagnostic::error(
+                        item.span,
+                        "this `except` needs only its labels",
+                    )
+                    .hint(
+                        "write `except [age: 12] = …`; an item is named after a template's call",
+                    ));
+                }
+                (None, true) => {
+                    return Err(Diagnostic::error(
+                        span,
+                        "this does not say which item it replaces",
+                    )
+                    .hint("name it before the labels: `except selected[age: 12] = …`"));
+                }
+                _ => {}
             }
-            let selectors = self.selection(parts.expect(Rule::selection))?;
+            let selection = parts.take(Rule::selection).map(|pair| self.selection(pair));
+            let selectors = selection.transpose()?.unwrap_or_default();
             let value = self.formula(parts.expect(Rule::formula))?;
-            Ok(Exception { selectors, value, reason, span })
+            Ok(Exception { item, selectors, value, reason, until, span })
         };
         parts.all(Rule::exception).into_iter().map(exception).collect()
     }
@@ -250,10 +302,11 @@ impl Reader<'_> {
             by: vec![],
             span: formula.span.to(whole),
             formula: Some(formula),
-            exceptions: self.exceptions(&mut returned)?,
+            exceptions: self.exceptions(&mut returned, false)?,
             total: None,
             format: None,
             reason: None,
+            until: None,
         };
         Ok(Function { name, doc: self.doc_above(whole), parameters, body, result })
     }
@@ -278,7 +331,13 @@ impl Reader<'_> {
             Some(formula) => ExhibitBody::Derived(self.formula(formula)?),
             None => ExhibitBody::Items { rows, across, members },
         };
-        Ok(Exhibit { name, parameters, title, body })
+        Ok(Exhibit {
+            name,
+            parameters,
+            title,
+            body,
+            exceptions: self.exceptions(&mut parts, true)?,
+        })
     }
 }
 

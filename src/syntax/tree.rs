@@ -1,7 +1,7 @@
 //! A definition file as typed nodes with spans.
 
 use crate::diagnostic::Span;
-use crate::scalar::Scalar;
+use crate::scalar::{Date, Scalar};
 
 /// A name, or a text literal without its quotes.
 #[derive(Clone, Debug)]
@@ -16,6 +16,7 @@ pub enum Statement {
     Import(Word),
     Axis(AxisDef),
     Source(Source),
+    Review(Review),
     Value(ValueDef),
     Function(Function),
     Exhibit(Exhibit),
@@ -65,6 +66,14 @@ pub struct Source {
     pub format: Option<Word>,
 }
 
+/// A workbook that Runoff built earlier.
+#[derive(Clone, Debug)]
+pub struct Review {
+    pub name: Word,
+    pub label: Option<Word>,
+    pub path: Word,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Table,
@@ -91,6 +100,7 @@ pub struct ValueDef {
     pub total: Option<Total>,
     pub format: Option<Word>,
     pub reason: Option<Word>,
+    pub until: Option<Expiry>,
     pub span: Span,
 }
 
@@ -108,10 +118,20 @@ pub enum Keyword {
 
 #[derive(Clone, Debug)]
 pub struct Exception {
+    /// After a template's call: the item whose cells it replaces.
+    pub item: Option<Word>,
     /// A selector named `where` holds a condition.
     pub selectors: Vec<Selector>,
     pub value: Expr,
     pub reason: Word,
+    pub until: Option<Expiry>,
+    pub span: Span,
+}
+
+/// The last valuation for which a reason holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Expiry {
+    pub date: Date,
     pub span: Span,
 }
 
@@ -154,6 +174,8 @@ pub struct Exhibit {
     pub parameters: Option<Vec<Parameter>>,
     pub title: Option<Word>,
     pub body: ExhibitBody,
+    /// Judgements on the items of the template that it calls.
+    pub exceptions: Vec<Exception>,
 }
 
 #[derive(Clone, Debug)]

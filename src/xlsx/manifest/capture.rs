@@ -8,6 +8,7 @@ use super::{
 use crate::diagnostic::Span;
 use crate::graph::{self, NodeId, Place, union};
 use crate::layout::{Address, Book, Content, Ink, Part};
+use crate::scalar::Scalar;
 use crate::xlsx::{Cached, Entry};
 
 pub fn capture(book: &Book, entries: &[Vec<Entry>]) -> Manifest {
@@ -38,6 +39,7 @@ pub fn capture(book: &Book, entries: &[Vec<Entry>]) -> Manifest {
     Manifest {
         runoff: env!("CARGO_PKG_VERSION").into(),
         title: model.cover.title.clone(),
+        valuation: model.cover.valuation.map(|date| Scalar::Date(date).into()),
         definition: Definition {
             files: definition.own_files().map(file).collect(),
             library: definition.library_files().map(file).collect(),
@@ -148,6 +150,11 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
         reason: item.and_then(|item| item.reason.clone()),
         format: book.format_of(node).to_string(),
         judgements: item.map_or(&[][..], |item| &item.judgements).iter().map(judgement).collect(),
+        is_flags: book.home(node).is_some_and(|home| home.is_flags),
+        written: item
+            .filter(|item| matches!(item.role, graph::Role::Argument | graph::Role::Choice))
+            .map(|item| item.span)
+            .map(|span| (definition.file(span.file).name.clone(), span.start, span.end)),
         reads: behind.iter().filter_map(|other| nodes.get_index_of(other)).collect(),
         shown_as: None,
         source: model.sources.iter().enumerate().find_map(column_of),

@@ -20,6 +20,8 @@ pub struct Manifest {
     /// The version of Runoff that wrote it.
     pub runoff: String,
     pub title: String,
+    #[serde(default)]
+    pub valuation: Option<Datum>,
     pub definition: Definition,
     pub axes: Vec<Axis>,
     pub sources: Vec<Source>,
@@ -88,6 +90,8 @@ pub struct Calendar {
     pub origin_step: f64,
     pub age_step: f64,
     pub first: Option<f64>,
+    #[serde(default)]
+    pub start: Option<i32>,
     pub vague: bool,
 }
 
@@ -122,6 +126,12 @@ pub struct Value {
     pub reason: Option<String>,
     pub format: String,
     pub judgements: Vec<Judgement>,
+    /// Its truth values are written as 1 and 0.
+    #[serde(default)]
+    pub is_flags: bool,
+    /// For a number that is part of a statement: the file, and the bytes of it that gave rise to it.
+    #[serde(default)]
+    pub written: Option<(String, usize, usize)>,
     /// The values that its formula names.
     pub reads: Vec<usize>,
     /// For a working that lives in an exhibit: the member whose cells are its cells.

@@ -30,9 +30,15 @@ impl From<&graph::Source> for Source {
                 .collect(),
             axes: source.axes.iter().map(|axis| axis.0).collect(),
             incremental,
-            calendar: calendar.map(|data::Calendar { origin_step, age_step, first, vague }| {
-                Calendar { origin_step, age_step, first, vague }
-            }),
+            calendar: calendar.map(
+                |data::Calendar { origin_step, age_step, first, start, vague }| Calendar {
+                    origin_step,
+                    age_step,
+                    first,
+                    start,
+                    vague,
+                },
+            ),
             columns: columns.into_iter().filter_map(column).collect(),
         }
     }
@@ -72,11 +78,18 @@ impl Manifest {
                 .iter()
                 .map(|axis| self.axes[*axis].labels.iter().map(Datum::scalar).collect())
                 .collect(),
+            axis_names: source.axes.iter().map(|axis| self.axes[*axis].name.clone()).collect(),
             columns: source.columns.into_iter().map(column).collect(),
             incremental: source.incremental,
-            calendar: source.calendar.map(|Calendar { origin_step, age_step, first, vague }| {
-                data::Calendar { origin_step, age_step, first, vague }
-            }),
+            calendar: source.calendar.map(
+                |Calendar { origin_step, age_step, first, start, vague }| data::Calendar {
+                    origin_step,
+                    age_step,
+                    first,
+                    start,
+                    vague,
+                },
+            ),
             report: Report { place, summary, remarks, reconciliation: reconciliation.collect() },
         }
     }
