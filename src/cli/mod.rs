@@ -20,6 +20,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::compile::{Definition, Overrides};
 use crate::diagnostic::{Diagnostic, Severity, counted};
 use crate::graph::Origin;
+use crate::review::change::Kind;
 use crate::review::record;
 use crate::run::{Results, Run};
 use crate::syntax::Force;
@@ -253,9 +254,12 @@ impl Session {
             return Err(error.hint("name the `.exh` file"));
         }
         let built = record::open(&self.disk, path)?;
-        if let edits @ 1.. = crate::review::verify::verify(&built).changes.len() {
+        let report = crate::review::verify::verify(&built);
+        if let edits @ 1.. =
+            report.changes.iter().filter(|change| change.kind != Kind::Result).count()
+        {
             let message =
-                format!("`{}` has {} since it was built", path.display(), counted(edits, "change"));
+                format!("`{}` has {} since it was built", path.display(), counted(edits, "edit"));
             let warning = Diagnostic::new(Severity::Warning, None, message)
                 .note("the figures and addresses here are those of the build")
                 .hint("`runoff verify` lists the changes");

@@ -288,6 +288,22 @@ impl<'a> Compiler<'a> {
         arguments: &'a [Argument],
     ) -> Compiled<NodeId> {
         let operands = all(arguments.iter().map(|argument| self.operand(at, &argument.value)))?;
+        if let [first, second] = operands[..]
+            && let Op::Labels(axis) = self.graph[second.node].op
+            && self.graph[first.node].axes.contains(&axis)
+            && self.graph.item(first.node).is_some()
+            && !self.definition.is_library(second.span)
+        {
+            let name = &self.graph[axis].name;
+            let warning = Diagnostic::warning(
+                second.span,
+                format!("this compares each cell with its own label of `{name}`"),
+            )
+            .hint(format!(
+                "to reduce along the axis, write `over: {name}`; to compare, put `{name}` first"
+            ));
+            self.report(at.scope, warning);
+        }
         if self.alike(at.scope, &operands)? != Kind::Date {
             all(operands.iter().map(|operand| self.expect(at.scope, *operand, Kind::Number)))?;
         }

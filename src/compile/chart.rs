@@ -92,7 +92,7 @@ impl<'a> Compiler<'a> {
             }
             // A user cannot trim the library's chart, so the exhibit goes without it.
             _ if series > MAX_SERIES && self.definition.is_library(title) => {
-                return Ok(Chart { title: String::new(), kind, along, items: vec![], x: None });
+                return Ok(None);
             }
             _ if series > MAX_SERIES => Diagnostic::error(
                 title,

@@ -94,6 +94,24 @@ impl<'a> Compiler<'a> {
         Ok(format!("{reason} (until {date})"))
     }
 
+    pub(super) fn advise(
+        &mut self,
+        scope: ScopeId,
+        text: &str,
+        condition: NodeId,
+        span: Span,
+        hint: &str,
+    ) {
+        self.rule(
+            scope,
+            (Force::Advisory, Origin::BuiltIn),
+            text.into(),
+            condition,
+            span,
+            Some(hint.into()),
+        );
+    }
+
     pub(super) fn keep_shape(
         &mut self,
         scope: ScopeId,

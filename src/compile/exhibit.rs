@@ -403,8 +403,9 @@ impl<'a> Compiler<'a> {
         exhibit.charts = all(charts)?.into_iter().flatten().collect();
         if self.scopes[instance.scope.0].call.is_some() || instance.is_added {
             let left_out = exhibit.members.extract_if(.., |member| self.is_left_out(member.value));
-            let left_out: Vec<NodeId> =
-                left_out.flat_map(|member| member.total.into_iter().chain([member.value])).collect();
+            let left_out: Vec<NodeId> = left_out
+                .flat_map(|member| member.total.into_iter().chain([member.value]))
+                .collect();
             for chart in &mut exhibit.charts {
                 chart.items.retain(|item| !left_out.contains(item));
             }

@@ -120,6 +120,13 @@ impl<'a> Compiler<'a> {
                 let inner = self.typed(at, inner, Kind::Truth)?;
                 self.graph.not(inner)
             }
+            Form::Binary(operator, left, _)
+                if operator.is_comparison()
+                    && matches!(left.form, Form::Binary(inner, ..) if inner.is_comparison() && !matches!(operator, Operator::Equal | Operator::NotEqual)) =>
+            {
+                let error = Diagnostic::error(span, "comparisons cannot follow one another");
+                return self.fail(scope, error.hint("join them with `and`: `a < b and b < c`"));
+            }
             Form::Binary(operator, left, right) => {
                 let (left, right) = (self.operand(at, left), self.operand(at, right));
                 let node = self.binary(scope, *operator, left?, right?)?;

@@ -1,11 +1,12 @@
 //! `except`: replaces some cells of a formula, for a stated reason.
 
 use super::formula::Operand;
-use super::scope::WORKBOOK;
+use super::scope::{ScopeId, WORKBOOK};
+use super::select::Picked;
 use super::slot::SlotId;
 use super::{At, Compiled, Compiler, all};
-use crate::diagnostic::Diagnostic;
-use crate::graph::{Item, ItemId, Judgement, NodeId, Op, Role, union};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::graph::{Axis, Graph, Item, ItemId, Judgement, NodeId, Op, Role, union};
 use crate::scalar::Kind;
 use crate::syntax::{Exception, Operator, Pick, Selector, ValueDef};
 
@@ -81,7 +82,12 @@ impl<'a> Compiler<'a> {
         let mut inner = at.clone();
         let axes = union(&candidates, &self.graph[cells].axes);
         inner.lists.extend(axes.iter().filter(|axis| !at.lists.contains(axis)));
-        let value = self.operand(&inner, &exception.value)?;
+        let before = self.narrowed.len();
+        let reaches: Vec<_> = picks.iter().filter_map(|pick| self.reach_of(*pick)).collect();
+        self.narrowed.extend(reaches.into_iter().map(|reach| (exception.value.span, reach)));
+        let value = self.operand(&inner, &exception.value);
+        self.narrowed.truncate(before);
+        let value = value?;
         let is_truth = self.alike(scope, &[own, value])? == Kind::Truth;
         let span = self.site(scope, exception.span);
         let value = if is_truth { value.node } else { self.choices(item, value.node, exception) };
@@ -96,8 +102,67 @@ impl<'a> Compiler<'a> {
             false => "this one matches none; correct its condition, or remove it",
         };
         self.require(scope, text, matches, span, hint.to_owned());
+        if !is_truth {
+            self.watch_diagonal(scope, [own.node, cells, value], &picks, span);
+        }
         let reason = self.dated_reason((scope, item), &exception.reason.text, exception.until)?;
         Ok(Judgement { cells, replaced: own.node, value, reason, span })
+    }
+
+    /// Warns of a judgement that moves a triangle's latest diagonal, as its author may not have meant to.
+    fn watch_diagonal(
+        &mut self,
+        scope: ScopeId,
+        [own, cells, value]: [NodeId; 3],
+        picks: &[Picked],
+        span: Span,
+    ) {
+        let graph = &mut self.graph;
+        let with_role = |has: fn(&Axis) -> bool| {
+            graph[own].axes.iter().copied().find(|axis| has(&graph[*axis]))
+        };
+        let (Some(origin), Some(age)) =
+            (with_role(|axis| axis.is_origin), with_role(|axis| axis.is_age))
+        else {
+            return;
+        };
+        let edge = graph.truth(false);
+        let [was_known, is_known] = [own, value].map(|node| graph.add(Op::Known(node)));
+        let goes_on = graph.add(Op::Shift { of: was_known, axis: age, ahead: true, edge });
+        let all_of = |graph: &mut Graph, tests: &[NodeId]| {
+            tests.iter().fold(cells, |all, test| graph.infix(Operator::And, all, *test))
+        };
+        let [was_unknown, is_unknown, is_last] =
+            [was_known, is_known, goes_on].map(|test| graph.not(test));
+        let (replaced, zero) = (all_of(graph, &[was_known]), graph.number(0.0));
+        let replaced = graph.only(replaced, replaced);
+        let replaced = graph.count_all(replaced);
+        let replaces_some = graph.infix(Operator::Greater, replaced, zero);
+        let [fills, empties] =
+            [[was_unknown, is_known, replaces_some], [was_known, is_unknown, is_last]].map(
+                |tests| {
+                    let moves = all_of(graph, &tests);
+                    graph.not(moves)
+                },
+            );
+        if ![origin, age].iter().all(|axis| picks.iter().any(|pick| pick.axis() == *axis)) {
+            let hint = "to replace only the cells that it has, add `where: known(…)`; to fill these, name both the origin and the age";
+            self.advise(
+                scope,
+                "A judgement also fills cells that the triangle did not have",
+                fills,
+                span,
+                hint,
+            );
+        }
+        let hint = "to leave a link out of the averages, write `links(…) except […] = false`";
+        self.advise(
+            scope,
+            "A judgement blanks an origin's last cell, so `latest` takes an older one",
+            empties,
+            span,
+            hint,
+        );
     }
 
     fn condition(&mut self, at: &At, selector: &'a Selector) -> Compiled<NodeId> {

@@ -78,6 +78,7 @@ pub fn compile(
         calls: FxHashMap::default(),
         arguments: IndexMap::new(),
         settled: vec![],
+        narrowed: vec![],
         steps: 0,
         streams: None,
         draws: 0,
@@ -114,6 +115,8 @@ struct Compiler<'a> {
     arguments: IndexMap<(Span, Span), NodeId>,
     /// Values that decided a shape.
     settled: Vec<NodeId>,
+    /// The value of an `except` that is being compiled, with labels outside which it is not read.
+    narrowed: Vec<(Span, select::Reach)>,
     steps: usize,
     /// Made at the first draw.
     streams: Option<stream::Streams>,

@@ -4,7 +4,7 @@ use super::formula::Operand;
 use super::scope::ScopeId;
 use super::{At, Compiled, Compiler, all};
 use crate::diagnostic::{Diagnostic, Span, listed, nearest};
-use crate::graph::{AxisId, NodeId, Op, without};
+use crate::graph::{AxisId, NodeId, Op, Piece, note, without};
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{Expr, Form, Operator, Pick, Selector};
 
@@ -14,6 +14,9 @@ pub enum Picked {
     One(AxisId, Operand),
     Range(AxisId, [Option<Operand>; 2]),
 }
+
+/// The positions on an axis that a selector takes.
+pub type Reach = (AxisId, std::ops::RangeInclusive<usize>);
 
 impl Picked {
     pub fn axis(self) -> AxisId {
@@ -207,6 +210,20 @@ impl<'a> Compiler<'a> {
         self.select(scope, of, &[Picked::One(axis, label)], label.span)
     }
 
+    /// Nothing if an end is computed.
+    pub(super) fn reach_of(&self, pick: Picked) -> Option<Reach> {
+        let labels = &self.graph[pick.axis()].labels;
+        let place = |end: Operand| labels.get_index_of(&self.graph.constant(end.node)?);
+        let [from, to] = match pick {
+            Picked::One(_, label) => [Some(label); 2],
+            Picked::Range(_, ends) => ends,
+        };
+        Some((
+            pick.axis(),
+            from.map_or(Some(0), place)?..=to.map_or(Some(labels.len() - 1), place)?,
+        ))
+    }
+
     /// True at the labels that a selector names.
     pub(super) fn cells_picked(&mut self, scope: ScopeId, pick: Picked) -> Compiled<NodeId> {
         let axis = pick.axis();
@@ -217,23 +234,30 @@ impl<'a> Compiler<'a> {
                 ends.filter_map(|(operator, end)| Some((operator, end?))).collect()
             }
         };
-        let place =
-            |end: &Operand| self.graph[axis].labels.get_index_of(&self.graph.constant(end.node)?);
         if let [(_, from), (_, to)] = &ends[..]
-            && place(from).zip(place(to)).is_some_and(|(from, to)| from > to)
+            && self.reach_of(pick).is_some_and(|(_, reach)| reach.is_empty())
         {
             let error = Diagnostic::error(from.span.to(to.span), "this range runs backwards")
                 .hint(format!("write the ends in the order of `{}`", self.graph[axis].name));
             return self.fail(scope, error);
         }
         let (position, mut inside) = (self.graph.add(Op::Position(axis)), None);
+        let mut words = vec![Piece::Words(note::axes(&self.graph, &[axis]))];
         for (operator, end) in ends {
+            let word = match operator {
+                Operator::AtLeast => " is from ",
+                Operator::AtMost if inside.is_some() => " to ",
+                Operator::AtMost => " is up to ",
+                _ => " is ",
+            };
+            words.extend([Piece::Words(word.into()), Piece::Value(end.node)]);
             let end = self.position_of(scope, axis, end)?;
             let test = self.graph.infix(operator, position, end);
             inside =
                 Some(inside.map_or(test, |other| self.graph.infix(Operator::And, other, test)));
         }
-        Ok(inside.unwrap_or_else(|| self.graph.truth(true)))
+        let inside = inside.unwrap_or_else(|| self.graph.truth(true));
+        Ok(self.graph.add(Op::Described(words, inside)))
     }
 
     pub(super) fn list(
@@ -289,8 +313,13 @@ impl<'a> Compiler<'a> {
                 );
             }
         }
-        let absent = self.graph[axis].labels.iter().zip(&parts).filter(|(_, part)| part.is_none());
-        let absent = listed(absent.map(|(label, _)| label.literal()), 8);
+        let is_read = |at: usize| {
+            !self.narrowed.iter().any(|(value, (own, reach))| {
+                value.contains(span) && *own == axis && !reach.contains(&at)
+            })
+        };
+        let absent = (0..parts.len()).filter(|at| parts[*at].is_none() && is_read(*at));
+        let absent = listed(absent.map(|at| self.graph[axis].labels[at].literal()), 8);
         if !absent.is_empty() {
             let message = format!("this list has nothing for {} {absent}", self.graph[axis].name);
             let hint = "give every label a formula; write `blank` where there is none";
@@ -298,7 +327,11 @@ impl<'a> Compiler<'a> {
         }
         let values = values?;
         self.alike(scope, &values)?;
-        let parts = parts.into_iter().flatten().map(|entry| values[entry].node).collect();
+        let blank = self.graph.add(Op::Blank);
+        let parts = parts
+            .into_iter()
+            .map(|entry| entry.map_or(blank, |entry| values[entry].node))
+            .collect();
         Ok(self.graph.add(Op::Stack(axis, parts)))
     }
 }

@@ -177,7 +177,13 @@ impl Dataset {
             return fail(self.site.error("a triangle needs an origin axis and an age axis".into()));
         };
         let steps = steps::step_of(&own_ages.labels).zip(steps::step_of(ages));
-        if triangle.incremental && steps.is_some_and(|(own, all)| all < own * 0.999) {
+        let is_coarser = steps.is_some_and(|(own, all)| all < own * 0.999);
+        let sparse = is_coarser.then(|| {
+  let message = format!("the ages of {} are further apart than those of `{}`, so it has no links", self.site, own_ages.name.text);
+  Diagnostic::warning(own_ages.name.span, message).note(format!("it has {}, and the axis {}", some(&own_ages.labels), some(ages)))
+    .hint("if one file counts lags and another months, give their ages axes of different names")
+});
+        if triangle.incremental && is_coarser {
             let message = format!(
                 "the increments of {} are further apart than the ages of `{}`",
                 self.site, own_ages.name.text
@@ -221,7 +227,7 @@ impl Dataset {
             }],
             incremental: triangle.incremental,
             calendar: Some(calendar),
-            warnings: self.blank_increments(triangle).into_iter().collect(),
+            warnings: self.blank_increments(triangle).into_iter().chain(sparse).collect(),
         })
     }
 

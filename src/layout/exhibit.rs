@@ -73,7 +73,7 @@ impl Book<'_> {
                 format!("{}: {}", graph[*axis].heading, graph.label(*axis, &page.place))
             };
             let band: Vec<String> = page.axes.iter().map(label).collect();
-            self.paragraph(page.sheet, Style::Section, Content::text(band.join(" · ")));
+            self.paragraph(page.sheet, Style::Band, Content::text(band.join(" · ")));
         }
         // A figure stands under a table's later columns, so that its label has room.
         let columns = blocks.iter().map(|block| self.columns_of(page.exhibit, block).len()).max();
@@ -85,9 +85,12 @@ impl Book<'_> {
             match block {
                 Block::Columns(_) | Block::Matrix { .. } => self.body(page, block),
                 Block::Figures(figures) => {
-                    figures.iter().for_each(|figure| {
-                        self.figure(page, figure.value, columns.unwrap_or(1).clamp(1, 4))
-                    });
+                    let longest =
+                        figures.iter().map(|figure| self.label_of(figure.value).len()).max();
+                    let column = (longest.unwrap_or(0) + 4)
+                        .div_ceil(11)
+                        .clamp(1, columns.unwrap_or(1).clamp(1, 5));
+                    figures.iter().for_each(|figure| self.figure(page, figure.value, column));
                 }
             }
             self.keep_together(start);

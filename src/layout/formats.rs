@@ -55,7 +55,13 @@ impl<'a> Formats<'a> {
                 item if matches!(item.role, Role::Input | Role::Argument) => {
                     Some(self.as_written(node).into())
                 }
-                item => first(item.formula.as_slice()),
+                item => {
+                    // What has cells of its own passes on the format that it is shown in.
+                    let is_shown = matches!(item.role, Role::Shown(_) | Role::Working)
+                        && self.graph[node].kind == Kind::Number;
+                    first(item.formula.as_slice())
+                        .or_else(|| is_shown.then(|| self.by_size(node).into()))
+                }
             },
             Op::Labels(axis) if self.graph[*axis].sweep.is_none() => Some(GENERAL.into()),
             Op::Kernel(Kernel::Snapshot, of) => Some(self.of(of[0])),
@@ -158,10 +164,8 @@ impl<'a> Formats<'a> {
         let is_data = self.graph.item(node).is_some_and(|item| item.role == Role::Data);
         let suited = match *typical {
             _ if *largest >= 1e15 || *largest < 1e-6 => return "0.000E+00".into(),
-            1000.0.. => 0,
+            100.0.. => 0,
             _ if *largest >= 10_000.0 => 0,
-            100.0.. if *largest >= 1000.0 => 0,
-            100.0.. => 1,
             10.0.. => 2,
             0.05.. => 3,
             0.005.. => 4,

@@ -141,6 +141,7 @@ impl Book<'_> {
             Style::Heading if cell.width > 1 => {
                 (whole / 2.0).max(longest_word).min(WIDEST_LABEL) + 2.0
             }
+            Style::Heading if cell.column > 0 && whole <= 13.0 => whole + 3.0,
             Style::Heading if cell.column == 0 => {
                 whole.min(20.0).max(longest_word.min(WIDEST_LABEL)) + 2.0
             }

@@ -108,7 +108,9 @@ impl<'a> Plan<'a> {
                     Part::Workings
                 }
                 Role::Local { worth_showing: true }
-                    if values.is_live(node) && !is_alias(graph, values, node) && !has_failures() =>
+                    if values.is_live(node)
+                        && !is_alias(graph, values, node)
+                        && !has_failures() =>
                 {
                     Part::Workings
                 }

@@ -67,7 +67,7 @@ impl Book<'_> {
         let headings = [
             &["Input"][..],
             if has_labels { &["For"] } else { &[] },
-            &[">Value", "Reason", "Used on"],
+            &[">Value", "Reason", "First used on"],
         ]
         .concat();
         let (sheet, value) = (self.open_register(Part::Inputs, 0, &headings), headings.len() - 3);

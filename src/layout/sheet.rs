@@ -139,6 +139,8 @@ pub enum Style {
     Title,
     Subtitle,
     Section,
+    /// Says which page of an exhibit this is.
+    Band,
     Note,
 }
 
@@ -182,7 +184,7 @@ impl Address {
 impl Style {
     /// Whether it runs across the page, and so has no say in its column's width.
     pub fn is_paragraph(self) -> bool {
-        matches!(self, Self::Title | Self::Subtitle | Self::Section | Self::Note)
+        matches!(self, Self::Title | Self::Subtitle | Self::Section | Self::Band | Self::Note)
     }
 
     pub fn font_size(self) -> f64 {

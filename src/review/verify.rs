@@ -30,7 +30,7 @@ struct Inspection<'a> {
 
 pub fn verify(Built { manifest, workbook: new }: &Built) -> Report {
     let old = record::as_built(manifest);
-    let pairing = grid::pair(&old, new);
+    let pairing = grid::pair_edited(&old, new);
     let (edits, kept, cleared) = Default::default();
     let mut inspection =
         Inspection { manifest, old: &old, new, pairing: &pairing, edits, kept, cleared };
@@ -216,6 +216,7 @@ impl<'a> Inspection<'a> {
         });
         match (&own.formula, now.map(constant), value.map(|(value, _)| value.role)) {
             (None, None, Some(Role::Data)) => (Kind::Data, "datum deleted"),
+            (None, None, Some(Role::Input)) => (Kind::Input, "input deleted"),
             (_, None, _) => (Kind::Structure, "cell deleted"),
             (Some(_), Some(None), _) => (Kind::Formula, "formula changed"),
             (Some(_), ..) => (Kind::HandEdit, "typed over the formula"),

@@ -9,6 +9,7 @@ pub const NAVY: u32 = 0x1F3556;
 pub const GREY: u32 = 0x6B7280;
 const SLATE: u32 = 0x374151;
 const BLUE: u32 = 0x0B4FD0;
+const MIST: u32 = 0xE8EDF5;
 pub const YELLOW: u32 = 0xFFF2CC;
 pub const GREEN: u32 = 0x15733A;
 pub const RED: u32 = 0xB91C1C;
@@ -22,6 +23,7 @@ pub fn format(look: &Look) -> Format {
     format = match look.style {
         Style::Body | Style::Prose => format,
         Style::Title | Style::Section | Style::Heading => format.set_bold().set_font_color(NAVY),
+        Style::Band => format.set_bold().set_font_color(NAVY).set_background_color(MIST),
         Style::Subtitle | Style::Faint => format.set_font_color(GREY),
         Style::Link => format.set_font_color(NAVY).set_underline(FormatUnderline::Single),
         Style::Code => format.set_font_name("Consolas").set_font_family(3).set_font_color(SLATE),

@@ -49,7 +49,7 @@ fn mistakes_of_syntax_are_told_in_plain_words() {
         ("let a = (1 + 2", "`)`"),
         ("let a = \"open", "quote"),
         ("lett a = 1", "`let`"),
-        ("let a = 1 < 2 < 3", "and"),
+        ("let a = 1 < 2 < 3", "with `and`"),
         ("let if = 1", "if"),
         ("let a = if true then 1", "else"),
         ("exhibit e { figure f = 1", "}"),

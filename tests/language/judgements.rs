@@ -58,3 +58,33 @@ fn a_judgement_needs_a_reason_a_cell_and_no_rival() {
         &["same cell", "year 2022, age 12", "\"A\""],
     );
 }
+
+#[test]
+fn a_list_needs_only_the_labels_that_its_except_names() {
+    let selected = |list: &str| {
+        format!("let f = volume_weighted(paid) except [age: 12..24] = [{list}] because \"Chosen\"")
+    };
+    with_paid(&selected("12: 2, 24: 1.5")).has("f", "12=2 24=1.5");
+    refused_with_paid(&selected("12: 2"), &["nothing for age 24"]);
+}
+
+#[test]
+fn a_judgement_that_moves_the_latest_diagonal_is_warned_of() {
+    let warnings = |except: &str| {
+        let folder = crate::common::Folder::with(&format!(
+            "{}let p = paid except {except} because \"Why\"",
+            crate::PAID
+        ));
+        folder.run(&["check", "main.exh"]).exits(0)
+    };
+    warnings("[year: 2023] = 90").says(&["also fills cells", "year 2023, age 24"]);
+    warnings("[year: 2022, age: 24] = blank").says(&["`latest` takes an older one"]);
+    for meant in [
+        "[year: 2023, where: known(paid)] = 90",
+        "[year: 2023, age: 12..24] = 90",
+        "[where: not known(paid)] = 0",
+        "[2021, 24] = blank",
+    ] {
+        assert_eq!(warnings(meant).err, "", "{meant}");
+    }
+}

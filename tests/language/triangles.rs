@@ -100,3 +100,16 @@ fn an_origin_without_data_adds_nothing() {
         Folder::with(&format!("axis year = 2020..2024\n{PAID}exhibit a = chain_ladder(paid)"));
     folder.eval().has("a.ultimate", "2021=180 2022=180 2023=144 Total=504");
 }
+
+#[test]
+fn likely_slips_with_axes_are_warned_of() {
+    let check = |rest: &str| {
+        Folder::with(&format!("{PAID}{rest}"))
+            .file("lags.csv", "year,0,1\n2021,1,2\n2022,1,\n")
+            .run(&["check", "main.exh"])
+            .exits(0)
+    };
+    check("triangle lags by year, age from \"lags.csv\"")
+        .says(&["further apart", "lags and another months"]);
+    check("let v = max(paid, year)").says(&["write `over: year`"]);
+}

@@ -24,7 +24,8 @@ fn an_item_that_an_omitted_argument_leaves_blank_is_not_shown() {
     let book = Folder::with(&format!("{PAID}{exhibits}")).build("main.exh");
     assert!(!book.text("Without").contains("Actual emergence"));
     assert!(book.text("With").contains("Actual emergence"));
-    let series = |chart| book.part(&format!("xl/charts/chart{chart}.xml")).matches("<c:ser>").count();
+    let series =
+        |chart| book.part(&format!("xl/charts/chart{chart}.xml")).matches("<c:ser>").count();
     assert_eq!([series(1), series(2)], [1, 2]);
 }
 

@@ -84,7 +84,8 @@ fn mack(rows: &[Vec<f64>]) -> [Vec<f64>; 2] {
     let (mut amounts, mut process, mut parameter) = (latest.clone(), [0.0; 10], [0.0; 10]);
     let mut shared = 0.0;
     for age in 0..9 {
-        let (growth, error) = (positive(factors[age]).powi(2), sigmas[age] / positive(volumes[age]));
+        let (growth, error) =
+            (positive(factors[age]).powi(2), sigmas[age] / positive(volumes[age]));
         shared = shared * growth + amounts[9 - age..].iter().sum::<f64>().powi(2) * error;
         for year in 9 - age..10 {
             let amount = if latest[year] < 0.0 { f64::NAN } else { amounts[year] };
@@ -106,7 +107,8 @@ fn warnings(outcome: &Outcome) -> Vec<&str> {
 
 #[test]
 fn mack_runs_on_every_segment_and_is_blank_only_where_it_must_be() {
-    let folder = Folder::with(&format!("{SOURCES} exhibit m = mack(paid)")).file("clrd.csv", database());
+    let folder =
+        Folder::with(&format!("{SOURCES} exhibit m = mack(paid)")).file("clrd.csv", database());
     let outcome = folder.run(&["eval", "main.exh", "m.reserve", "m.std_error", "--format", "csv"]);
     let outcome = outcome.exits(0).says(&[
         "positive amount at the start of each link ratio",

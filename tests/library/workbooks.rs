@@ -57,7 +57,8 @@ fn eval(folder: &Folder, example: &str) -> Values {
 
 /// Asserts that each cell of `part` is in `whole`, under `label` unless it is the same for all.
 fn assert_holds(whole: &Values, label: &str, part: &Values) {
-    let unlabelled = |key: &str| key.split('|').filter(|own| *own != label).collect::<Vec<_>>().join("|");
+    let unlabelled =
+        |key: &str| key.split('|').filter(|own| *own != label).collect::<Vec<_>>().join("|");
     let cells = whole.0.iter().map(|((name, key), value)| ((name.clone(), unlabelled(key)), value));
     let cells: std::collections::HashMap<_, _> = cells.collect();
     for (cell, value) in &part.0 {
@@ -78,7 +79,8 @@ fn every_example_builds_without_a_warning_and_recalculates() {
 #[test]
 fn other_amounts_typed_in_give_what_a_new_build_gives() {
     let (folder, other) = (Folder::copy_of(EXAMPLES), with_other_amounts());
-    let pairs: Vec<_> = examples().iter().map(|name| (folder.build(name), other.build(name))).collect();
+    let pairs: Vec<_> =
+        examples().iter().map(|name| (folder.build(name), other.build(name))).collect();
     for (followed, example) in office::assert_follow(&pairs).iter().zip(examples()) {
         assert_eq!(followed.errors, 0, "{example} shows errors for ordinary data");
     }

@@ -57,7 +57,8 @@ fn mack_measures_sigma_about_the_selected_factor_over_the_links_in_use() {
 
 #[test]
 fn sigma_is_extrapolated_over_every_age_that_exclusions_leave_thin() {
-    let values = on("genins", "exhibit m = mack(paid, links(paid) and (year != 2002 or age != 96))");
+    let values =
+        on("genins", "exhibit m = mack(paid, links(paid) and (year != 2002 or age != 96))");
     let [a, b, c, d] = ["72", "84", "96", "108"].map(|age| values.number("m.sigma", age));
     assert!((c - b * b / a).abs() < 1e-9 && (d - c * c / b).abs() < 1e-9 && d > 0.0);
 }
@@ -134,7 +135,8 @@ fn the_expected_loss_methods_meet_at_their_limits() {
 #[test]
 fn trends_are_annual_when_origins_are_quarters() {
     let rows = ["2023Q1,100,150,180", "2023Q2,100,150,", "2023Q3,80,,"];
-    let definition = "exhibit c = cape_cod(t, 200, trend: 46.41%)\nexhibit r = trend_ratios(t, 46.41%)";
+    let definition =
+        "exhibit c = cape_cod(t, 200, trend: 46.41%)\nexhibit r = trend_ratios(t, 46.41%)";
     let values = run("3,6,9", &rows, definition).exits(0).values();
     values.has("c.to_newest", "2023Q1=1.21 2023Q2=1.1 2023Q3=1");
     values.has("r.ratio", "2023Q2=1.1 2023Q3=1.1");
@@ -170,8 +172,10 @@ fn settlement_can_be_interpolated_in_a_straight_line() {
     // At the newest years' speed, 2021 would have closed 11 claims at 12 months, and 2022 would 22.
     let definition = r#"let all_claims by year = [2021: 22, 2022: 44, 2023: 10]
         exhibit b = berquist_sherman_paid(paid, claims, all_claims, "linear")"#;
-    small(definition)
-        .has("b.adjusted", "2021|12=125 2021|24=150 2021|36=180 2022|12=125 2022|24=150 2023|12=80");
+    small(definition).has(
+        "b.adjusted",
+        "2021|12=125 2021|24=150 2021|36=180 2022|12=125 2022|24=150 2023|12=80",
+    );
 }
 
 #[test]

@@ -245,3 +245,15 @@ fn only_against_finds_a_workbook_built_from_something_else() {
         assert_eq!((causes(&found).len(), &found[0]["kind"]), (1, &json!(kind)), "{found:?}");
     }
 }
+
+#[test]
+fn results_that_come_to_equal_those_of_other_rows_move_no_row() {
+    let definition = "triangle paid by year, age from \"paid.csv\"\naxis s = [\"Low\", \"High\"]\ninput tail by s = [\"Low\": 1.0, \"High\": 1.1]\nexhibit cl = chain_ladder(paid, tail: tail)";
+    let book = Folder::with(definition).build("main.exh");
+    let [low, high] = ["Low", "High"].map(|label| book.at("Inputs", label, "Value"));
+    for saved in office::recalculate(&[book.typed(&[(low.clone(), 1.1), (high.clone(), 1.2)])])
+        .unwrap_or_default()
+    {
+        assert_eq!(causes(&verify(&saved.bytes)), [cause("input", &low), cause("input", &high)]);
+    }
+}

@@ -180,10 +180,9 @@ impl Printer<'_> {
                     binding,
                 )
             }
-            Op::If([condition, yes, no]) if graph[*no].op == Op::Blank => (
-                format!("{} where {}", self.operand(*yes, Or), self.operand(*condition, Or)),
-                Phrase,
-            ),
+            Op::If([condition, yes, no]) if graph[*no].op == Op::Blank => {
+                (format!("{} where {}", self.operand(*yes, Or), self.print(*condition).0), Phrase)
+            }
             Op::If([condition, yes, no]) => {
                 let (yes, condition) = (self.operand(*yes, Or), self.operand(*condition, Or));
                 (format!("{yes} if {condition}, otherwise {}", self.print(*no).0), Phrase)
@@ -295,6 +294,9 @@ impl Printer<'_> {
                     format!("the {word} of {} and {}", self.operand(a, Sum), self.operand(b, Sum)),
                     Phrase,
                 );
+            }
+            Function::Round if self.notes.graph.constant(b) == Some(Scalar::Number(1.0)) => {
+                return (format!("{} rounded to 1 place", self.operand(a, Sum)), Phrase);
             }
             Function::Round => {
                 return (

@@ -13,7 +13,7 @@ use crate::diagnostic::{counted, listed};
 use crate::number_format;
 use crate::scalar::{Scalar, shortest};
 use crate::xlsx::cell_name;
-use crate::xlsx::manifest::{Cell, Holding, Manifest, Role, Value};
+use crate::xlsx::manifest::{Cell, Datum, Holding, Manifest, Role, Value};
 pub use target::Target;
 pub use tree::Branch;
 
@@ -184,7 +184,18 @@ impl<'a> Explainer<'a> {
     pub fn origin(&self, id: CellId) -> Option<String> {
         let value = self.value(id)?;
         if let Some(reason) = self.judgement(id) {
-            return Some(format!("a judgement, because {reason}"));
+            let cell = self.cell(id).holds?.cell;
+            let replaced = value
+                .judgements
+                .iter()
+                .find_map(|own| own.replaced.get(own.cells.binary_search(&cell).ok()?)?.as_ref());
+            let instead = match replaced.map(Datum::scalar) {
+                Some(Scalar::Number(number)) => {
+                    format!(" in place of {}", number_format::show(number, &value.format))
+                }
+                _ => String::new(),
+            };
+            return Some(format!("a judgement{instead}, because {reason}"));
         }
         if let Some((source, place)) = self.place_in_file(id) {
             let source = &self.manifest.sources[source];

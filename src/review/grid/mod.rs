@@ -10,7 +10,7 @@ pub mod tokens;
 
 pub use align::{Alignment, keys};
 pub use formula::same_tokens;
-pub use pairing::{Pairing, SheetPair, pair};
+pub use pairing::{Pairing, SheetPair, pair, pair_edited};
 pub use read::read;
 
 pub use crate::data::cell::{Area, Place};

@@ -31,6 +31,19 @@ pub struct SheetPair {
 }
 
 pub fn pair(old: &Workbook, new: &Workbook) -> Pairing {
+    pair_by(old, new, align::sheets)
+}
+
+/// For a workbook as it was built and as it is now.
+pub fn pair_edited(old: &Workbook, new: &Workbook) -> Pairing {
+    pair_by(old, new, align::entries)
+}
+
+fn pair_by(
+    old: &Workbook,
+    new: &Workbook,
+    align: fn(&Sheet, &Sheet) -> (Alignment, Alignment),
+) -> Pairing {
     let mut unpaired: FxHashMap<String, usize> =
         old.sheets.iter().enumerate().map(|(at, sheet)| (sheet.name.to_lowercase(), at)).collect();
     let mut partners: Vec<Option<usize>> =
@@ -40,7 +53,7 @@ pub fn pair(old: &Workbook, new: &Workbook) -> Pairing {
     for (new_at, old_at) in partners.iter().enumerate() {
         let Some(old_at) = *old_at else { continue };
         let sides = [&old.sheets[old_at], &new.sheets[new_at]];
-        let (rows, columns) = align::sheets(sides[0], sides[1]);
+        let (rows, columns) = align(sides[0], sides[1]);
         for (names, sheet) in pairing.names.iter_mut().zip(sides) {
             names.insert(sheet.name.to_lowercase(), pairing.sheets.len());
             names.insert(sheet.name.clone(), pairing.sheets.len());

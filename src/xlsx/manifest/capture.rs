@@ -121,7 +121,15 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
     let judgement = |judgement: &graph::Judgement| {
         let places = book.replaced_cells(node, judgement, &axes, &Place::default());
         let cells = places.iter().map(|place| place.cell(graph, &axes)).collect();
-        Judgement { reason: judgement.reason.clone(), text: text(judgement.span), cells }
+        let replaced = places
+            .iter()
+            .map(|place| book.values.scalar(graph, judgement.replaced, place).map(Datum::from));
+        Judgement {
+            reason: judgement.reason.clone(),
+            text: text(judgement.span),
+            cells,
+            replaced: replaced.collect(),
+        }
     };
     let column_of = |(index, source): (usize, &graph::Source)| {
         Some((index, source.values.iter().position(|own| *own == node)?))

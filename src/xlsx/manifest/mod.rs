@@ -162,6 +162,8 @@ pub struct Judgement {
     /// The `except`, as written.
     pub text: String,
     pub cells: Vec<usize>,
+    /// What the formula gives in each.
+    pub replaced: Vec<Option<Datum>>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

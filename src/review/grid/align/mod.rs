@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 pub use alignment::Alignment;
 
-use super::{Cell, Sheet};
+use super::{Cell, Sheet, Value};
 use lines::Lines;
 
 /// A key of the cell at a row and a column.
@@ -37,6 +37,37 @@ pub fn sheets(old: &Sheet, new: &Sheet) -> (Alignment, Alignment) {
     rows.note_filled(&marks, ROWS);
     columns.note_filled(&marks, COLUMNS);
     (rows, columns)
+}
+
+/// The same by what was entered alone, for a workbook and an edited copy of it: there one typed
+/// number moves many results, which may by chance be those of other rows.
+pub fn entries(old: &Sheet, new: &Sheet) -> (Alignment, Alignment) {
+    let entry =
+        |cell: &Cell| cell.formula.as_deref().map(keys::shape).or_else(|| keys::value(&cell.value));
+    let is_kept = |a: &Cell, b: &Cell| {
+        (a.formula.is_some() && a.formula == b.formula) || entry(a) == entry(b)
+    };
+    let changes = |(rows, columns): &(Alignment, Alignment)| {
+        let partner = |cell: &Cell| new.get(rows.to_new(cell.row)?, columns.to_new(cell.column)?);
+        let kept =
+            old.cells.iter().filter(|cell| partner(cell).is_some_and(|other| is_kept(cell, other)));
+        let lines = [rows, columns]
+            .map(|lines| lines.inserted().len() + lines.deleted().len() + 2 * lines.moved().len());
+        old.cells.len() - kept.count() + lines[0] + lines[1]
+    };
+    let in_place = (Alignment::identity(), Alignment::identity());
+    if changes(&in_place) == 0 {
+        return in_place;
+    }
+    let [bare_old, bare_new] = [old, new].map(|sheet| {
+        let bare = |cell: &Cell| Cell {
+            value: if cell.formula.is_some() { Value::Missing } else { cell.value.clone() },
+            ..cell.clone()
+        };
+        Sheet { cells: sheet.cells.iter().map(bare).collect(), ..Sheet::default() }
+    });
+    let aligned = sheets(&bare_old, &bare_new);
+    if changes(&in_place) <= changes(&aligned) { in_place } else { aligned }
 }
 
 /// Whether the same cells are filled, and nothing that left one of them has come to another.
