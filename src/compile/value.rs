@@ -30,7 +30,7 @@ impl<'a> Compiler<'a> {
         entry.editable = entry.role == Role::Input;
         entry.format = format.clone().ok().flatten();
         if let Some(label) = &value.label {
-            entry.label = label.text.clone();
+            (entry.label, entry.is_labelled) = (label.text.clone(), true);
         }
         if let Some(reason) = &value.reason {
             let reason = self.dated_reason((scope, item), &reason.text, value.until)?;

@@ -37,6 +37,8 @@ pub struct Item {
     pub name: String,
     /// As a reader of the workbook sees it.
     pub label: String,
+    /// The label was written, not made from the name.
+    pub is_labelled: bool,
     /// The exhibit or the call that it belongs to, for a reader.
     pub context: Option<String>,
     pub role: Role,
@@ -211,6 +213,7 @@ impl Item {
         Self {
             name: name.into(),
             label: label.into(),
+            is_labelled: false,
             context: None,
             role,
             formula: None,

@@ -140,7 +140,6 @@ impl Book<'_> {
     pub(super) fn label_of(&self, member: NodeId) -> String {
         let Some(item) = self.graph.item(member) else { return String::new() };
         let short = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
-        let is_unlabelled = item.label == crate::graph::in_words(&short(&item.name));
         let shown = item.formula.map(|formula| match self.graph[formula].op {
             Op::Repeat(of, _) => of,
             _ => formula,
@@ -148,7 +147,7 @@ impl Book<'_> {
         let shown = shown
             .and_then(|shown| self.graph.item(shown))
             .filter(|shown| short(&shown.name) == short(&item.name));
-        shown.filter(|_| is_unlabelled).unwrap_or(item).label.clone()
+        shown.filter(|_| !item.is_labelled).unwrap_or(item).label.clone()
     }
 
     fn numbered(&self, member: NodeId) -> Content {

@@ -80,3 +80,11 @@ fn in_csv_and_on_the_terminal() {
         assert!(said.contains("[31mred") && !said.contains('\u{1b}'), "{said}");
     }
 }
+
+#[test]
+fn a_written_label_wins_even_if_it_is_the_name_in_words() {
+    let definition = "triangle paid by year, age from \"paid.csv\"
+        exhibit e by year { column reserve \"Reserve\" = chain_ladder(paid).reserve }";
+    let book = Folder::with(definition).build("main.exh");
+    assert_eq!(book.number(&book.at("E", "2023", "Reserve")), Some(64.0));
+}
