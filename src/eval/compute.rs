@@ -49,6 +49,12 @@ impl<'a> Batch<'a> {
         self.offsets(&[axis], &[])
     }
 
+    /// Up to this presence, whether a cell is blank is known without its value. A simulated one may
+    /// yet fail in some trial, which a count of it must pass on.
+    fn settled(&self) -> Presence {
+        if self.graph.is_swept(self.node) { Presence::Fixed } else { Presence::Always }
+    }
+
     /// A result, which fails unless it is a finite number, and a whole day if it is a date.
     fn result(&self, number: f64, cell: usize, kind: Kind) -> Value {
         if number.is_finite() && (kind != Kind::Date || Date::from_serial(number).is_some()) {
@@ -114,7 +120,9 @@ impl<'a> Batch<'a> {
             Op::IfBlank([a, b]) => {
                 self.gather(*a).zip(self.gather(*b)).map(|(a, b)| if_blank(a, b)).collect()
             }
-            Op::IsBlank(of) => self.gather(*of).map(is_blank).collect(),
+            Op::IsBlank(of) => {
+                self.gather(*of).map(|cell| is_blank(cell, self.settled())).collect()
+            }
             Op::Known(of) => {
                 let known =
                     |cell: Cell| Cell::fixed(Value::truth(cell.presence != Presence::Never));
@@ -240,7 +248,7 @@ impl<'a> Batch<'a> {
                 }
             }
             let mut presence = match reducer {
-                Reducer::Count if strongest <= Presence::Always => Presence::Fixed,
+                Reducer::Count if strongest <= self.settled() => Presence::Fixed,
                 _ if possible < reducer.fewest() => Presence::Never,
                 Reducer::Whole => strongest,
                 _ if sure < reducer.fewest() => Presence::Sometimes,
@@ -348,9 +356,8 @@ fn if_blank(a: Cell, b: Cell) -> Cell {
     Cell::new(if a.value.is_blank() { b.value } else { a.value }, presence)
 }
 
-fn is_blank(cell: Cell) -> Cell {
+fn is_blank(cell: Cell, settled: Presence) -> Cell {
     let value =
         if cell.value.has_failed() { cell.value } else { Value::truth(cell.value.is_blank()) };
-    let settled = cell.presence <= Presence::Always;
-    Cell::new(value, if settled { Presence::Fixed } else { Presence::Unguarded })
+    Cell::new(value, if cell.presence <= settled { Presence::Fixed } else { Presence::Unguarded })
 }

@@ -57,6 +57,15 @@ impl Folder {
         own
     }
 
+    /// With a copy of one of `workbooks/`, for a test in which no simulated figure need be precise.
+    pub fn with_few_trials(workbook: &str) -> Self {
+        let (own, name) =
+            (Self::copy_of(&format!("workbooks/{workbook}")), format!("{workbook}.exh"));
+        let text = fs::read_to_string(own.path(&name)).unwrap();
+        let fewer = text.replace("trials: 100_000", "trials: 1_000");
+        own.file(&name, fewer.replace("case\" = 100_000", "case\" = 1_000"))
+    }
+
     pub fn file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
         self.write(name, content);
         self

@@ -59,15 +59,7 @@ fn whitson() {
 }
 
 fn build(author: &str) -> Book {
-    with_few_trials(author).build(&format!("{author}.exh"))
-}
-
-/// A copy of a workbook's folder, for a test in which no simulated figure need be precise.
-fn with_few_trials(author: &str) -> Folder {
-    let (folder, name) = (Folder::copy_of(&format!("workbooks/{author}")), format!("{author}.exh"));
-    let text = std::fs::read_to_string(folder.path(&name)).unwrap();
-    let fewer = text.replace("trials: 100_000", "trials: 1_000");
-    folder.file(&name, fewer.replace("case\" = 100_000", "case\" = 1_000"))
+    Folder::with_few_trials(author).build(&format!("{author}.exh"))
 }
 
 #[test]
@@ -107,7 +99,7 @@ fn formulas_are_short() {
 
 /// The workbook for other amounts in some files: each is scaled differently, and some become 0.
 fn with_other_data(author: &str, files: &[&str], zeros: &[usize]) -> Book {
-    let folder = with_few_trials(author);
+    let folder = Folder::with_few_trials(author);
     for file in files {
         let (name, mut count) = (format!("data/{file}"), 0);
         let text = std::fs::read_to_string(folder.path(&name)).unwrap();

@@ -1,4 +1,7 @@
-//! The over-dispersed Poisson model and its bootstrap, against the `odp` rows of `methods.csv`.
+//! The over-dispersed Poisson model and its bootstrap, against `odp.csv`.
+//!
+//! Its figures were computed from the published formulas, apart from this program. Each simulated one is
+//! from 1,000,000 trials, and has its Monte Carlo error beside it.
 
 use std::collections::BTreeMap;
 
@@ -9,8 +12,8 @@ const TRIALS: f64 = 20_000.0;
 
 /// The reference figures by dataset, method and quantity.
 fn reference() -> BTreeMap<[String; 3], f64> {
-    let reader = csv::Reader::from_path(repository("tests/library/methods.csv")).unwrap();
-    let rows = reader.into_records().map(Result::unwrap).filter(|row| row[1].starts_with("odp"));
+    let reader = csv::Reader::from_path(repository("tests/simulation/odp.csv")).unwrap();
+    let rows = reader.into_records().map(Result::unwrap);
     rows.map(|row| ([0, 1, 2].map(|at| row[at].to_owned()), row[4].parse().unwrap())).collect()
 }
 

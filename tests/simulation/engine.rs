@@ -15,7 +15,16 @@ const PINNED: &str = "axis trial = trials(70_001, seed: 7)
     let r = mean(resample(year, from: year, over: trial))
     let s = mean(random_sum(uniform(0, 1, over: (trial, c)), 2, each: c))";
 
-const BITS: &str = "PINS";
+const BITS: &str = "name,key,value
+u,,0.4989773857373606
+n,,1.0000424255310714
+l,,11.826841182958567
+g,2024,0.992228443000773
+g,2025,2.9968990890743563
+p,,28286185
+r,,2024.4994071513265
+s,,1.001758773588437
+";
 
 #[test]
 fn a_seed_gives_the_same_bits_on_any_number_of_threads() {
@@ -57,10 +66,11 @@ fn formulas_mean_in_a_trial_what_they_mean_outside() {
         "get(x, over: j, at: x + 1, default: 0) + rank(x, over: j)",
         "if x > 2 or is_blank(divide(1, x - 1)) then ln(x) else round(x / 3, 1)",
         "if x > 1 then ln(x - 1) else min(x, over: j) - max(x, over: j)",
+        "running_sum(divide(1, x - 1), over: j)",
         "grown(x)",
     ];
     let mut text = "axis trial = trials(130, seed: 1)\naxis j = 1..4
-        let plain by j = [1: 1, 2: 3, 3: 2, 4: 4]
+        input plain by j = [1: 1, 2: 3, 3: 2, 4: 4]
         let drawn = normal(plain, 0, over: (trial, j))
         fn grown(x) { let y by j = if j == 1 then x else prior(y, over: j) * x + 1  return y }\n"
         .to_owned();

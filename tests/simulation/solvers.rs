@@ -29,7 +29,7 @@ fn a_system_without_one_solution_gives_no_number() {
     refused(&with("1..3", "0.1 * k + 0.7 * j", "k"), &["singular"]);
     refused(&with("1..3", "0 * k * j", "k"), &["singular"]);
     refused(&with("1..2", "k ^ j", "k"), &["singular", "2 equations"]);
-    refused(&with("1..4", "k ^ j", "2 ^ k"), &["all must hold at once", "least_squares"]);
+    refused(&with("1..4", "k ^ j", "3 ^ k"), &["all must hold at once", "least_squares"]);
     refused(&with("1..3", "only(k ^ j, k != j)", "k"), &["a blank at k 1, j 1"]);
     eval(&with("1..4", "k ^ j", "k + 2 * k ^ 2 + 3 * k ^ 3")).has("x", "1=1 2=2 3=3");
 }

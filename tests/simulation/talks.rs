@@ -57,7 +57,7 @@ fn brenden_projects_reruns_and_refits_a_small_triangle() {
          let expected by scenario = [\"Low\": 200, \"Selected\": 220, \"High\": 240]
          exhibit sets = assumption_range(bornhuetter_ferguson(t, repeat(expected, year)).ultimate, scenario)
          exhibit ladder = chain_ladder(t)
-         let tail = fitted_tail(volume_weighted(t), curve: \"inverse-power\", periods: 7)
+         let tail = fitted_tail(volume_weighted(t), curve: \"inverse power\", periods: 7)
          exhibit range = mack_range(ladder.reserve, t)
          let error = range.cv * range.best_estimate
          exhibit model = odp(t)

@@ -285,7 +285,7 @@ impl<'a> Recorder<'a> {
                     self.emit(node, Action::If, vec![is_first, term, next])
                 }
             };
-            has_begun |= !presence.may_be_blank();
+            has_begun |= matches!(presence, Presence::Fixed | Presence::Always);
             if !has_begun && presence != Presence::Never {
                 seen = Some(
                     seen.map_or(term, |seen| self.emit(node, Action::IfBlank, vec![seen, term])),
