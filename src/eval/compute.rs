@@ -1,11 +1,14 @@
 //! The value and the presence of each operation's cells.
 
+use std::borrow::Cow;
+
 use super::cell::{Cell, Presence, Value};
 use super::kernel::Job;
 use super::walk::Walk;
 use super::{Array, Values, math};
 use crate::graph::{AxisId, Function, Graph, NodeId, Op, Place, Reducer, without};
 use crate::scalar::{Date, Kind};
+use crate::syntax::Operator;
 
 /// The cells of one node that are computed together: all, or those at one position of an axis.
 pub struct Batch<'a> {
@@ -45,11 +48,43 @@ impl<'a> Batch<'a> {
         self.offsets(&self.graph[operand].axes, &[]).map(|offset| array.cell(offset))
     }
 
+    /// Combines the partners of each cell. Operands are first laid out like the batch, so that the
+    /// loop is a plain one over slices.
+    #[inline(always)]
+    fn each<const N: usize>(
+        &self,
+        operands: [NodeId; N],
+        mut combine: impl FnMut([Cell; N]) -> Cell,
+    ) -> Array {
+        let arrays = operands.map(|operand| match self.slice {
+            None if self.graph[operand].axes == self.graph[self.node].axes => {
+                Cow::Borrowed(self.values.array(operand))
+            }
+            _ => Cow::Owned(
+                self.offsets(&self.graph[operand].axes, &[]).gather(self.values.array(operand)),
+            ),
+        });
+        let count = arrays[0].values.len();
+        let parts =
+            arrays.each_ref().map(|array| (&array.values[..count], &array.presence[..count]));
+        let mut result =
+            Array { values: vec![Value::BLANK; count], presence: vec![Presence::Never; count] };
+        for (at, (value, presence)) in
+            result.values.iter_mut().zip(&mut result.presence).enumerate()
+        {
+            Cell { value: *value, presence: *presence } = combine(std::array::from_fn(|side| {
+                Cell { value: parts[side].0[at], presence: parts[side].1[at] }
+            }));
+        }
+        result
+    }
+
     fn positions(&self, axis: AxisId) -> Walk {
         self.offsets(&[axis], &[])
     }
 
     /// A result, which fails unless it is a finite number, and a whole day if it is a date.
+    #[inline(always)]
     fn result(&self, number: f64, cell: usize, kind: Kind) -> Value {
         if number.is_finite() && (kind != Kind::Date || Date::from_serial(number).is_some()) {
             Value::of(number)
@@ -97,29 +132,16 @@ impl<'a> Batch<'a> {
                     self.gather(formula).map(opened).collect()
                 })
             }
-            Op::Repeat(of, _) | Op::Described(_, of) => self.gather(*of).collect(),
+            Op::Repeat(of, _) | Op::Described(_, of) => {
+                self.offsets(&graph[*of].axes, &[]).gather(values.array(*of))
+            }
             Op::Apply(function, operands) => self.apply(*function, operands),
-            Op::Logic { decided_by, sides: [a, b] } => self
-                .gather(*a)
-                .zip(self.gather(*b))
-                .map(|(a, b)| logic(*decided_by, a, b))
-                .collect(),
-            Op::If([condition, yes, no]) => {
-                let branches = self.gather(*yes).zip(self.gather(*no));
-                self.gather(*condition)
-                    .zip(branches)
-                    .map(|(c, (yes, no))| choose(c, yes, no))
-                    .collect()
-            }
-            Op::IfBlank([a, b]) => {
-                self.gather(*a).zip(self.gather(*b)).map(|(a, b)| if_blank(a, b)).collect()
-            }
-            Op::IsBlank(of) => self.gather(*of).map(is_blank).collect(),
-            Op::Known(of) => {
-                let known =
-                    |cell: Cell| Cell::fixed(Value::truth(cell.presence != Presence::Never));
-                self.gather(*of).map(known).collect()
-            }
+            Op::Logic { decided_by, sides } => self.each(*sides, |[a, b]| logic(*decided_by, a, b)),
+            Op::If(parts) => self.each(*parts, |[test, yes, no]| choose(test, yes, no)),
+            Op::IfBlank(sides) => self.each(*sides, |[a, b]| if_blank(a, b)),
+            Op::IsBlank(of) => self.each([*of], |[cell]| is_blank(cell)),
+            Op::Known(of) => self
+                .each([*of], |[cell]| Cell::fixed(Value::truth(cell.presence != Presence::Never))),
             Op::Select { of, picks, default } => self.select(*of, picks, *default),
             Op::Shift { of, axis, ahead, edge } => self.shift(*of, *axis, *ahead, *edge),
             Op::Reduce { reducer, of, over } => self.reduce(*reducer, of, over),
@@ -138,24 +160,42 @@ impl<'a> Batch<'a> {
     }
 
     fn apply(&self, function: Function, operands: &[NodeId]) -> Array {
-        let kind = self.graph[self.node].kind;
-        let pairs = self.gather(operands[0]).zip(self.gather(operands[operands.len() - 1]));
-        let one = |((a, b), cell): ((Cell, Cell), usize)| {
-            let mut presence = a.presence.with(b.presence);
-            if function == Function::Divide && b.presence.is_live() {
+        // The commonest functions each get a loop of their own.
+        let sides = [operands[0], operands[operands.len() - 1]];
+        let cells = match function {
+            Function::Infix(Operator::Add) => self.arithmetic(sides, false, |a, b| a + b),
+            Function::Infix(Operator::Subtract) => self.arithmetic(sides, false, |a, b| a - b),
+            Function::Infix(Operator::Multiply) => self.arithmetic(sides, false, |a, b| a * b),
+            Function::Not => self.arithmetic(sides, false, |a, _| 1.0 - a),
+            Function::Divide => self.arithmetic(sides, true, |a, b| a / b),
+            _ => self.arithmetic(sides, false, |a, b| math::apply(function, a, b)),
+        };
+        if function.refuses_blanks() { drop_needless_guards(cells) } else { cells }
+    }
+
+    /// With `blanks_zero`, the result is blank where the second side is 0.
+    #[inline(always)]
+    fn arithmetic(
+        &self,
+        sides: [NodeId; 2],
+        blanks_zero: bool,
+        apply: impl Fn(f64, f64) -> f64,
+    ) -> Array {
+        let (kind, mut cells) = (self.graph[self.node].kind, self.cells());
+        self.each(sides, |[a, b]| {
+            let (mut presence, cell) = (a.presence.with(b.presence), cells.next().unwrap_or(0));
+            if blanks_zero && b.presence.is_live() {
                 presence = presence.with(Presence::Sometimes);
-            } else if function == Function::Divide && b.value.number() == Some(0.0) {
+            } else if blanks_zero && b.value.number() == Some(0.0) {
                 presence = Presence::Never;
             }
             let value = match (a.value.number(), b.value.number()) {
-                (Some(_), Some(0.0)) if function == Function::Divide => Value::BLANK,
-                (Some(a), Some(b)) => self.result(math::apply(function, a, b), cell, kind),
+                (Some(_), Some(0.0)) if blanks_zero => Value::BLANK,
+                (Some(a), Some(b)) => self.result(apply(a, b), cell, kind),
                 _ => a.value.missing(b.value),
             };
             Cell::new(value, presence)
-        };
-        let cells = pairs.zip(self.cells()).map(one).collect();
-        if function.refuses_blanks() { drop_needless_guards(cells) } else { cells }
+        })
     }
 
     fn select(&self, of: NodeId, picks: &[(AxisId, NodeId)], default: Option<NodeId>) -> Array {
@@ -315,6 +355,7 @@ fn drop_needless_guards(mut cells: Array) -> Array {
     cells
 }
 
+#[inline(always)]
 fn logic(decided_by: bool, a: Cell, b: Cell) -> Cell {
     let value = a.value.logic(decided_by, b.value);
     let decides = |side: Cell| side.presence == Presence::Fixed && side.value.is(decided_by);
@@ -326,6 +367,7 @@ fn logic(decided_by: bool, a: Cell, b: Cell) -> Cell {
     Cell::new(value, presence)
 }
 
+#[inline(always)]
 fn choose(condition: Cell, yes: Cell, no: Cell) -> Cell {
     let chosen = match condition.value.number() {
         Some(_) if condition.value.is(true) => yes,
@@ -339,6 +381,7 @@ fn choose(condition: Cell, yes: Cell, no: Cell) -> Cell {
     }
 }
 
+#[inline(always)]
 fn if_blank(a: Cell, b: Cell) -> Cell {
     let presence = match a.presence {
         Presence::Never => b.presence,

@@ -232,6 +232,10 @@ impl Values {
         self.array(node).cell(place.cell(graph, &graph[node].axes))
     }
 
+    pub fn cell(&self, node: NodeId, at: usize) -> Cell {
+        self.array(node).cell(at)
+    }
+
     pub fn cells(&self, node: NodeId) -> impl Iterator<Item = Cell> + '_ {
         let array = self.array(node);
         (0..array.values.len()).map(|offset| array.cell(offset))

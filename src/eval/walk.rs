@@ -1,5 +1,6 @@
 //! Steps through the cells of one array, and through their partners in another.
 
+use super::Array;
 use crate::graph::{AxisId, Graph};
 
 /// Offsets in runs of even steps. Axes that follow on from each other make one run, so that arrays
@@ -38,6 +39,23 @@ impl Walk {
             next: 0,
             left: 0,
         }
+    }
+
+    /// The cells of `array` at these offsets.
+    pub(super) fn gather(self, array: &Array) -> Array {
+        Array { values: self.copy(&array.values), presence: self.copy(&array.presence) }
+    }
+
+    fn copy<T: Copy>(&self, from: &[T]) -> Vec<T> {
+        let mut copy = Vec::with_capacity(self.starts.len() * self.length);
+        for start in self.starts.as_slice().iter().copied() {
+            match self.step {
+                0 => copy.resize(copy.len() + self.length, from[start]),
+                1 => copy.extend_from_slice(&from[start..start + self.length]),
+                step => copy.extend(from[start..].iter().step_by(step).take(self.length)),
+            }
+        }
+        copy
     }
 }
 

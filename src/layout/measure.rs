@@ -4,12 +4,14 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
+use super::formats::GENERAL;
 use super::{Book, Cell, Content, Sheet, Style, Words};
 use crate::graph::Place;
 use crate::number_format;
-use crate::scalar::{Scalar, grouped};
+use crate::scalar::{Kind, grouped};
 
 const NARROWEST: f64 = 10.0;
 const WIDEST_LABEL: f64 = 48.0;
@@ -63,11 +65,21 @@ impl Book<'_> {
     pub fn measure(&self, sheet: &Sheet) -> Measures {
         let last = sheet.cells.iter().map(|cell| cell.column + cell.width).max().unwrap_or(1);
         let mut widths = vec![NARROWEST; last as usize];
+        // Of the numbers in one column and format, only the largest needs measuring.
+        let mut largest = FxHashMap::default();
         let in_tables = || sheet.cells.iter().filter(|cell| !cell.look.style.is_paragraph());
         for cell in in_tables()
             .filter(|cell| cell.width == 1)
             .chain(in_tables().filter(|cell| cell.width > 1))
         {
+            if let Some(number) = self.number_in(cell) {
+                let key = (cell.column, cell.look.format.as_deref(), number < 0.0);
+                let widest = largest.entry(key).or_insert(-1.0);
+                if number.abs() <= *widest && !matches!(key.1, Some(GENERAL)) {
+                    continue;
+                }
+                *widest = number.abs();
+            }
             let covered = &mut widths[cell.column as usize..(cell.column + cell.width) as usize];
             covered[0] += (self.room_for(cell, last) - covered.iter().sum::<f64>()).max(0.0);
         }
@@ -122,13 +134,16 @@ impl Book<'_> {
         }
     }
 
+    fn number_in(&self, cell: &Cell) -> Option<f64> {
+        let (Content::Value(node, at) | Content::Point(node, at)) = cell.content else {
+            return None;
+        };
+        self.values.cell(node, at).value.number().filter(|_| self.graph[node].kind == Kind::Number)
+    }
+
     /// In a sheet of so many `columns`.
     fn room_for(&self, cell: &Cell, columns: u32) -> f64 {
-        if let (Content::Value(node, at) | Content::Point(node, at), Some(format)) =
-            (&cell.content, &cell.look.format)
-            && let Some(Scalar::Number(number)) =
-                self.values.scalar(self.graph, *node, &Place::of(self.graph, *node, *at))
-        {
+        if let Some((number, format)) = self.number_in(cell).zip(cell.look.format.as_ref()) {
             return number_format::width(number, format) as f64 * 1.05 + 2.5;
         }
         let text = self.shown_text(cell);

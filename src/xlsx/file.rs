@@ -19,6 +19,9 @@ use crate::scalar::{Scalar, shortest};
 /// and is taken out of the finished file.
 const TEXT_MARK: &str = "\u{f8ff}\u{f8fe}";
 
+/// With more cells than this a workbook is packed quickly, and less tightly.
+const LARGE: usize = 50_000;
+
 /// The width of a character.
 const PIXELS: f64 = 6.6;
 
@@ -29,8 +32,24 @@ pub fn save(
 ) -> Result<Vec<u8>, Diagnostic> {
     let mut writer = Writer { book, formats: FxHashMap::default(), has_marks: false };
     let fault = |cause: String| Diagnostic::general(format!("cannot make the workbook: {cause}"));
-    let lines = manifest::wrap(manifest).map_err(|error| fault(error.to_string()))?;
-    let bytes = writer.workbook(entries, &lines).map_err(|error| fault(error.to_string()))?;
+    let is_large = entries.iter().map(Vec::len).sum::<usize>() > LARGE;
+    let (workbook, lines) = std::thread::scope(|scope| {
+        let packing = scope.spawn(|| manifest::wrap(manifest));
+        (
+            writer.workbook(entries),
+            packing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
+    });
+    let lines = lines.map_err(|error| fault(error.to_string()))?;
+    let finish = |mut workbook: Workbook| {
+        workbook
+            .add_worksheet()
+            .set_name(manifest::SHEET)?
+            .set_hidden(true)
+            .write_column(0, 0, lines)?;
+        workbook.set_zip_compression_level(if is_large { 2 } else { 6 }).save_to_buffer()
+    };
+    let bytes = workbook.and_then(finish).map_err(|error| fault(error.to_string()))?;
     if writer.has_marks {
         without_marks(bytes).map_err(|error| fault(error.to_string()))
     } else {
@@ -45,11 +64,7 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn workbook(
-        &mut self,
-        entries: Vec<Vec<Entry>>,
-        manifest: &[String],
-    ) -> Result<Vec<u8>, XlsxError> {
+    fn workbook(&mut self, entries: Vec<Vec<Entry>>) -> Result<Workbook, XlsxError> {
         let cover = &self.book.model.cover;
         let mut workbook = Workbook::new();
         workbook.set_default_format(&style::base(), 20, 64)?;
@@ -83,9 +98,7 @@ impl Writer<'_> {
             }
             flags.chunks(500).try_for_each(|flags| keep_to_flags(out, flags))?;
         }
-        let hidden = workbook.add_worksheet().set_name(manifest::SHEET)?.set_hidden(true);
-        hidden.write_column(0, 0, manifest)?;
-        workbook.save_to_buffer()
+        Ok(workbook)
     }
 
     fn cell(

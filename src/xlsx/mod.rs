@@ -125,51 +125,63 @@ fn too_many_cells() -> Diagnostic {
 /// An entry for each cell of each sheet. Writing a formula may add steps to the Workings sheets.
 fn fill(book: &mut Book) -> Result<Vec<Vec<Entry>>, Diagnostic> {
     let mut lowerer = Lowerer::new(book);
-    let (mut entries, mut prefixes): (Vec<Vec<Entry>>, Vec<String>) = (vec![], vec![]);
-    let (mut may_start_again, mut is_open) = (true, true);
+    let (mut entries, mut prefixes, mut is_open): (Vec<Vec<Entry>>, Vec<String>, _) =
+        (vec![], vec![], true);
     loop {
         entries.resize_with(lowerer.book.sheets.len(), Vec::new);
         let is_unfinished =
             |sheet: &usize| entries[*sheet].len() < lowerer.book.sheets[*sheet].cells.len();
         let Some(sheet) = (0..entries.len()).find(is_unfinished) else {
-            if lowerer.has_split && std::mem::take(&mut may_start_again) {
-                entries.clear();
-            } else if std::mem::take(&mut is_open) {
-                lowerer.book.close();
-            } else {
+            if !std::mem::take(&mut is_open) {
                 return Ok(entries);
             }
+            lowerer.book.close();
             continue;
         };
-        while let Some(cell) = lowerer.book.sheets[sheet].cells.get(entries[sheet].len()).cloned() {
-            let here = Address { sheet, row: cell.row, column: cell.column };
-            if cell.row >= MAX_ROWS || cell.column + cell.width > MAX_COLUMNS {
-                let name = &lowerer.book.sheets[sheet].name;
-                return Err(Diagnostic::general(format!(
-                    "a table on the sheet `{name}` is too large for Excel"
-                ))
-                .note("a sheet has 1,048,576 rows and 16,384 columns")
-                .hint("put the longer axis down the rows, or show fewer labels"));
+        let (own, mut outdated) = (&mut entries[sheet], 0);
+        while own.len() < lowerer.book.sheets[sheet].cells.len() {
+            own.push(checked_entry(&mut lowerer, &mut prefixes, sheet, own.len())?);
+            if std::mem::take(&mut lowerer.has_split) {
+                outdated = own.len();
             }
-            if lowerer.book.sheets.iter().map(|sheet| sheet.cells.len()).sum::<usize>()
-                > 2 * MAX_CELLS
-            {
-                return Err(too_many_cells());
-            }
-            let entry = entry(&mut lowerer, &mut prefixes, here, &cell)?;
-            if let Entry::Constant { value: Scalar::Text(text), .. }
-            | Entry::Formula { cached: Cached::Value(Scalar::Text(text)), .. } = &entry
-                && text.len() > MAX_TEXT
-                && text.encode_utf16().count() > MAX_TEXT
-            {
-                let start: String = text.chars().take(40).collect();
-                return Err(Diagnostic::general(format!(
-                    "the text “{start}…” passes Excel's limit of 32,767 characters in a cell"
-                ))
-                .hint("shorten it"));
-            }
-            entries[sheet].push(entry);
         }
+        // So that all the cells of an item read a step that has moved to the Workings sheet.
+        for (at, entry) in own[..outdated].iter_mut().enumerate() {
+            *entry = checked_entry(&mut lowerer, &mut prefixes, sheet, at)?;
+        }
+    }
+}
+
+/// The entry for a cell, if Excel can hold it.
+fn checked_entry(
+    lowerer: &mut Lowerer,
+    prefixes: &mut Vec<String>,
+    sheet: usize,
+    at: usize,
+) -> Result<Entry, Diagnostic> {
+    let sheets = &lowerer.book.sheets;
+    let cell = sheets[sheet].cells[at].clone();
+    if cell.row >= MAX_ROWS || cell.column + cell.width > MAX_COLUMNS {
+        let message =
+            format!("a table on the sheet `{}` is too large for Excel", sheets[sheet].name);
+        return Err(Diagnostic::general(message)
+            .note("a sheet has 1,048,576 rows and 16,384 columns")
+            .hint("put the longer axis down the rows, or show fewer labels"));
+    }
+    if sheets.iter().map(|sheet| sheet.cells.len()).sum::<usize>() > 2 * MAX_CELLS {
+        return Err(too_many_cells());
+    }
+    match entry(lowerer, prefixes, Address { sheet, row: cell.row, column: cell.column }, &cell)? {
+        Entry::Constant { value: Scalar::Text(text), .. }
+        | Entry::Formula { cached: Cached::Value(Scalar::Text(text)), .. }
+            if text.len() > MAX_TEXT && text.encode_utf16().count() > MAX_TEXT =>
+        {
+            let start: String = text.chars().take(40).collect();
+            let message =
+                format!("the text “{start}…” passes Excel's limit of 32,767 characters in a cell");
+            Err(Diagnostic::general(message).hint("shorten it"))
+        }
+        entry => Ok(entry),
     }
 }
 

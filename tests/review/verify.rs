@@ -64,7 +64,7 @@ fn an_untouched_workbook_passes_also_restyled_or_saved_by_libreoffice() {
         verify(&book.patched(|_, xml| style.replace_all(xml, "").into_owned())),
         [Value::Null; 0]
     );
-    let papers = ["horowitz", "whitson"]
+    let papers = ["dawson", "horowitz"]
         .map(|name| Folder::copy_of(&format!("workbooks/{name}")).build(&format!("{name}.exh")));
     for saved in office::recalculate(&[&[book][..], &papers].concat()).unwrap_or_default() {
         assert_eq!(verify(&saved.bytes), [Value::Null; 0]);
