@@ -70,7 +70,7 @@ static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(|| {
     Ziggurat { edges, heights: edges.map(bell) }
 });
 
-/// Each law takes two parameters, and gives NaN if they are out of range.
+/// Each law takes two parameters, and gives NaN if either is out of range or NaN.
 pub struct Sampler {
     ziggurat: &'static Ziggurat,
     /// The last parameters of a lognormal, with its mu and sigma.
@@ -108,7 +108,7 @@ impl Sampler {
     /// By Marsaglia and Tsang (2000). A shape of 0 gives 0.
     #[inline(always)]
     pub fn gamma(&mut self, mut bits: Bits, shape: f64, scale: f64) -> f64 {
-        if shape < 0.0 || scale < 0.0 {
+        if !(shape >= 0.0 && scale >= 0.0) {
             return f64::NAN;
         }
         let d = shape + if shape < 1.0 { 2.0 / 3.0 } else { -1.0 / 3.0 };

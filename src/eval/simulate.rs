@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use indexmap::IndexMap;
 
 use super::sample::{Needs, Sample};
-use super::tape::{LANES, Machine, Recorder};
+use super::tape::{LANES, Machine, Recorder, Tape};
 use super::{Value, Values};
 use crate::diagnostic::counted;
 use crate::graph::{AxisId, Graph, NodeId, Op, Place, Reducer};
@@ -121,7 +121,9 @@ impl Values {
             None => {
                 Err(format!("one trial is limited to {}", counted(Recorder::MAX_STEPS, "step")))
             }
-            Some(tape) if tape.length() as f64 * count as f64 * passes as f64 > MAX_WORK => {
+            Some(tape)
+                if steps_in_a_trial(&tape) as f64 * count as f64 * passes as f64 > MAX_WORK =>
+            {
                 Err("all trials together are limited to a trillion steps".to_owned())
             }
             Some(_) if kept.iter().any(|kept| *kept > MAX_KEPT) => {
@@ -184,6 +186,13 @@ impl Values {
             both => both.map(Value::of),
         }
     }
+}
+
+/// Measured on the first trials, since a random sum takes as many steps as it has terms.
+fn steps_in_a_trial(tape: &Tape) -> usize {
+    let mut machine = Machine::new(tape);
+    machine.run(0, 4, &mut |_, _, _| {});
+    machine.steps_run
 }
 
 /// How many numbers an order keeps.

@@ -67,6 +67,8 @@ fn formulas_mean_in_a_trial_what_they_mean_outside() {
         "if x > 2 or is_blank(divide(1, x - 1)) then ln(x) else round(x / 3, 1)",
         "if x > 1 then ln(x - 1) else min(x, over: j) - max(x, over: j)",
         "running_sum(divide(1, x - 1), over: j)",
+        "exp(x * 170) + exp(-x / 7) + exp(-300 * x) + (if x * 0.1 == 0.3 then 1e300 else 0)",
+        "min(divide(1, x - 1), 0.4) + max(0.4, divide(1, x - 2))",
         "grown(x)",
     ];
     let mut text = "axis trial = trials(130, seed: 1)\naxis j = 1..4
@@ -180,9 +182,25 @@ fn trials_have_no_cells() {
         ("axis other = trials(5, seed: 1)\nlet y = x + other", "both `trial` and `other`"),
         ("let y = monte_carlo_error(max(x))", "has no Monte Carlo error"),
         ("axis many = trials(1e12, seed: 1)", "100,000,000 trials"),
+        (
+            "axis many = trials(1e8, seed: 1)\nlet y = mean(random_sum(normal(0, 1, over: (many, c)), 2e4, each: c))",
+            "a trillion steps",
+        ),
         ("axis unseeded = trials(100)", "needs `seed`"),
     ] {
         refused(&format!("{start}{line}"), &[words]);
     }
     Folder::with(start).run(&["eval", "main.exh", "x"]).exits(2).says(&["for every trial"]);
+}
+
+#[test]
+fn a_power_of_e_is_the_same_in_a_trial_as_outside() {
+    let [simulated, plain] = ["trials(3_000, seed: 1)", "1..3_000"].map(|labels| {
+        eval(&format!(
+            "axis t = {labels}\nlet x = (t - 1_500) / 2.3
+             let gap = max(abs(exp(x) * exp(-x) - 1))\nlet middle = percentile(exp(x / 100), 40%)"
+        ))
+    });
+    assert!(simulated.number("gap", "") < 1e-15);
+    assert_eq!(simulated.0, plain.0);
 }

@@ -44,6 +44,8 @@ fn stored_results_come_with_their_seed_trials_and_error() {
     assert!(book.part("xl/charts/chart1.xml").contains("Stored!"));
     assert!(book.bytes == folder.build("main.exh").bytes, "two builds differ");
     folder.run(&["verify", "built.xlsx"]).exits(0);
+    let trace = folder.run(&["explain", "main.exh", "risk.high[2023]"]).exits(0).out;
+    assert!(trace.contains("High, from a simulation of 2,000 trials with seed 42"), "{trace}");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! folded away, so selections, shifts and recurrences cost nothing here, and only the cells that
 //! are still needed hold a block of numbers.
 
+mod lanes;
 mod record;
 mod run;
 
@@ -86,11 +87,6 @@ impl Tape {
         let mut registers = Registers::default();
         registers.assign(&mut steps, None);
         Self { steps, registers: registers.count }
-    }
-
-    /// A measure of the work in one trial.
-    pub fn length(&self) -> usize {
-        self.steps.len()
     }
 }
 

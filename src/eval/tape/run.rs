@@ -1,16 +1,16 @@
 //! Runs a tape on one block after another.
 //!
-//! A step first does plain arithmetic on the whole block, which the compiler vectorises, and looks
-//! at single trials only if that gave something other than a finite number.
+//! A step first does plain arithmetic on the whole block, and looks at single trials only if that
+//! gave something other than a finite number.
 
 use rustc_hash::FxHashMap;
 
+use super::lanes::{Lanes, apply, each, mend, zip};
 use super::{Action, LANES, Slot, Step, Tape};
 use crate::eval::random::{Sampler, Stream};
 use crate::eval::{Value, math};
 use crate::graph::{Function, Law, NodeId, Reducer};
 use crate::scalar::{Date, Kind, compare};
-use crate::syntax::Operator;
 
 /// The first trial in which a cell was undefined, and its operands then.
 #[derive(Clone, Copy)]
@@ -26,6 +26,8 @@ pub struct Machine<'a> {
     /// For a search, a block of values for each variable.
     pub candidates: Vec<Vec<f64>>,
     pub incidents: FxHashMap<(NodeId, usize), Incident>,
+    /// Each counts once for its whole block.
+    pub steps_run: usize,
 }
 
 /// Which trials are being run, and which term of a random sum, from 1.
@@ -36,23 +38,7 @@ struct Block {
     term: usize,
 }
 
-#[derive(Clone, Copy)]
-enum Lanes<'a> {
-    Same(f64),
-    Each(&'a [f64]),
-}
-
 type Observer<'a> = &'a mut dyn FnMut(usize, &[f64], &[f64]);
-
-impl Lanes<'_> {
-    #[inline(always)]
-    fn at(self, lane: usize) -> Value {
-        Value::from_raw(match self {
-            Self::Same(value) => value,
-            Self::Each(values) => values[lane],
-        })
-    }
-}
 
 impl<'a> Machine<'a> {
     /// A random sum of more terms than this is undefined.
@@ -60,7 +46,7 @@ impl<'a> Machine<'a> {
 
     pub fn new(tape: &'a Tape) -> Self {
         let registers = vec![vec![0.0; LANES]; tape.registers];
-        Self { tape, registers, candidates: vec![], incidents: FxHashMap::default() }
+        Self { tape, registers, candidates: vec![], incidents: FxHashMap::default(), steps_run: 0 }
     }
 
     /// Runs at most [`LANES`] trials, from the one at index `first`.
@@ -76,20 +62,21 @@ impl<'a> Machine<'a> {
     }
 
     fn steps(&mut self, steps: &'a [Step], block: Block, observer: Observer) {
+        self.steps_run += steps.len();
         for step in steps {
             let mut register = std::mem::take(&mut self.registers[step.result]);
             let out = &mut register[..block.length];
             let may_fail = match &step.action {
                 Action::Repeat(inner, term) => self.repeat(step, (inner, *term), block, out),
                 Action::Observe(index) => {
+                    let mut room = [[0.0; LANES]; 2];
+                    let [for_a, for_b] = &mut room;
                     let [a, b] = [0, 1].map(|at| self.lanes(step.operands[at], block));
-                    let mut other = [0.0; LANES];
-                    zip(out, a, a, |a, _| a + 0.0);
-                    zip(&mut other[..block.length], b, b, |b, _| b + 0.0);
-                    for (lanes, copy) in [(a, &mut *out), (b, &mut other[..block.length])] {
-                        mend(copy, |lane| lanes.at(lane));
-                    }
-                    observer(*index, out, &other[..block.length]);
+                    observer(
+                        *index,
+                        &a.spread(for_a)[..block.length],
+                        &b.spread(for_b)[..block.length],
+                    );
                     false
                 }
                 _ => self.compute(step, block, out),
@@ -112,7 +99,6 @@ impl<'a> Machine<'a> {
     fn compute(&self, step: &Step, block: Block, out: &mut [f64]) -> bool {
         let operand = |at: usize| self.lanes(step.operands[at], block);
         let failure = Value::failure(step.site.0, step.site.1);
-        let finite = |number: f64| if number.is_finite() { Value::of(number) } else { failure };
         match &step.action {
             Action::Apply(function, kind) => {
                 let (a, b) = (operand(0), operand(1));
@@ -148,11 +134,15 @@ impl<'a> Machine<'a> {
                 return false;
             }
             Action::If => {
-                let (test, branches) = (operand(0), [operand(2), operand(1)]);
-                each(out, |lane| match test.at(lane).number() {
-                    Some(truth) => branches[usize::from(truth != 0.0)].at(lane),
-                    None => test.at(lane),
-                });
+                let mut room = [[0.0; LANES]; 3];
+                let [for_test, for_yes, for_no] = &mut room;
+                let branches = operand(1).spread(for_yes).iter().zip(operand(2).spread(for_no));
+                for ((out, test), (yes, no)) in
+                    out.iter_mut().zip(operand(0).spread(for_test)).zip(branches)
+                {
+                    let chosen = if *test == 0.0 { *no } else { *yes };
+                    *out = if test.is_nan() { *test } else { chosen };
+                }
                 return false;
             }
             Action::IfBlank => {
@@ -187,15 +177,15 @@ impl<'a> Machine<'a> {
             Action::Draw(law, key) => {
                 let (a, b) = (operand(0), operand(1));
                 let (stream, mut sampler) = (Stream::new(*key, block.term), Sampler::new());
+                let mut room = [[0.0; LANES]; 2];
+                let [for_a, for_b] = &mut room;
+                let parameters = a.spread(for_a).iter().zip(b.spread(for_b));
+                let draws = out.iter_mut().zip(parameters).zip(block.first..);
                 macro_rules! draw {
                     ($law:ident) => {
-                        each(out, |lane| {
-                            let (a, b) = (a.at(lane), b.at(lane));
-                            let (Some(x), Some(y)) = (a.number(), b.number()) else {
-                                return a.missing(b);
-                            };
-                            finite(sampler.$law(stream.trial(block.first + lane), x, y))
-                        })
+                        for ((out, (a, b)), trial) in draws {
+                            *out = sampler.$law(stream.trial(trial), *a, *b);
+                        }
                     };
                 }
                 match law {
@@ -205,7 +195,13 @@ impl<'a> Machine<'a> {
                     Law::Poisson => draw!(poisson),
                     Law::Uniform | Law::Discrete | Law::Resample => draw!(uniform),
                 }
-                return out.iter().fold(false, |any, raw| any | raw.is_nan());
+                if out.iter().fold(true, |all, raw| all & raw.is_finite()) {
+                    return false;
+                }
+                mend(out, |lane| match (a.at(lane), b.at(lane)) {
+                    (a, b) if a.number().and(b.number()).is_some() => failure,
+                    (a, b) => a.missing(b),
+                });
             }
             Action::Pick(key, cumulative) => {
                 let (stream, count) = (Stream::new(*key, block.term), step.operands.len());
@@ -306,63 +302,5 @@ impl<'a> Machine<'a> {
             out.copy_from_slice(sums);
         }
         true
-    }
-}
-
-/// Returns whether every result is finite. One that is not may be any NaN, and must be mended.
-fn apply(function: Function, out: &mut [f64], a: Lanes, b: Lanes) -> bool {
-    let general = |function: Function, a: f64, b: f64| {
-        if a.is_nan() | b.is_nan() { f64::NAN } else { math::apply(function, a, b) }
-    };
-    macro_rules! inlined {
-        ($($function:ident $(($operator:path))?),*) => {
-            match function {
-                Function::Infix(Operator::Add) => zip(out, a, b, |a, b| a + b),
-                Function::Infix(Operator::Subtract) => zip(out, a, b, |a, b| a - b),
-                Function::Infix(Operator::Multiply) => zip(out, a, b, |a, b| a * b),
-                Function::Infix(Operator::Divide) | Function::Divide => zip(out, a, b, |a, b| a / b),
-                $(Function::$function $(($operator))? => {
-                    zip(out, a, b, |a, b| general(Function::$function $(($operator))?, a, b))
-                })*
-                _ => zip(out, a, b, |a, b| general(function, a, b)),
-            }
-        };
-    }
-    inlined!(Negate, Not, Min, Max, Sqrt, Abs, Exp, Infix(Operator::Less), Infix(Operator::Greater))
-}
-
-/// Returns whether every result is finite.
-#[inline(always)]
-fn zip(out: &mut [f64], a: Lanes, b: Lanes, function: impl Fn(f64, f64) -> f64) -> bool {
-    // Times 0, a finite number has no bit set but its sign.
-    let mut stray = 0;
-    let mut put = |out: &mut f64, a: f64, b: f64| {
-        *out = function(a, b);
-        stray |= (*out * 0.0).to_bits();
-    };
-    match (a, b) {
-        (Lanes::Each(a), Lanes::Each(b)) => {
-            out.iter_mut().zip(a).zip(b).for_each(|((out, a), b)| put(out, *a, *b));
-        }
-        (Lanes::Each(a), Lanes::Same(b)) => {
-            out.iter_mut().zip(a).for_each(|(out, a)| put(out, *a, b))
-        }
-        (Lanes::Same(a), Lanes::Each(b)) => {
-            out.iter_mut().zip(b).for_each(|(out, b)| put(out, a, *b))
-        }
-        (Lanes::Same(a), Lanes::Same(b)) => out.iter_mut().for_each(|out| put(out, a, b)),
-    }
-    stray << 1 == 0
-}
-
-#[inline(always)]
-fn each(out: &mut [f64], mut value: impl FnMut(usize) -> Value) {
-    out.iter_mut().enumerate().for_each(|(lane, out)| *out = value(lane).raw());
-}
-
-/// Replaces each result that is not finite.
-fn mend(out: &mut [f64], value: impl Fn(usize) -> Value) {
-    for (lane, out) in out.iter_mut().enumerate().filter(|(_, out)| !out.is_finite()) {
-        *out = value(lane).raw();
     }
 }

@@ -143,7 +143,7 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
         title: match item {
             Some(item) if is_verdict => item.name.clone(),
             Some(item) => item.title(),
-            None => "A step on Workings".into(),
+            None => stored_title(model, node).unwrap_or("A step on Workings".into()),
         },
         role,
         axes: axes.iter().map(|axis| axis.0).collect(),
@@ -167,4 +167,18 @@ fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
         shown_as: None,
         source: model.sources.iter().enumerate().find_map(column_of),
     }
+}
+
+/// "Best scale, from a search for a minimum", or the like, for a value on the Stored sheet.
+fn stored_title(model: &graph::Model, node: NodeId) -> Option<String> {
+    model.stored.iter().find_map(|set| {
+        let copied = set.watched.iter().find(|watched| watched.snapshot == node);
+        let copied = copied.and_then(|watched| model.graph.item(watched.source));
+        let result = set.results.iter().find_map(|result| match node {
+            _ if node == result.value => Some(format!("{}, from {}", result.label, set.method)),
+            _ => (Some(node) == result.error)
+                .then(|| format!("Monte Carlo error of {}", result.label)),
+        });
+        result.or(copied.map(|item| format!("{}, as it was at the build", item.title())))
+    })
 }
