@@ -132,18 +132,19 @@ fn mack_runs_on_every_segment_and_is_blank_only_where_it_must_be() {
     assert_eq!((triangles.len(), totals), (779, 361));
 }
 
-/// The definition with every method, on each `step`-th segment.
-fn sample(step: usize) -> Folder {
+/// The definition with every method, on the segments that are kept by their number and first row.
+fn sample(keep: impl Fn(usize, &str) -> bool) -> Folder {
     let database = database();
     let lines: Vec<&str> = database.lines().collect();
-    let rows = lines[1..].chunks(100).step_by(step).flatten();
-    let text: Vec<&str> = [lines[0]].into_iter().chain(rows.copied()).collect();
-    Folder::with(&format!("{SOURCES}{ALL_METHODS}")).file("clrd.csv", text.join("\n"))
+    let kept = lines[1..].chunks(100).enumerate().filter(|(number, rows)| keep(*number, rows[0]));
+    let rows = [&lines[0]].into_iter().chain(kept.flat_map(|(_, rows)| rows));
+    let text = rows.copied().collect::<Vec<_>>().join("\n");
+    Folder::with(&format!("{SOURCES}{ALL_METHODS}")).file("clrd.csv", text)
 }
 
 #[test]
 fn no_segment_stops_any_method() {
-    let values = sample(13).eval();
+    let values = sample(|number, _| number % 13 == 0).eval();
     for total in ["e.ultimate", "j.std_error", "k.std_error", "p.ultimate_paid", "u.unpaid"] {
         let given = values.0.keys().filter(|(name, key)| name == total && key.ends_with("Total"));
         assert!((1..60).contains(&given.count()), "`{total}` is given for some segments, not all");
@@ -152,5 +153,7 @@ fn no_segment_stops_any_method() {
 
 #[test]
 fn awkward_segments_recalculate_in_a_spreadsheet() {
-    office::assert_recalculate(&[sample(195).build("main.exh")]);
+    let zeros_and_negatives = ["comauto,266,", "othliab,17043,"];
+    let folder = sample(|_, row| zeros_and_negatives.iter().any(|own| row.starts_with(own)));
+    office::assert_recalculate(&[folder.build("main.exh")]);
 }

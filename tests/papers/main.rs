@@ -4,6 +4,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod table6;
 
 use common::book::Book;
 use common::{Folder, office, repository};
@@ -40,7 +41,7 @@ fn dawson() {
 
 #[test]
 fn horowitz() {
-    assert_eq!(assert_figures("horowitz", &["appendix_b2.", "table4_3_"]), 175);
+    assert_eq!(assert_figures("horowitz", &[""]), 384);
 }
 
 #[test]
