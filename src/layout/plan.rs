@@ -65,7 +65,7 @@ pub fn blocks(exhibit: &Exhibit) -> Vec<Block> {
 /// The user's checks, and of the others those that fail today or that typing could break.
 pub fn listed_checks<'a>(model: &'a Model, values: &Values) -> Vec<&'a Check> {
     let is_listed = |check: &&Check| {
-        matches!(check.origin, Origin::User | Origin::Stored)
+        matches!(check.origin, Origin::User | Origin::Stored | Origin::Expiry)
             || (check.force != Force::Advisory && values.is_live(check.tally[2]))
             || eval::verdict(&model.graph, values, check).is_some()
     };
@@ -85,7 +85,7 @@ impl<'a> Plan<'a> {
         for (index, exhibit) in model.exhibits.iter().enumerate() {
             plan.number(index, exhibit);
         }
-        let mut roots = model.named.clone();
+        let mut roots = [&model.named[..], &model.simulated].concat();
         roots.extend(plan.checks.iter().map(|check| check.tally[2]));
         let mut items = graph.reach(&roots, |_| true);
         items.retain(|node| graph.item(*node).is_some());
@@ -108,7 +108,9 @@ impl<'a> Plan<'a> {
                     Part::Workings
                 }
                 Role::Local { worth_showing: true }
-                    if values.is_live(node) && !is_alias(graph, values, node) && !has_failures() =>
+                    if values.is_live(node)
+                        && !is_alias(graph, values, node)
+                        && !has_failures() =>
                 {
                     Part::Workings
                 }
