@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::changes::{self, Format};
 use super::disk::{self, Disk};
-use super::{Input, Session, Settings, Status, messages, plain, print};
+use super::{Input, Session, Settings, Status, messages, overwrite, plain, print};
 use crate::diagnostic::Diagnostic;
 use crate::review::change::Report;
 use crate::review::foreign::{self, Options};
@@ -31,6 +31,9 @@ pub struct Diff {
     /// Also write a workbook for the reviewer to comment on and sign
     #[arg(short, long, value_name = "OUT.xlsx")]
     output: Option<PathBuf>,
+    /// Replace that file, even if someone has written in it
+    #[arg(long, requires = "output")]
+    force: bool,
     /// Split the move in a figure among its causes: `results.reserve`, `results.reserve[2024]`
     #[arg(long, value_name = "NAME")]
     bridge: Option<String>,
@@ -143,6 +146,9 @@ impl Diff {
             };
             let review = Review { files: paths.map(name), report: &report, exhibits: &exhibits };
             session.disk.check_output(path)?;
+            if !self.force {
+                overwrite::check_review(path)?;
+            }
             disk::replace(path, &review.bytes()?)?;
             messages::status(&format!("Wrote {}", path.display()));
         }

@@ -63,7 +63,7 @@ impl Disk {
         let is_read =
             same.is_some_and(|same| self.opened.lock().is_ok_and(|read| read.contains(&same)));
         let cause = if is_read {
-            "the definition reads that file, which would be lost"
+            "the command reads that file, which would be lost"
         } else if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
         {
             "a workbook's name ends in `.xlsx`"

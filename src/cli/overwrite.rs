@@ -1,11 +1,11 @@
-//! Keeps a build from replacing a workbook that may hold the only copy of someone's work.
+//! Keeps a command from replacing a workbook that may hold the only copy of someone's work.
 
 use std::path::Path;
 
 use super::disk::Disk;
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::review::change::{Change, Kind};
-use crate::review::{record, verify};
+use crate::review::{record, signoff, verify};
 use crate::xlsx::manifest::Manifest;
 
 /// What a reader may have added that `verify` does not compare.
@@ -13,13 +13,10 @@ const ADDITIONS: [&str; 5] = ["comments", "pictures", "pivot tables", "macros", 
 
 /// Refuses unless `path` is free, or holds a workbook that a build gave and `next` loses nothing of.
 pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic> {
-    if !std::fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0) {
+    if is_free(path) {
         return Ok(());
     }
-    let refusal = |cause: &str| {
-        Diagnostic::general(format!("`{}` {cause}, and is left as it is", path.display()))
-            .hint("name another file with `-o`, or add `--force` to replace it")
-    };
+    let refusal = |cause: &str| refusal(path, cause);
     let built = record::open(disk, path)
         .map_err(|error| refusal("is not a workbook that this Runoff built").note(error.message))?;
     let report = verify::verify(&built);
@@ -42,6 +39,23 @@ pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic
         }
         None => Ok(()),
     }
+}
+
+/// Refuses unless `path` is free, or holds a review in which nobody has written.
+pub fn check_review(path: &Path) -> Result<(), Diagnostic> {
+    if is_free(path) || std::fs::File::open(path).is_ok_and(signoff::is_untouched) {
+        return Ok(());
+    }
+    Err(refusal(path, "is another workbook, or a review that someone has saved"))
+}
+
+fn is_free(path: &Path) -> bool {
+    !std::fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0)
+}
+
+fn refusal(path: &Path, cause: &str) -> Diagnostic {
+    Diagnostic::general(format!("`{}` {cause}, and is left as it is", path.display()))
+        .hint("name another file with `-o`, or add `--force` to replace it")
 }
 
 /// Whether the next workbook has the very value that was typed, as it does once the definition has

@@ -12,7 +12,7 @@ pub fn of(change: &Change) -> [String; 3] {
         (&change.old, &change.new, change.difference())
     {
         let places = places_apart(&[*old, *new], by);
-        let is_year = [old, new].iter().all(|n| n.fract() == 0.0 && (1900.0..2200.0).contains(*n));
+        let is_year = is_year(old) && is_year(new);
         let show = |value: f64| if is_year { shortest(value) } else { number(value, places) };
         return [
             show(*old),
@@ -24,9 +24,7 @@ pub fn of(change: &Change) -> [String; 3] {
         change.old.as_ref().map(Scalar::kind) != change.new.as_ref().map(Scalar::kind);
     let [old, new] = [&change.old, &change.new].map(|value| match value {
         None => String::new(),
-        Some(Scalar::Number(value)) if value.abs() < 1e4 && value.fract() == 0.0 => {
-            shortest(*value)
-        }
+        Some(Scalar::Number(value)) if is_year(value) => shortest(*value),
         Some(Scalar::Number(value)) => number(*value, places_apart(&[*value], 0.0)),
         // Without quotes, these would look like what they are not.
         Some(quoted @ Scalar::Text(text))
@@ -42,6 +40,11 @@ pub fn of(change: &Change) -> [String; 3] {
     let is_long = old.chars().count().max(new.chars().count()) > LONGEST;
     let skipped = if is_long && common > LONGEST / 2 { common - LONGEST / 4 } else { 0 };
     [excerpt(&old, skipped), excerpt(&new, skipped), String::new()]
+}
+
+/// A year has no comma.
+fn is_year(number: &f64) -> bool {
+    number.fract() == 0.0 && (1900.0..2100.0).contains(number)
 }
 
 fn excerpt(text: &str, skipped: usize) -> String {

@@ -66,15 +66,25 @@ fn is_blank(sheets: &Sheets, cell: &Cell) -> bool {
         && matches!(&cell.value, Value::Text(text) if text.is_empty())
 }
 
+/// LibreOffice saves a typed truth value as a formula.
+fn formula(cell: &Cell) -> Option<&str> {
+    let is_typed = |text: &str| match cell.value {
+        Value::Truth(truth) => text == if truth { "TRUE()" } else { "FALSE()" },
+        _ => false,
+    };
+    cell.formula.as_deref().filter(|text| !is_typed(text))
+}
+
 impl<'a> Found<'a> {
     fn compare(&mut self, sheets: &Sheets, old: &'a Cell, new: &'a Cell) {
         let books = sheets.books;
         let values_only = books.old.values_only || books.new.values_only;
         let known = [sheets.old.knows(old), sheets.new.knows(new)];
-        let is_calculated = old.formula.is_some() || new.formula.is_some();
+        let formulas = [formula(old), formula(new)];
+        let is_calculated = formulas != [None, None];
         let has_moved =
             known == [true; 2] && !same_value(sheets, &old.value, &new.value, is_calculated);
-        let action = match (&old.formula, &new.formula) {
+        let action = match formulas.into() {
             (None, None) => has_moved.then_some(Action::Retyped),
             _ if values_only => has_moved.then_some(Action::Retyped),
             (Some(_), None) => Some(Action::TypedOver),
@@ -88,7 +98,7 @@ impl<'a> Found<'a> {
         let edit = |action| Edit { action, at: new.place(), old: Some(old), new: Some(new) };
         self.edits.extend(action.map(edit));
         self.unknown = [0, 1].map(|side| self.unknown[side] + usize::from(!known[side]));
-        if has_moved && new.formula.is_some() && !values_only {
+        if has_moved && formulas[1].is_some() && !values_only {
             let headings = &sheets.new.headings;
             self.results.push(Change {
                 kind: Kind::Result,

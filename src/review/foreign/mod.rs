@@ -43,7 +43,7 @@ struct Sheets<'a> {
 struct Side<'a> {
     sheet: &'a Sheet,
     headings: Headings<'a>,
-    /// Its formulas carry a 0 that no program calculated.
+    /// Its formulas carry a result that no program calculated.
     has_placeholders: bool,
 }
 
@@ -105,10 +105,21 @@ pub fn unread(old: &[String], new: &[String]) -> Vec<String> {
 impl<'a> Side<'a> {
     fn new(book: &'a Workbook, index: usize) -> Self {
         let sheet = &book.sheets[index];
-        // Programs that cannot calculate store 0 for every formula, and leave it to the next reader.
-        let mut formulas = sheet.cells.iter().filter(|cell| cell.formula.is_some());
-        let has_placeholders = book.recalculates
-            && formulas.all(|cell| matches!(cell.value, Value::Number(0.0) | Value::Missing));
+        // Programs that cannot calculate store 0 or no text for every formula, and leave it to the
+        // next reader.
+        let mut results = sheet
+            .cells
+            .iter()
+            .filter(|cell| cell.formula.is_some())
+            .map(|cell| &cell.value)
+            .filter(|value| **value != Value::Missing)
+            .peekable();
+        let first = results
+            .peek()
+            .copied()
+            .filter(|first| [Value::Number(0.0), Value::Text("".into())].contains(first));
+        let has_placeholders =
+            book.recalculates && first.is_some_and(|first| results.all(|value| value == first));
         Self { sheet, headings: Headings::new(sheet), has_placeholders }
     }
 

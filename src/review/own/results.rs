@@ -72,14 +72,20 @@ fn edited(comparison: &Comparison) -> FxHashSet<String> {
     comparison.versions[NEW].edits.iter().map(Change::address).collect()
 }
 
-/// Totals come first, then checks, the exhibits' other figures, and workings.
+/// Totals come first, then checks, single figures, columns that have totals, other items and workings.
 pub fn changes(comparison: &Comparison) -> Vec<Change> {
     let mut all: Vec<Shared> = shared(comparison).collect();
-    all.sort_by_key(|own| {
-        [Role::Total, Role::Check, Role::Shown]
-            .iter()
-            .position(|role| *role == own.role)
-            .unwrap_or(3)
+    all.sort_by_key(|own| match own.role {
+        Role::Total => 0,
+        Role::Check => 1,
+        Role::Shown
+            if comparison.versions[NEW].manifest().values[own.values[NEW]].axes.is_empty() =>
+        {
+            2
+        }
+        Role::Shown if comparison.value(NEW, own.name, Facet::Total).is_some() => 3,
+        Role::Shown => 4,
+        _ => 5,
     });
     let mut changes = Vec::new();
     for Shared { name, facet, values, .. } in all {

@@ -36,7 +36,14 @@ impl Version {
     }
 
     pub fn of(built: Built) -> Self {
-        let report = verify(&built);
+        let mut report = verify(&built);
+        if !report.changes.is_empty()
+            && report.changes.iter().all(|change| change.kind == Kind::Result)
+        {
+            let remark =
+                "some stored results are not what their formulas give: `runoff verify` lists them";
+            report.remarks.push(remark.into());
+        }
         Self::with(built, report.changes, report.remarks)
     }
 

@@ -4,6 +4,8 @@ mod exhibit;
 mod page;
 mod waterfall;
 
+use std::io::{Read, Seek};
+
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 
 use super::change::{Change, Kind, Report};
@@ -13,11 +15,10 @@ use crate::xlsx::style;
 use page::{Look, Page};
 
 /// How many results the summary shows, and the sheet that lists them.
-const MOST_IN_SUMMARY: usize = 12;
+const MOST_IN_SUMMARY: usize = 8;
 const MOST_LISTED: usize = 50_000;
 
-/// What the workbook's properties call it.
-pub const TITLE: &str = "Review of changes";
+const TITLE: &str = "Review of changes";
 
 const HEADINGS: [&str; 6] = ["Name", "Cell", "What", "Old", "New", "Change"];
 const WIDTHS: [f64; 8] = [27.0, 19.0, 40.0, 22.0, 22.0, 12.0, 26.0, 10.0];
@@ -27,6 +28,17 @@ pub struct Review<'a> {
     pub files: [String; 2],
     pub report: &'a Report,
     pub exhibits: &'a [Exhibit],
+}
+
+/// Whether a file is a review that no spreadsheet program has saved since. Each dates what it saves.
+pub fn is_untouched(file: impl Read + Seek) -> bool {
+    let properties = || {
+        let (mut archive, mut text) = (zip::ZipArchive::new(file).ok()?, String::new());
+        archive.by_name("docProps/core.xml").ok()?.take(1 << 16).read_to_string(&mut text).ok()?;
+        Some(text)
+    };
+    let marks = [&format!(">{TITLE}<"), "2000-01-01T00:00:00Z</dcterms:modified>"];
+    properties().is_some_and(|text| marks.iter().all(|mark| text.contains(mark)))
 }
 
 impl Review<'_> {

@@ -40,7 +40,7 @@ pub struct Page<'a> {
 }
 
 pub fn format(look: Look) -> Format {
-    let format = style::base().set_align(FormatAlign::Top).set_text_wrap();
+    let format = style::base().set_align(FormatAlign::VerticalCenter).set_text_wrap();
     let heading = |format: Format| format.set_bold().set_font_color(NAVY);
     let ruled = |format: Format| {
         heading(format).set_border_bottom(FormatBorder::Thin).set_border_bottom_color(NAVY)
@@ -224,7 +224,12 @@ impl<'a> Page<'a> {
 
     /// These two end a row.
     pub fn reviewer_headings(&mut self, column: u16) -> Result<(), XlsxError> {
-        self.across(column, column, "Comment", &format(Look::Heading).set_indent(1))?;
+        self.across(
+            column,
+            column,
+            "Comment",
+            &format(Look::Heading).set_align(FormatAlign::Left).set_indent(1),
+        )?;
         self.text(column + 1, "Sign-off", Look::Heading)?;
         self.next()
     }
