@@ -67,7 +67,7 @@ impl Book<'_> {
         let headings = [
             &["Input"][..],
             if has_labels { &["For"] } else { &[] },
-            &[">Value", "Reason", "Used on"],
+            &[">Value", "Reason", "First used on"],
         ]
         .concat();
         let (sheet, value) = (self.open_register(Part::Inputs, 0, &headings), headings.len() - 3);
@@ -184,6 +184,7 @@ impl Book<'_> {
             let kind = match (check.origin, check.force) {
                 (Origin::Shape, _) => "Shape",
                 (Origin::Stored, _) => "Stored",
+                (Origin::Expiry, _) => "Expiry",
                 (_, Force::Require) => "Precondition",
                 (_, Force::Check) => "Check",
                 (_, Force::Advisory) => "Advisory",

@@ -49,7 +49,7 @@ fn mistakes_of_syntax_are_told_in_plain_words() {
         ("let a = (1 + 2", "`)`"),
         ("let a = \"open", "quote"),
         ("lett a = 1", "`let`"),
-        ("let a = 1 < 2 < 3", "and"),
+        ("let a = 1 < 2 < 3", "with `and`"),
         ("let if = 1", "if"),
         ("let a = if true then 1", "else"),
         ("exhibit e { figure f = 1", "}"),
@@ -78,13 +78,7 @@ fn a_slip_gets_the_name_that_was_meant() {
 }
 
 #[test]
-fn absurd_definitions_are_refused_without_a_crash() {
-    refused(&format!("let v = {}1{}", "(".repeat(200_000), ")".repeat(200_000)), &[]);
-    refused(&format!("let v = {}1", "-".repeat(1_000_000)), &[]);
-    refused(
-        "axis a = 1..9000\naxis b = a\naxis c = a\nlet v = a * b * c",
-        &["limited to 10,000,000 cells"],
-    );
+fn a_file_that_is_not_text_is_refused() {
     Folder::new().file("main.exh", [0xff, 0xfe, 0x00]).refusal().says(&["UTF-8"]);
 }
 

@@ -64,7 +64,7 @@ fn an_untouched_workbook_passes_also_restyled_or_saved_by_libreoffice() {
         verify(&book.patched(|_, xml| style.replace_all(xml, "").into_owned())),
         [Value::Null; 0]
     );
-    let papers = ["horowitz", "whitson"]
+    let papers = ["dawson", "horowitz"]
         .map(|name| Folder::copy_of(&format!("workbooks/{name}")).build(&format!("{name}.exh")));
     for saved in office::recalculate(&[&[book][..], &papers].concat()).unwrap_or_default() {
         assert_eq!(verify(&saved.bytes), [Value::Null; 0]);
@@ -243,5 +243,17 @@ fn only_against_finds_a_workbook_built_from_something_else() {
         assert_eq!(changes(&folder, &against[..2]), [Value::Null; 0]);
         let found = changes(&folder, &against);
         assert_eq!((causes(&found).len(), &found[0]["kind"]), (1, &json!(kind)), "{found:?}");
+    }
+}
+
+#[test]
+fn results_that_come_to_equal_those_of_other_rows_move_no_row() {
+    let definition = "triangle paid by year, age from \"paid.csv\"\naxis s = [\"Low\", \"High\"]\ninput tail by s = [\"Low\": 1.0, \"High\": 1.1]\nexhibit cl = chain_ladder(paid, tail: tail)";
+    let book = Folder::with(definition).build("main.exh");
+    let [low, high] = ["Low", "High"].map(|label| book.at("Inputs", label, "Value"));
+    for saved in office::recalculate(&[book.typed(&[(low.clone(), 1.1), (high.clone(), 1.2)])])
+        .unwrap_or_default()
+    {
+        assert_eq!(causes(&verify(&saved.bytes)), [cause("input", &low), cause("input", &high)]);
     }
 }
