@@ -1,11 +1,13 @@
 //! The `runoff` program: arguments, files and the terminal.
 
+mod adopt;
 mod changes;
 mod diff;
 mod disk;
 mod explain;
 mod listing;
 mod messages;
+mod new;
 mod overwrite;
 mod table;
 mod verify;
@@ -20,6 +22,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::compile::{Definition, Overrides};
 use crate::diagnostic::{Diagnostic, Severity, counted};
 use crate::graph::Origin;
+use crate::review::change::Kind;
 use crate::review::record;
 use crate::run::{Results, Run};
 use crate::syntax::Force;
@@ -40,6 +43,9 @@ const EXIT_STATUS: &str =
 
 #[derive(Subcommand)]
 enum Command {
+    /// Start a review in a folder, on sample data or on a file of your own
+    #[command(after_help = "Example: runoff new motor --from triangles.xlsx")]
+    New(new::New),
     /// Write the workbook
     #[command(after_help = "Example: runoff build review.exh --set tail=1.05 -o review.xlsx")]
     Build {
@@ -164,6 +170,7 @@ fn obey(command: Command) -> Status {
             })
         }
         Command::Check { input } => session.show(&input, &[], report),
+        Command::New(new) => new.run(&mut session),
         Command::Explain(explain) => explain.run(&mut session),
         Command::Verify(verify) => verify.run(&mut session),
         Command::Diff(diff) => diff.run(&mut session),
@@ -253,9 +260,12 @@ impl Session {
             return Err(error.hint("name the `.exh` file"));
         }
         let built = record::open(&self.disk, path)?;
-        if let edits @ 1.. = crate::review::verify::verify(&built).changes.len() {
+        let report = crate::review::verify::verify(&built);
+        if let edits @ 1.. =
+            report.changes.iter().filter(|change| change.kind != Kind::Result).count()
+        {
             let message =
-                format!("`{}` has {} since it was built", path.display(), counted(edits, "change"));
+                format!("`{}` has {} since it was built", path.display(), counted(edits, "edit"));
             let warning = Diagnostic::new(Severity::Warning, None, message)
                 .note("the figures and addresses here are those of the build")
                 .hint("`runoff verify` lists the changes");

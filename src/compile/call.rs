@@ -50,7 +50,9 @@ impl<'a> Compiler<'a> {
             }
             None => {
                 self.unless_broken(at.scope, text)?;
-                if builtin::is_builtin(text) {
+                if builtin::is_builtin(text)
+                    || (builtin::is_private(text) && self.definition.is_library(span))
+                {
                     return self.builtin(at, name, arguments, span);
                 }
                 let error = Diagnostic::error(name.span, format!("no function is called `{text}`"));
@@ -258,9 +260,9 @@ impl<'a> Compiler<'a> {
         Ok(called)
     }
 
-    /// Gives a result the words of its function's `## note:` line, in which `{x}` stands for a
+    /// Gives a result the words of its definition's `## note:` line, in which `{x}` stands for a
     /// value and a part in square brackets is left out with an argument that it names.
-    fn described(
+    pub(super) fn described(
         &mut self,
         scope: ScopeId,
         doc: &str,
@@ -292,6 +294,7 @@ impl<'a> Compiler<'a> {
                 pieces.extend(own);
             }
         }
+        pieces.retain(|piece| !matches!(piece, Piece::Words(words) if words.is_empty()));
         Ok(self.graph.add(Op::Described(pieces, result)))
     }
 

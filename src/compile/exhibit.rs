@@ -395,16 +395,23 @@ impl<'a> Compiler<'a> {
         let mut exhibit =
             graph::Exhibit { name, title, rows, across, members, notes, charts: vec![] };
         let charts = instance.statements.iter().filter_map(|statement| match statement {
-            Statement::Chart(chart) => Some(self.chart(instance.scope, (&exhibit, &names), chart)),
+            Statement::Chart(chart) => {
+                Some(self.chart(instance.scope, (&exhibit, &names), chart, instance.is_page))
+            }
             _ => None,
         });
-        exhibit.charts = all(charts)?;
+        exhibit.charts = all(charts)?.into_iter().flatten().collect();
         if self.scopes[instance.scope.0].call.is_some() || instance.is_added {
-            exhibit.members.retain(|member| !self.is_left_out(member.value));
+            let left_out = exhibit.members.extract_if(.., |member| self.is_left_out(member.value));
+            let left_out: Vec<NodeId> = left_out
+                .flat_map(|member| member.total.into_iter().chain([member.value]))
+                .collect();
             for chart in &mut exhibit.charts {
-                chart.items.retain(|item| !self.is_left_out(*item));
+                chart.items.retain(|item| !left_out.contains(item));
             }
-            exhibit.charts.retain(|chart| !chart.items.is_empty());
+            exhibit.charts.retain(|chart| {
+                !chart.items.is_empty() && chart.x.is_none_or(|x| !left_out.contains(&x))
+            });
         }
         Ok(exhibit)
     }

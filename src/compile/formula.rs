@@ -120,6 +120,13 @@ impl<'a> Compiler<'a> {
                 let inner = self.typed(at, inner, Kind::Truth)?;
                 self.graph.not(inner)
             }
+            Form::Binary(operator, left, _)
+                if operator.is_comparison()
+                    && matches!(left.form, Form::Binary(inner, ..) if inner.is_comparison() && !matches!(operator, Operator::Equal | Operator::NotEqual)) =>
+            {
+                let error = Diagnostic::error(span, "comparisons cannot follow one another");
+                return self.fail(scope, error.hint("join them with `and`: `a < b and b < c`"));
+            }
             Form::Binary(operator, left, right) => {
                 let (left, right) = (self.operand(at, left), self.operand(at, right));
                 let node = self.binary(scope, *operator, left?, right?)?;
@@ -130,7 +137,8 @@ impl<'a> Compiler<'a> {
             Form::Select(base, selectors) => self.selection(at, base, selectors, span)?,
             Form::List(entries) => self.list(at, entries, span)?,
             Form::Tuple(parts) => {
-                let axes = all(parts.iter().map(|part| self.axes(at, part)))?.concat();
+                let axes =
+                    all(parts.iter().map(|part| self.optional_axes(at, Some(part))))?.concat();
                 if let Some(twice) = (1..axes.len()).find(|at| axes[..*at].contains(&axes[*at])) {
                     let message = format!("`{}` is listed twice", self.graph[axes[twice]].name);
                     return self

@@ -14,6 +14,7 @@ mod dates;
 mod exhibit;
 mod files;
 mod formula;
+mod histogram;
 mod input;
 mod judgement;
 mod review;
@@ -77,9 +78,11 @@ pub fn compile(
         calls: FxHashMap::default(),
         arguments: IndexMap::new(),
         settled: vec![],
+        narrowed: vec![],
         steps: 0,
         streams: None,
         draws: 0,
+        bins: vec![],
         deferred_checks: 0,
         watched: FxHashMap::default(),
     };
@@ -112,11 +115,15 @@ struct Compiler<'a> {
     arguments: IndexMap<(Span, Span), NodeId>,
     /// Values that decided a shape.
     settled: Vec<NodeId>,
+    /// The value of an `except` that is being compiled, with labels outside which it is not read.
+    narrowed: Vec<(Span, select::Reach)>,
     steps: usize,
     /// Made at the first draw.
     streams: Option<stream::Streams>,
     /// How many draws have been compiled.
     draws: usize,
+    /// The edges and the shares of the histograms.
+    bins: Vec<NodeId>,
     /// How many checks have been put off until a search has its answer.
     deferred_checks: usize,
     watched: FxHashMap<NodeId, Watched>,

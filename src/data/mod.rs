@@ -16,6 +16,7 @@ mod options;
 mod reading;
 pub mod spelling;
 mod steps;
+mod survey;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ pub use calendar::Calendar;
 pub use cell::Place;
 pub use reading::Reading;
 pub use steps::in_even_steps;
+pub use survey::{Sighting, survey};
 
 use crate::diagnostic::Diagnostic;
 use crate::project::Project;
@@ -197,6 +199,11 @@ impl Notes {
 }
 
 impl Dataset {
+    /// The labels that its file has for each axis, in the order of `by`.
+    pub fn labels(&self) -> Vec<Vec<Scalar>> {
+        self.axes.iter().map(|axis| axis.labels.clone()).collect()
+    }
+
     fn new(
         job: &Job,
         (site, block, filter): (&Site, &Block, Option<&Filter>),

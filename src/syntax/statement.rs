@@ -228,6 +228,7 @@ impl Reader<'_> {
             format: self.once(&mut parts, Rule::format)?.map(|pair| self.prose(pair)),
             reason,
             until: until.flatten(),
+            doc: self.doc_above(span),
             span,
         };
         misplaced_clause(&value).map_or(Ok(value), Err)
@@ -307,6 +308,7 @@ impl Reader<'_> {
             format: None,
             reason: None,
             until: None,
+            doc: String::new(),
         };
         Ok(Function { name, doc: self.doc_above(whole), parameters, body, result })
     }

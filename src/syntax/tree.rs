@@ -101,6 +101,8 @@ pub struct ValueDef {
     pub format: Option<Word>,
     pub reason: Option<Word>,
     pub until: Option<Expiry>,
+    /// The `##` lines above it.
+    pub doc: String,
     pub span: Span,
 }
 

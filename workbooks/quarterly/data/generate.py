@@ -57,11 +57,13 @@ def movements():
             exposure, year = base * 1.005**accident, FIRST_YEAR + accident // 4
             today = exposure * rate_level(line, QUARTERS)
             ultimate = today * ratio * (1 + trend) ** ((accident + 1 - QUARTERS) / 4) * noise(size / 2)
+            shares = [[emerging(curve, lag) * noise(size) for lag in range(80)] for curve in (paying, reporting)]
+            paid, incurred = ([ultimate * share / sum(own) for share in own] for own in shares)
             for booked in range(accident, QUARTERS):
                 row = rows.setdefault((line, year, day(booked)), [0, 0, 0])
                 row[0] += exposure * rate_level(line, accident) * (booked == accident)
-                row[1] += ultimate * emerging(paying, booked - accident) * noise(size)
-                row[2] += ultimate * emerging(reporting, booked - accident) * noise(size)
+                row[1] += paid[booked - accident]
+                row[2] += incurred[booked - accident]
     for date, (paid, incurred) in LARGE_LOSS.items():
         rows["Liability", 2022, date][1] += paid
         rows["Liability", 2022, date][2] += incurred
