@@ -1,11 +1,13 @@
 //! The `runoff` program: arguments, files and the terminal.
 
+mod adopt;
 mod changes;
 mod diff;
 mod disk;
 mod explain;
 mod listing;
 mod messages;
+mod new;
 mod overwrite;
 mod table;
 mod verify;
@@ -41,6 +43,9 @@ const EXIT_STATUS: &str =
 
 #[derive(Subcommand)]
 enum Command {
+    /// Start a review in a folder, on sample data or on a file of your own
+    #[command(after_help = "Example: runoff new motor --from triangles.xlsx")]
+    New(new::New),
     /// Write the workbook
     #[command(after_help = "Example: runoff build review.exh --set tail=1.05 -o review.xlsx")]
     Build {
@@ -165,6 +170,7 @@ fn obey(command: Command) -> Status {
             })
         }
         Command::Check { input } => session.show(&input, &[], report),
+        Command::New(new) => new.run(&mut session),
         Command::Explain(explain) => explain.run(&mut session),
         Command::Verify(verify) => verify.run(&mut session),
         Command::Diff(diff) => diff.run(&mut session),

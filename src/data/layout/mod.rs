@@ -92,7 +92,8 @@ pub fn sheet_option(name: &str) -> String {
     format!("`sheet: {}`", Scalar::Text(name.into()).literal())
 }
 
-fn title(grid: &Grid, block: &Block) -> Option<String> {
+/// The words above a block.
+pub fn title(grid: &Grid, block: &Block) -> Option<String> {
     let Area { top, left, right, .. } = block.area;
     let above = Area { top: top.saturating_sub(2), bottom: top.checked_sub(1)?, left, right };
     let firsts = grid.within(above).into_iter().rev().map(|line| &line.cells[0].1);
