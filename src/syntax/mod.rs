@@ -1,5 +1,6 @@
 //! Text to a typed tree with spans. pest stays in here.
 
+mod format;
 mod formula;
 mod mistake;
 mod outline;
@@ -10,7 +11,9 @@ use pest::Parser;
 use pest::iterators::Pair;
 
 use crate::diagnostic::{Diagnostic, FileId, Span};
+pub use format::format;
 use grammar::{Grammar, Rule};
+pub use outline::{BODY_LINES, MEMBERS, STATEMENTS};
 pub use tree::*;
 
 mod grammar {

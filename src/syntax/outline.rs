@@ -8,13 +8,13 @@ use crate::diagnostic::Diagnostic;
 
 const MAX_BRACKETS: usize = 100;
 
-pub(super) const STATEMENTS: [&str; 11] = [
+pub const STATEMENTS: [&str; 11] = [
     "workbook", "import", "axis", "table", "triangle", "input", "let", "fn", "exhibit", "check",
     "require",
 ];
-pub(super) const MEMBERS: [&str; 10] =
+pub const MEMBERS: [&str; 10] =
     ["column", "row", "grid", "figure", "let", "axis", "check", "require", "note", "chart"];
-pub(super) const BODY_LINES: [&str; 5] = ["let", "axis", "check", "require", "return"];
+pub const BODY_LINES: [&str; 5] = ["let", "axis", "check", "require", "return"];
 
 /// Words after which a keyword at the start of a line is a value's name, and no statement.
 const CONTINUATIONS: [&str; 5] = ["and", "or", "then", "else", "except"];
