@@ -2,6 +2,12 @@
 //!
 //! `README.md` in this folder says how they are written and documented.
 
+pub mod entries;
+
+use std::sync::LazyLock;
+
+use entries::Subject;
+
 macro_rules! files {
     ($($name:literal),* $(,)?) => {
         /// Each file's name and text.
@@ -26,3 +32,15 @@ files![
     "berquist_sherman.exh",
     "relative.exh",
 ];
+
+/// Entries alone, for what is written in Rust.
+const CORE: [(&str, &str); 2] =
+    [("words.txt", include_str!("words.txt")), ("core.txt", include_str!("core.txt"))];
+
+/// All that can be looked up: the statements, the core's functions, and each of [`FILES`].
+pub fn manual() -> &'static [Subject] {
+    static MANUAL: LazyLock<Vec<Subject>> = LazyLock::new(|| {
+        CORE.iter().chain(FILES).map(|(file, text)| Subject::of(file, text)).collect()
+    });
+    &MANUAL
+}

@@ -1,7 +1,7 @@
 //! The examples of the library's entries give the figures that they state.
 
 use crate::common::{Folder, Values};
-use crate::entries::subjects;
+use crate::subjects;
 
 /// What is wrong with a claim such as `ladder.reserve[Total] = 52,135`, to the digits that it shows.
 fn fault(values: &Values, claim: &str) -> Option<String> {

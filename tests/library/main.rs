@@ -2,8 +2,15 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+// The program's own reader of the library's comments, which is not public.
+#[allow(dead_code)]
+#[path = "../../src/library/mod.rs"]
+mod library;
 
-mod entries;
 mod examples;
 mod pages;
 mod reference;
+
+fn subjects() -> Vec<library::entries::Subject> {
+    library::FILES.iter().map(|(file, text)| library::entries::Subject::of(file, text)).collect()
+}

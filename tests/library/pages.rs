@@ -4,22 +4,13 @@ use std::collections::BTreeMap;
 use std::fs;
 
 use crate::common::repository;
-use crate::entries::{Entry, Subject, subjects};
+use crate::library::entries::{Entry, Kind, Subject};
+use crate::subjects;
 
 const FOLDER: &str = "docs/library";
 /// The one page of the folder that is written by hand.
 const LITERATURE: &str = "literature.md";
 const REWRITE: &str = "UPDATE_PAGES=1 cargo test --test library pages";
-
-/// What a parameter means unless its entry says otherwise.
-const USUAL: [(&str, &str); 6] = [
-    ("t", "a cumulative triangle"),
-    ("using", "true for the links to use, as in `links(t) except …`; all if left out"),
-    ("last", "how many of the latest links to take at each age, counted before exclusions"),
-    ("factors", "development factors, by the age they start from"),
-    ("tail", "the factor from the end of the factors to ultimate; 1 if left out"),
-    ("over", "the axis to work along; if left out, the exhibit's rows or the value's only axis"),
-];
 
 const INTRODUCTION: &str = "\
 The library needs no import, and a definition of your own with the same name wins over it. A function gives a
@@ -62,8 +53,7 @@ fn pages_describe_every_routine_whole() {
             ("an example", entry.example.is_empty() || entry.gives.is_empty()),
         ];
         parts.iter().filter(|part| part.1).for_each(|part| lacks(part.0.into()));
-        for (name, _) in entry.parameters.iter().filter(|(name, _)| meaning(entry, name).is_none())
-        {
+        for (name, _) in entry.parameters.iter().filter(|(name, _)| entry.meaning(name).is_none()) {
             lacks(format!("words for `{name}`"));
         }
         for name in entry.meanings.iter().flat_map(|(names, _)| names) {
@@ -76,12 +66,6 @@ fn pages_describe_every_routine_whole() {
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
-}
-
-fn meaning<'a>(entry: &'a Entry, parameter: &str) -> Option<&'a str> {
-    let own = entry.meanings.iter().find(|(names, _)| names.iter().any(|name| name == parameter));
-    let usual = USUAL.iter().find(|(name, _)| *name == parameter).map(|(_, words)| *words);
-    own.map(|(_, words)| words.as_str()).or(usual)
 }
 
 fn generated_from(source: &str) -> String {
@@ -102,11 +86,9 @@ fn index(subjects: &[Subject]) -> String {
     let mut parts =
         vec![generated_from("src/library/"), "# The library".into(), INTRODUCTION.into()];
     for Subject { stem, title, entries, .. } in subjects {
-        let line = |Entry { name, purpose, is_template, .. }: &Entry| {
-            let purpose = purpose.replace('\n', " ");
-            let first = purpose.split_inclusive(". ").next().unwrap_or_default().trim();
-            let kind = if *is_template { "template" } else { "function" };
-            row(&[&format!("[`{name}`]({stem}.md#{name})"), kind, first])
+        let line = |entry @ Entry { name, kind, .. }: &Entry| {
+            let kind = if *kind == Kind::Template { "template" } else { "function" };
+            row(&[&format!("[`{name}`]({stem}.md#{name})"), kind, &entry.summary()])
         };
         parts.push(format!("## [{title}]({stem}.md)"));
         parts.push(table(&["name", "kind", "gives"], entries.iter().map(line)));
@@ -127,20 +109,13 @@ fn page(subject: &Subject) -> String {
 
 fn section(entry: &Entry) -> Vec<String> {
     let Entry { name, purpose, example, .. } = entry;
-    let names: Vec<&str> = entry.parameters.iter().map(|(name, _)| name.as_str()).collect();
-    let call = format!("{name}({})", names.join(", "));
-    let parameter = |(name, default): &(String, Option<String>)| {
-        let default = match default.as_deref() {
-            Some("blank") => "optional".to_owned(),
-            None if name == "over" && !entry.is_template => "optional".to_owned(),
-            Some(formula) => format!("`{formula}`"),
-            None => String::new(),
-        };
-        row(&[&format!("`{name}`"), &default, meaning(entry, name).unwrap_or_default()])
+    let parameter = |(name, _): &(String, Option<String>)| {
+        let default = entry.default_of(name).unwrap_or_default();
+        row(&[&format!("`{name}`"), &default, entry.meaning(name).unwrap_or_default()])
     };
     let mut parts = vec![
         format!("## {name}"),
-        if entry.is_template { format!("`exhibit e = {call}`") } else { format!("`{call}`") },
+        format!("`{}`", entry.call()),
         purpose.clone(),
         table(&["parameter", "default", "meaning"], entry.parameters.iter().map(parameter)),
     ];
@@ -148,10 +123,7 @@ fn section(entry: &Entry) -> Vec<String> {
         let item = |[kind, name, label]: &[String; 3]| row(&[&format!("`{name}`"), kind, label]);
         parts.push(table(&["item", "kind", "label"], entry.items.iter().map(item)));
     }
-    let formula = match entry.formula.as_str() {
-        "" => entry.note.replace(['{', '}'], ""),
-        formula => formula.replace('`', ""),
-    };
+    let formula = entry.in_symbols();
     parts.push(format!("Formula:\n\n```text\n{formula}\n```"));
     if !entry.sources.is_empty() {
         parts.push(format!("Source: [{}]({LITERATURE}).", entry.sources.join("; ")));
