@@ -1,16 +1,15 @@
 //! Gathers the text that makes up a definition: its file, its imports, the library, and settings
 //! from the command line.
 
-use std::io::Read;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use super::contents::Contents;
-use crate::data::Reading;
+use super::text::Text;
+use crate::data::{Reading, Shelf};
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span};
 use crate::project::Project;
 use crate::syntax::{self, Expr, Statement};
-
-const MAX_BYTES: u64 = 16 << 20;
 
 /// The files of one definition. Diagnostics point into them.
 #[derive(Default)]
@@ -27,6 +26,7 @@ pub struct Definition {
     pub(super) settings: Vec<Setting>,
     pub(super) data: Vec<(String, PathBuf)>,
     pub(super) readings: Option<Vec<Reading>>,
+    pub(super) shelf: Option<Arc<Shelf>>,
 }
 
 pub struct File {
@@ -35,6 +35,15 @@ pub struct File {
     pub name: String,
     pub text: String,
     pub kind: FileKind,
+}
+
+impl File {
+    /// Those of a place in bytes, both from 1. Columns count characters.
+    pub fn line_and_column(&self, at: usize) -> (usize, usize) {
+        let before = &self.text[..self.text.floor_char_boundary(at)];
+        let line = before.rsplit('\n').next().unwrap_or_default();
+        (before.matches('\n').count() + 1, line.chars().count() + 1)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,6 +64,8 @@ pub struct Overrides {
     pub readings: Option<Vec<Reading>>,
     /// The names and texts of the library that a workbook was built with.
     pub library: Option<Vec<(String, String)>>,
+    /// What earlier runs read, and where this one leaves what it reads.
+    pub shelf: Option<Arc<Shelf>>,
 }
 
 pub(super) struct Setting {
@@ -75,6 +86,7 @@ impl Definition {
         let mut definition = Self {
             data: overrides.data.clone(),
             readings: overrides.readings.clone(),
+            shelf: overrides.shelf.clone(),
             is_complete: true,
             ..Self::default()
         };
@@ -103,6 +115,13 @@ impl Definition {
         (definition, errors)
     }
 
+    /// One file that is not read as statements, for messages to point into.
+    pub fn of_text(path: &Path, text: &str) -> Self {
+        let mut definition = Self::default();
+        definition.add(path.to_owned(), "", text, FileKind::User);
+        definition
+    }
+
     pub fn file(&self, file: FileId) -> &File {
         &self.files[file.0 as usize]
     }
@@ -129,11 +148,8 @@ impl Definition {
 
     /// "review.exh, line 12"
     pub fn line_of(&self, span: Span) -> String {
-        let File { name, text, .. } = self.file(span.file);
-        format!(
-            "{name}, line {}",
-            text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1
-        )
+        let file = self.file(span.file);
+        format!("{}, line {}", file.name, file.line_and_column(span.start).0)
     }
 
     pub fn is_library(&self, span: Span) -> bool {
@@ -173,14 +189,14 @@ impl Definition {
         if self.files.iter().any(|file| tidy(&file.path) == identity) {
             return;
         }
-        let text = match read_text(project, path) {
+        let Text { text, warning, .. } = match Text::read(project, path) {
             Ok(text) => text,
-            Err((cause, hint)) => {
+            Err(error) => {
                 self.is_complete = false;
-                return errors
-                    .push(error(format!("cannot read `{}`: {cause}", path.display())).hint(hint));
+                return errors.push(Diagnostic { span: import, ..error });
             }
         };
+        errors.extend(warning);
         let name = tidy(name).to_string_lossy().replace('\\', "/");
         let file = self.add(path.to_owned(), &name, &text, FileKind::User);
         let (statements, mistakes) = syntax::parse(file, &text);
@@ -229,35 +245,4 @@ pub fn tidy(path: &Path) -> PathBuf {
         }
     }
     tidy
-}
-
-/// The error is a cause and a repair.
-fn read_text(project: &dyn Project, path: &Path) -> Result<String, (String, &'static str)> {
-    let mut bytes = vec![];
-    let read = project.open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
-    if let Err(error) = read {
-        let cause = match error.kind() {
-            std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
-            _ => error.to_string(),
-        };
-        return Err((cause, "check the path; an import is relative to the file that names it"));
-    }
-    if bytes.len() as u64 > MAX_BYTES {
-        let hint = "keep data in its own file, and read it with `table` or `triangle`";
-        return Err(("a definition is limited to 16 MB".into(), hint));
-    }
-    let (encoding, mark) =
-        encoding_rs::Encoding::for_bom(&bytes).unwrap_or((encoding_rs::UTF_8, 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    match text {
-        _ if bytes.starts_with(b"PK\x03\x04") => {
-            Err(("it is a workbook, not a definition".into(), "name the `.exh` file"))
-        }
-        Some(text) if !text.contains('\0') => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
-        _ => {
-            let good = std::str::from_utf8(&bytes).map_or_else(|error| error.valid_up_to(), |_| 0);
-            let line = bytes[..good].iter().filter(|byte| **byte == b'\n').count() + 1;
-            Err((format!("line {line} is not UTF-8 text"), "save the file with the encoding UTF-8"))
-        }
-    }
 }

@@ -22,6 +22,7 @@ mod solver;
 mod source;
 mod stored;
 mod stream;
+mod text;
 mod total;
 mod unused;
 mod value;
@@ -34,9 +35,11 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
 use crate::scalar::Scalar;
+pub use builtin::usual_name;
 pub use files::{Definition, File, Overrides, tidy};
 use scope::{Scope, ScopeId};
 use slot::{Frame, Slot};
+pub use text::Text;
 
 /// A node's cells, computed before the graph is complete.
 pub struct Settled {

@@ -88,7 +88,14 @@ impl<'a> Compiler<'a> {
         if let Some(readings) = &self.definition.readings {
             return self.take_readings(readings);
         }
-        for (source, result) in data::read(project, &requests).into_iter().enumerate() {
+        let definition = self.definition;
+        let results = match &definition.shelf {
+            Some(shelf) => {
+                shelf.read(project, requests, |at| &definition.file(at.file).text[at.start..at.end])
+            }
+            None => data::read(project, &requests),
+        };
+        for (source, result) in results.into_iter().enumerate() {
             match result {
                 Ok(mut dataset) => {
                     self.finished.diagnostics.append(&mut dataset.warnings);

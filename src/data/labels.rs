@@ -12,6 +12,7 @@ use crate::scalar::Scalar;
 use crate::syntax::Word;
 
 /// An axis as one file has it.
+#[derive(Clone)]
 pub struct Axis {
     pub name: Word,
     pub labels: Vec<Scalar>,

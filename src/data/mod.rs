@@ -14,6 +14,7 @@ mod layout;
 mod open;
 mod options;
 mod reading;
+mod shelf;
 pub mod spelling;
 mod steps;
 mod table;
@@ -29,6 +30,7 @@ pub use arrange::merge_labels;
 pub use calendar::Calendar;
 pub use cell::Place;
 pub use reading::Reading;
+pub use shelf::Shelf;
 pub use steps::in_even_steps;
 
 use crate::diagnostic::Diagnostic;
@@ -80,6 +82,7 @@ pub fn read(project: &dyn Project, requests: &[Request]) -> Vec<Result<Dataset, 
 }
 
 /// A source as its file holds it.
+#[derive(Clone)]
 pub struct Dataset {
     pub report: Report,
     pub warnings: Vec<Diagnostic>,
@@ -169,6 +172,7 @@ impl<'a> Job<'a> {
     }
 }
 
+#[derive(Clone)]
 enum Body {
     Triangle(triangle::Triangle),
     Table(table::Table),

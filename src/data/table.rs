@@ -15,6 +15,7 @@ use super::{
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::scalar::{Kind, Scalar};
 
+#[derive(Clone)]
 pub struct Table {
     /// Each row's position on every axis.
     pub rows: Vec<Vec<usize>>,

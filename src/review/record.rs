@@ -70,6 +70,7 @@ pub fn overrides(manifest: &Manifest) -> Overrides {
         library: Some(
             own.library.iter().map(|file| (file.path.clone(), file.text.clone())).collect(),
         ),
+        shelf: None,
     }
 }
 

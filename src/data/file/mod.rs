@@ -10,6 +10,7 @@ mod text;
 
 use std::io;
 
+pub use encoding::Decoding;
 pub use sheets::{Book, Container};
 pub use text::{LANES, TextFile};
 

@@ -29,6 +29,7 @@ use gather::{Key, Stamp};
 use origins::Origins;
 use sum::Sum;
 
+#[derive(Clone)]
 pub struct Triangle {
     /// The positions of each segment's labels on the axes before the origin.
     pub segments: Vec<Vec<usize>>,
@@ -41,6 +42,7 @@ pub struct Triangle {
     pub zero_until: Option<f64>,
 }
 
+#[derive(Clone)]
 pub struct Entry {
     pub segment: usize,
     pub origin: usize,
