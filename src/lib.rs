@@ -5,6 +5,7 @@ mod compile;
 mod data;
 mod diagnostic;
 mod digest;
+mod editor;
 mod eval;
 mod graph;
 mod layout;

@@ -38,6 +38,18 @@ impl Run {
         overrides: &Overrides,
         names: &[String],
     ) -> Self {
+        let mut run = Self::despite_errors(project, path, overrides, names);
+        run.results.take_if(|_| run.diagnostics.iter().any(Diagnostic::is_error));
+        run
+    }
+
+    /// The same, but after an error the results hold what could still be computed.
+    pub fn despite_errors(
+        project: &dyn Project,
+        path: &Path,
+        overrides: &Overrides,
+        names: &[String],
+    ) -> Self {
         let (definition, mut diagnostics) = Definition::load(project, path, overrides);
         let mut results = None;
         // Without one of its files a definition would only give errors that follow from that.
@@ -49,7 +61,6 @@ impl Run {
         let mut diagnostics: Vec<_> =
             diagnostics.into_iter().collect::<IndexSet<_>>().into_iter().collect();
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        let results = results.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         Self { definition, diagnostics, results }
     }
 
