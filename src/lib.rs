@@ -12,6 +12,7 @@ mod layout;
 mod library;
 mod number_format;
 mod project;
+mod records;
 mod review;
 mod run;
 mod scalar;

@@ -1,11 +1,13 @@
 //! The file system, as the command line uses it.
 
 use std::fs;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use super::messages::shows_progress;
+use super::stamps::Stamps;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::project::{Project, Stream};
 
@@ -17,10 +19,12 @@ pub struct Disk {
     /// When the first simulation began.
     simulating: OnceLock<Instant>,
     opened: Mutex<Vec<PathBuf>>,
+    pub(super) stamps: Stamps,
 }
 
 impl Project for Disk {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Stream>> {
+        self.stamps.note(path);
         if fs::metadata(path)?.is_dir() {
             return Err(io::Error::other("it is a folder"));
         }
@@ -32,7 +36,7 @@ impl Project for Disk {
 
     fn progress(&self, path: &Path, done: u64, size: u64) {
         let mut terminal = io::stderr();
-        if terminal.is_terminal() {
+        if shows_progress() {
             let name = super::plain(&path.file_name().unwrap_or_default().to_string_lossy());
             let line = format!("Reading {name}: {:3}%", done.saturating_mul(100) / size.max(1));
             let shown = if done < size { line } else { " ".repeat(line.len()) };
@@ -42,7 +46,7 @@ impl Project for Disk {
 
     fn trials_run(&self, done: usize, count: usize) {
         let (mut terminal, started) = (io::stderr(), self.simulating.get_or_init(Instant::now));
-        if terminal.is_terminal() && started.elapsed() > QUIET_FOR {
+        if shows_progress() && started.elapsed() > QUIET_FOR {
             let share = done as u64 * 100 / count.max(1) as u64;
             let line = format!("Simulating {}: {share:3}%", counted(count, "trial"));
             let shown = if done < count { line } else { " ".repeat(line.len()) };

@@ -4,50 +4,12 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use crate::graph::{AxisId, Item, Model, NodeId, Place, Role, union};
+use crate::records::Record;
 use crate::run::Results;
 use crate::scalar::Scalar;
 
-struct Record<'a> {
-    item: &'a Item,
-    /// By axis; none stands for a total.
-    labels: Vec<(&'a str, Option<&'a Scalar>)>,
-    value: Scalar,
-}
-
-impl Record<'_> {
-    fn key(&self) -> String {
-        let labels =
-            self.labels.iter().map(|(_, label)| label.map_or("Total".into(), Scalar::to_string));
-        labels.collect::<Vec<_>>().join("|")
-    }
-}
-
-fn each(results: &Results, mut write: impl FnMut(Record) -> io::Result<()>) -> io::Result<()> {
-    let Results { model, values, chosen } = results;
-    let graph = &model.graph;
-    for node in chosen {
-        let Some(item) = graph.item(*node) else { continue };
-        let own = graph.in_key_order(&graph[*node].axes);
-        let rows = if item.role == Role::Total { rows_of(model, *node) } else { vec![] };
-        let axes = graph.in_key_order(&union(&own, &rows));
-        for place in graph.places(&own, &Place::default()) {
-            let Some(value) = values.scalar(graph, *node, &place) else { continue };
-            let label = |axis: AxisId| {
-                (&*graph[axis].name, own.contains(&axis).then(|| graph.label(axis, &place)))
-            };
-            write(Record { item, labels: axes.iter().copied().map(label).collect(), value })?;
-        }
-    }
-    Ok(())
-}
-
-fn rows_of(model: &Model, total: NodeId) -> Vec<AxisId> {
-    let own = model
-        .exhibits
-        .iter()
-        .filter(|e| e.members.iter().any(|member| member.total == Some(total)));
-    own.filter_map(|exhibit| exhibit.rows).collect()
+fn each(results: &Results, write: impl FnMut(Record) -> io::Result<()>) -> io::Result<()> {
+    results.chosen.iter().flat_map(|node| results.records(*node)).try_for_each(write)
 }
 
 pub fn csv(out: &mut dyn Write, results: &Results) -> io::Result<()> {

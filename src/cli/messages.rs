@@ -1,8 +1,11 @@
 //! Draws errors and warnings on standard error.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
+use std::sync::OnceLock;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use clap::{Args, ValueEnum};
+use serde_json::{Value, json};
 
 use crate::compile::Definition;
 use crate::diagnostic::{Diagnostic, Severity, Span, counted};
@@ -10,10 +13,36 @@ use crate::diagnostic::{Diagnostic, Severity, Span, counted};
 /// More than this many would bury the first.
 const MOST: usize = 50;
 
+/// How the program speaks. It is not set where Runoff is called as a library.
+pub static MANNER: OnceLock<Manner> = OnceLock::new();
+
+#[derive(Args)]
+#[command(next_help_heading = "Messages")]
+pub struct Manner {
+    /// Say nothing of progress; results, errors and warnings are still printed
+    #[arg(short, long, global = true)]
+    quiet: bool,
+    /// `json` gives an object on a line for each error and warning
+    #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t = Format::Text)]
+    message_format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
 pub fn show(definition: &Definition, diagnostics: &[Diagnostic]) {
     let mut ordered: Vec<&Diagnostic> = diagnostics.iter().collect();
     ordered.sort_by_key(|diagnostic| diagnostic.severity as u8);
     let mut terminal = anstream::stderr().lock();
+    if MANNER.get().is_some_and(|manner| manner.message_format == Format::Json) {
+        for diagnostic in ordered {
+            writeln!(terminal, "{}", as_json(definition, diagnostic)).ok();
+        }
+        return;
+    }
     for diagnostic in ordered.iter().take(MOST) {
         writeln!(terminal, "{}\n", draw(definition, diagnostic)).ok();
     }
@@ -23,7 +52,17 @@ pub fn show(definition: &Definition, diagnostics: &[Diagnostic]) {
 }
 
 pub fn status(line: &str) {
-    writeln!(anstream::stderr(), "{}", plain(line)).ok();
+    if is_talkative() {
+        writeln!(anstream::stderr(), "{}", plain(line)).ok();
+    }
+}
+
+pub fn shows_progress() -> bool {
+    is_talkative() && std::io::stderr().is_terminal()
+}
+
+fn is_talkative() -> bool {
+    MANNER.get().is_some_and(|manner| !manner.quiet && manner.message_format == Format::Text)
 }
 
 /// Text from a file, without the characters that would steer a terminal.
@@ -33,6 +72,37 @@ pub fn plain(text: &str) -> String {
     text.chars()
         .map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() })
         .collect()
+}
+
+fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {
+    let place = |span: Span| {
+        let file = definition.file(span.file);
+        let [(line, column), (end_line, end_column)] =
+            [span.start, span.end].map(|at| file.line_and_column(at));
+        let file = file.path.to_string_lossy();
+        json!({"file": file, "line": line, "column": column, "end_line": end_line, "end_column": end_column})
+    };
+    let severity = match diagnostic.severity {
+        Severity::Error => "error",
+        Severity::FailedCheck => "failed_check",
+        Severity::Warning => "warning",
+    };
+    let related = diagnostic
+        .labels
+        .iter()
+        .map(|(span, text)| json!({"message": text, "place": place(*span)}));
+    json!({
+        "severity": severity,
+        "message": diagnostic.message,
+        "place": diagnostic.span.map(place),
+        "related": related.collect::<Vec<_>>(),
+        "notes": diagnostic.notes,
+        "hints": diagnostic.hints,
+    })
+}
+
+pub fn colourless(definition: &Definition, diagnostic: &Diagnostic) -> String {
+    anstream::adapter::strip_str(&draw(definition, diagnostic)).to_string()
 }
 
 fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {

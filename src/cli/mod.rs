@@ -1,21 +1,29 @@
 //! The `runoff` program: arguments, files and the terminal.
 
+mod build;
 mod changes;
 mod diff;
-mod disk;
+pub mod disk;
+mod doc;
 mod explain;
+mod format;
+mod graph;
 mod listing;
-mod messages;
-mod overwrite;
+mod lsp;
+pub mod messages;
+pub mod overwrite;
+mod stamps;
 mod table;
 mod verify;
+mod watch;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Mutex;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::compile::{Definition, Overrides};
 use crate::diagnostic::{Diagnostic, Severity, counted};
@@ -33,6 +41,8 @@ use messages::plain;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    manner: messages::Manner,
 }
 
 const EXIT_STATUS: &str =
@@ -42,16 +52,7 @@ const EXIT_STATUS: &str =
 enum Command {
     /// Write the workbook
     #[command(after_help = "Example: runoff build review.exh --set tail=1.05 -o review.xlsx")]
-    Build {
-        #[command(flatten)]
-        input: Input,
-        /// Where to write it [default: beside the definition]
-        #[arg(short, long, value_name = "OUT.xlsx")]
-        output: Option<PathBuf>,
-        /// Replace it even if Runoff did not build it, or it has been edited since
-        #[arg(long)]
-        force: bool,
-    },
+    Build(build::Build),
     /// Print all values, or those of the named exhibits and items
     #[command(after_help = "Example: runoff eval review.exh results.ultimate --format csv")]
     Eval {
@@ -78,11 +79,36 @@ enum Command {
     /// Say what changed between two workbooks or definitions, and why
     #[command(after_help = "Example: runoff diff 2025.xlsx 2026.xlsx --bridge results.reserve")]
     Diff(diff::Diff),
+    /// Lay out definitions in the standard way, in place
+    #[command(after_help = "Example: runoff fmt review.exh")]
+    Fmt(format::Fmt),
+    /// Look up a function, a method or a keyword
+    #[command(after_help = "Example: runoff doc volume_weighted")]
+    Doc(doc::Doc),
+    /// Draw what is computed from what
+    #[command(after_help = "Example: runoff graph review.exh --by item --format mermaid")]
+    Graph(graph::Graph),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    #[command(after_help = "Example: runoff lsp")]
+    Lsp {
+        /// Some editors pass this; there is no other way to connect
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a script that lets a shell complete commands and options
+    #[command(
+        after_help = "Example: runoff completions powershell | Out-String | Invoke-Expression"
+    )]
+    Completions {
+        #[arg(value_enum)]
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
 struct Input {
     /// The definition (.exh)
+    #[arg(value_parser = path())]
     file: PathBuf,
     #[command(flatten)]
     settings: Settings,
@@ -102,6 +128,10 @@ impl Settings {
     fn is_empty(&self) -> bool {
         self.set.is_empty() && self.data.is_empty()
     }
+
+    fn overrides(&self) -> Overrides {
+        Overrides { inputs: self.set.clone(), data: self.data.clone(), ..Overrides::default() }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -113,7 +143,18 @@ enum Format {
 
 fn source_and_path(text: &str) -> Result<(String, PathBuf), String> {
     let (source, path) = text.split_once('=').ok_or("write the source's name, `=` and the path")?;
-    Ok((source.trim().to_owned(), path.into()))
+    Ok((source.trim().to_owned(), with_any_slash(path.into())))
+}
+
+/// Reads the path of a file that should be there.
+fn path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(with_any_slash)
+}
+
+/// A script that was written on Windows should run anywhere, as a definition does.
+fn with_any_slash(path: PathBuf) -> PathBuf {
+    let other = path.to_str().map(|text| PathBuf::from(text.replace('\\', "/")));
+    other.filter(|other| !path.exists() && other.exists()).unwrap_or(path)
 }
 
 /// The exit status.
@@ -139,23 +180,23 @@ pub fn main() -> ExitCode {
     std::panic::set_hook(Box::new(|panic| {
         drop(PANIC.lock().map(|mut last| *last = panic.to_string()))
     }));
-    let status =
-        std::panic::catch_unwind(|| obey(Arguments::parse().command)).unwrap_or_else(|_| {
-            let fault = Diagnostic::general(
-                "internal error: this is a fault in Runoff, and nothing was written",
-            )
-            .note(PANIC.lock().map(|last| last.replace('\n', " ")).unwrap_or_default())
-            .hint("please report it, with the files if you can share them");
-            messages::show(&Definition::default(), &[fault]);
-            Status::Failed
-        });
+    let status = std::panic::catch_unwind(|| obey(Arguments::parse())).unwrap_or_else(|_| {
+        let fault = Diagnostic::general(
+            "internal error: this is a fault in Runoff, and nothing was written",
+        )
+        .note(PANIC.lock().map(|last| last.replace('\n', " ")).unwrap_or_default())
+        .hint("please report it, with the files if you can share them");
+        messages::show(&Definition::default(), &[fault]);
+        Status::Failed
+    });
     ExitCode::from(status as u8)
 }
 
-fn obey(command: Command) -> Status {
+fn obey(Arguments { command, manner }: Arguments) -> Status {
+    messages::MANNER.get_or_init(|| manner);
     let mut session = Session::default();
     let done = match command {
-        Command::Build { input, output, force } => session.build(&input, output, force),
+        Command::Build(build) => build.run(&mut session),
         Command::Eval { input, names, format } => {
             session.show(&input, &names, |out, results, _| match format {
                 Format::Table => table::write(out, results),
@@ -167,6 +208,15 @@ fn obey(command: Command) -> Status {
         Command::Explain(explain) => explain.run(&mut session),
         Command::Verify(verify) => verify.run(&mut session),
         Command::Diff(diff) => diff.run(&mut session),
+        Command::Fmt(format) => format.run(&mut session),
+        Command::Doc(doc) => doc.run(),
+        Command::Graph(graph) => graph.run(&mut session),
+        Command::Lsp { .. } => lsp::serve(&mut session),
+        Command::Completions { shell } => {
+            let mut script = vec![];
+            clap_complete::generate(shell, &mut Arguments::command(), "runoff", &mut script);
+            print(|out| out.write_all(&script))
+        }
     };
     session.say(&Definition::default(), done.err().as_slice());
     session.status
@@ -174,12 +224,7 @@ fn obey(command: Command) -> Status {
 
 impl Session {
     fn run(&self, Input { file, settings }: &Input, names: &[String]) -> Run {
-        let overrides = Overrides {
-            inputs: settings.set.clone(),
-            data: settings.data.clone(),
-            ..Overrides::default()
-        };
-        Run::new(&self.disk, file, &overrides, names)
+        Run::new(&self.disk, file, &settings.overrides(), names)
     }
 
     /// Shows messages, and lets them decide the exit status.
@@ -206,28 +251,6 @@ impl Session {
             .map_or(Ok(()), |results| print(|out| write(out, results, &run.diagnostics)));
         self.say(&run.definition, &run.diagnostics);
         done
-    }
-
-    fn build(
-        &mut self,
-        input: &Input,
-        output: Option<PathBuf>,
-        force: bool,
-    ) -> Result<(), Diagnostic> {
-        let (mut run, path) =
-            (self.run(input, &[]), output.unwrap_or_else(|| input.file.with_extension("xlsx")));
-        let bytes = run.draft(&self.disk).map(|draft| draft?.finish());
-        run.diagnostics.extend(bytes.as_ref().and_then(|bytes| bytes.as_ref().err()).cloned());
-        self.say(&run.definition, &run.diagnostics);
-        if let Some(Ok((bytes, manifest))) = bytes {
-            self.disk.check_output(&path)?;
-            if !force {
-                overwrite::check(&self.disk, &path, &manifest)?;
-            }
-            disk::replace(&path, &bytes)?;
-            messages::status(&format!("Wrote {}", path.display()));
-        }
-        Ok(())
     }
 
     /// That of a built workbook, or of the workbook that a definition would give. There is none if

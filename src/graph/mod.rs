@@ -2,6 +2,7 @@
 //!
 //! Knows nothing of values, sheets or addresses. Equal operations on equal operands are one node.
 
+pub mod flow;
 mod kernel;
 mod model;
 pub mod note;

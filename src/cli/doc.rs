@@ -1,0 +1,127 @@
+//! `runoff doc`: the entries of the library, the core and the statements, for a terminal.
+
+use std::io::{self, Write};
+
+use clap::Args;
+use unicode_width::UnicodeWidthStr;
+
+use super::print;
+use crate::compile::usual_name;
+use crate::diagnostic::{Diagnostic, listed};
+use crate::library::entries::{Entry, Kind, Subject};
+use crate::library::manual;
+
+const WIDTH: usize = 100;
+
+#[derive(Args)]
+pub struct Doc {
+    /// A function, a template, a keyword or a subject [default: list them all]
+    name: Vec<String>,
+}
+
+impl Doc {
+    pub fn run(&self) -> Result<(), Diagnostic> {
+        let written = self.name.join(" ");
+        let name = written.trim_end_matches(['(', ')']).to_lowercase().replace([' ', '-'], "_");
+        let entries: Vec<&Entry> = all().filter(|entry| entry.name == name).collect();
+        match manual().iter().find(|subject| subject.stem == name) {
+            _ if self.name.is_empty() => print(|out| {
+                manual().iter().try_for_each(|subject| index(out, subject, ""))?;
+                writeln!(out, "`runoff doc NAME` says more of each.")
+            }),
+            _ if !entries.is_empty() => print(|out| {
+                let pages: Vec<String> = entries.into_iter().map(page).collect();
+                writeln!(out, "{}", pages.join("\n\n\n"))
+            }),
+            Some(subject) => print(|out| index(out, subject, &subject.introduction)),
+            None => Err(unknown(&written, &name)),
+        }
+    }
+}
+
+fn all() -> impl Iterator<Item = &'static Entry> {
+    manual().iter().flat_map(|subject| &subject.entries)
+}
+
+fn unknown(written: &str, name: &str) -> Diagnostic {
+    let error = Diagnostic::general(format!("nothing in the library is called `{written}`"));
+    let mut error = match usual_name(name) {
+        Some(usual) => error.hint(format!("here it is {usual}")),
+        None => error.suggest(name, all().map(|entry| &entry.name)),
+    };
+    let is_about = |entry: &&Entry| {
+        let text =
+            format!("{} {} {}", entry.name, entry.purpose, entry.sources.join(" ")).to_lowercase();
+        name.len() > 2 && name.split('_').all(|word| text.contains(word))
+    };
+    let mut related: Vec<&Entry> = all().filter(is_about).collect();
+    related.sort_by_key(|entry| !entry.name.contains(name));
+    if !related.is_empty() {
+        let names = related.iter().map(|entry| format!("`{}`", entry.name));
+        error = error.hint(format!("it is mentioned by {}", listed(names, 8)));
+    }
+    error.hint("`runoff doc` lists everything")
+}
+
+fn index(out: &mut dyn Write, subject: &Subject, introduction: &str) -> io::Result<()> {
+    writeln!(out, "{} ({})", subject.title, subject.stem)?;
+    for paragraph in introduction.split_terminator("\n\n") {
+        writeln!(out, "{}\n", wrapped(paragraph, 0))?;
+    }
+    let rows = subject.entries.iter().map(|entry| (entry.name.clone(), entry.summary()));
+    writeln!(out, "{}\n", two_columns(rows.collect()))
+}
+
+fn page(entry: &Entry) -> String {
+    let parameter = |(name, _): &(String, Option<String>)| {
+        let default = entry.default_of(name).map(|default| match default.starts_with('`') {
+            true => format!("by default {default}"),
+            false => default,
+        });
+        let words: Vec<&str> = entry.meaning(name).into_iter().chain(default.as_deref()).collect();
+        let words = match words[..] {
+            [meaning, default] => format!("{meaning} ({default})"),
+            _ => words.concat(),
+        };
+        (!words.is_empty()).then(|| (name.clone(), words))
+    };
+    let item = |[kind, name, label]: &[String; 3]| (name.clone(), format!("{label} ({kind})"));
+    let indented =
+        |text: &str| text.lines().map(|line| format!("  {line}")).collect::<Vec<_>>().join("\n");
+    let parts = [
+        (
+            if entry.kind == Kind::Word { "Options" } else { "Parameters" },
+            two_columns(entry.parameters.iter().filter_map(parameter).collect()),
+        ),
+        ("Items", two_columns(entry.items.iter().map(item).collect())),
+        ("Formula", indented(&entry.in_symbols())),
+        ("Source", indented(&entry.sources.join("; "))),
+        ("Example", indented(&entry.example)),
+        ("This gives", indented(&entry.gives.join("\n"))),
+    ];
+    let parts = parts.iter().filter(|(_, text)| !text.is_empty());
+    let parts: String = parts.map(|(heading, text)| format!("\n\n{heading}:\n{text}")).collect();
+    format!("{}\n\n{}{parts}", entry.call(), wrapped(&entry.purpose, 0))
+}
+
+fn two_columns(rows: Vec<(String, String)>) -> String {
+    let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    let row = |(name, words): &(String, String)| {
+        format!("  {name:width$}  {}", wrapped(words, width + 4))
+    };
+    rows.iter().map(row).collect::<Vec<_>>().join("\n")
+}
+
+/// Words that start at the column `indent`, and go on below it.
+fn wrapped(text: &str, indent: usize) -> String {
+    let mut lines: Vec<String> = vec![];
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if indent + line.width() + word.width() < WIDTH => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines.join(&format!("\n{}", " ".repeat(indent)))
+}

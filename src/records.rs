@@ -1,0 +1,45 @@
+//! A run's values as records: one for each cell that is not blank, under its name and key.
+
+use crate::graph::{AxisId, Item, NodeId, Place, Role, union};
+use crate::run::Results;
+use crate::scalar::Scalar;
+
+pub struct Record<'a> {
+    pub item: &'a Item,
+    /// By axis; none stands for a total.
+    pub labels: Vec<(&'a str, Option<&'a Scalar>)>,
+    pub value: Scalar,
+}
+
+impl Record<'_> {
+    pub fn key(&self) -> String {
+        let labels =
+            self.labels.iter().map(|(_, label)| label.map_or("Total".into(), Scalar::to_string));
+        labels.collect::<Vec<_>>().join("|")
+    }
+}
+
+impl Results {
+    /// Those of a named value that has been computed.
+    pub fn records(&self, node: NodeId) -> impl Iterator<Item = Record<'_>> {
+        let graph = &self.model.graph;
+        let (item, own) = (graph.item(node), graph.in_key_order(&graph[node].axes));
+        let is_total = item.is_some_and(|item| item.role == Role::Total);
+        let rows = if is_total { self.rows_of(node) } else { vec![] };
+        let (axes, mut place) = (graph.in_key_order(&union(&own, &rows)), Place::default());
+        (0..graph.cell_count(&own)).filter_map(move |cell| {
+            place.go_to(graph, &own, cell);
+            let value = self.values.scalar(graph, node, &place)?;
+            let label = |axis: &AxisId| {
+                (&*graph[*axis].name, own.contains(axis).then(|| graph.label(*axis, &place)))
+            };
+            Some(Record { item: item?, labels: axes.iter().map(label).collect(), value })
+        })
+    }
+
+    fn rows_of(&self, total: NodeId) -> Vec<AxisId> {
+        let exhibits = self.model.exhibits.iter();
+        let own = exhibits.filter(|e| e.members.iter().any(|member| member.total == Some(total)));
+        own.filter_map(|exhibit| exhibit.rows).collect()
+    }
+}
