@@ -37,6 +37,8 @@ mod diagnostic;
 mod digest;
 mod editor;
 mod eval;
+#[cfg(test)]
+mod fuzz;
 mod graph;
 mod layout;
 mod library;

@@ -12,6 +12,7 @@ use crate::eval::{self, Values};
 use crate::graph::{Check, Model, NodeId, Origin, Role};
 use crate::layout::Dossier;
 use crate::project::Project;
+use crate::review::earlier;
 use crate::syntax::Force;
 use crate::xlsx::Draft;
 
@@ -54,7 +55,7 @@ impl Run {
         let mut results = None;
         // Without one of its files a definition would only give errors that follow from that.
         if definition.is_complete {
-            let (model, found) = compile::compile(project, &definition, eval::settle);
+            let (model, found) = model_of(project, &definition);
             diagnostics.extend(found);
             results = evaluate(project, model, names, &mut diagnostics);
         }
@@ -86,6 +87,11 @@ impl Run {
             Dossier { definition: &self.definition, diagnostics: &self.diagnostics },
         ))
     }
+}
+
+/// The model is complete only if none of the diagnostics is an error.
+pub fn model_of(project: &dyn Project, definition: &Definition) -> (Model, Vec<Diagnostic>) {
+    compile::compile(project, definition, (eval::settle, earlier::recall))
 }
 
 /// After an error, what did compile is still computed, so that all independent errors show at once.
@@ -149,7 +155,7 @@ fn concerning<'a>(model: &'a Model, chosen: &[NodeId], is_all: bool) -> Vec<&'a 
         let read = graph.reach(&[check.condition], |node| !is_named(&node));
         let mut read = read.into_iter().filter(is_named).peekable();
         let is_own = match check.origin {
-            Origin::BuiltIn => true,
+            Origin::BuiltIn | Origin::Expiry => true,
             Origin::User | Origin::Shape => read.peek().is_some(),
             Origin::Stored => false,
         };

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use clap::{Args, ValueEnum};
 
 use super::{Input, Session, Status, plain, print};
-use crate::compile::{self, Definition};
+use crate::compile::Definition;
 use crate::diagnostic::Diagnostic;
-use crate::eval;
 use crate::graph::flow::{Flow, Part, PartKind};
+use crate::run::model_of;
 
 #[derive(Args)]
 pub struct Graph {
@@ -40,7 +40,7 @@ impl Graph {
         let Input { file, settings } = &self.input;
         let (definition, mut errors) = Definition::load(&session.disk, file, &settings.overrides());
         let model = definition.is_complete.then(|| {
-            let (model, found) = compile::compile(&session.disk, &definition, eval::settle);
+            let (model, found) = model_of(&session.disk, &definition);
             errors.extend(found);
             model
         });

@@ -17,6 +17,9 @@ enum Builtin {
     Shift { ahead: bool },
     End { last: bool },
     Calendar(Reading),
+    MonthsBetween,
+    Period { end: bool },
+    TimeAxis,
     Position,
     Get,
     IfBlank,
@@ -73,8 +76,8 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("floor", &["x"], Builtin::Apply(Function::Floor)),
     ("normal_cdf", &["x"], Builtin::Apply(Function::NormalCdf)),
     ("normal_inverse", &["level"], Builtin::Apply(Function::NormalInverse)),
-    ("unit_gamma_cdf", &["x", "shape"], Builtin::Apply(Function::GammaCdf)),
-    ("unit_gamma_inverse", &["level", "shape"], Builtin::Apply(Function::GammaInverse)),
+    ("_gamma_cdf", &["x", "shape"], Builtin::Apply(Function::GammaCdf)),
+    ("_gamma_inverse", &["level", "shape"], Builtin::Apply(Function::GammaInverse)),
     ("poisson_cdf", &["x", "mean"], Builtin::Apply(Function::PoissonCdf)),
     ("poisson_inverse", &["level", "mean"], Builtin::Apply(Function::PoissonInverse)),
     ("t_cdf", &["x", "degrees"], Builtin::Apply(Function::StudentCdf)),
@@ -94,13 +97,23 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("calendar_year", &["t"], Builtin::Calendar(Reading::Year)),
     ("calendar_step", &["t"], Builtin::Calendar(Reading::Step)),
     ("steps_per_year", &["t"], Builtin::Calendar(Reading::StepsPerYear)),
+    ("valued_at", &["t"], Builtin::Calendar(Reading::Date)),
+    ("months_between", &["from", "to"], Builtin::MonthsBetween),
+    ("period_start", &["origin"], Builtin::Period { end: false }),
+    ("period_end", &["origin"], Builtin::Period { end: true }),
+    ("time_axis", &["x"], Builtin::TimeAxis),
     ("given", &["x"], Builtin::Given),
     ("axes", &["x"], Builtin::Axes),
     ("repeat", &["x", "over"], Builtin::Repeat),
 ];
 
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-    BUILTINS.iter().map(|(name, ..)| *name)
+    BUILTINS.iter().map(|(name, ..)| *name).filter(|name| !name.starts_with('_'))
+}
+
+/// Whether it is one that only the library may call.
+pub fn is_private(name: &str) -> bool {
+    name.starts_with('_') && BUILTINS.iter().any(|(own, ..)| *own == name)
 }
 
 pub fn is_builtin(name: &str) -> bool {
@@ -122,6 +135,8 @@ pub fn usual_name(name: &str) -> Option<&'static str> {
         "std" | "sd" => "`stdev(x)`",
         "var" => "`variance(x)`",
         "correl" => "`correlation(x, y)`",
+        "rand" | "random" => "`uniform(0, 1, over: trial)`",
+        "trials" => "`axis trial = trials(100_000, seed: 7)`",
         "quantile" => "`percentile(x, level)`",
         _ => return None,
     })
@@ -228,6 +243,9 @@ impl<'a> Compiler<'a> {
                     _ => Op::Position(axis),
                 })
             }
+            Builtin::MonthsBetween => self.months_between(at, [needed(0)?, needed(1)?])?,
+            Builtin::Period { end } => self.period(at, needed(0)?, end)?,
+            Builtin::TimeAxis => return self.time_axis(at, needed(0)?),
             Builtin::IfBlank => {
                 let both = all([self.operand(at, needed(0)?), self.operand(at, needed(1)?)])?;
                 self.alike(scope, &both)?;

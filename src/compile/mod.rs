@@ -8,12 +8,16 @@ mod calendar;
 mod call;
 mod chart;
 mod check;
+mod combine;
 mod contents;
+mod dates;
 mod exhibit;
 mod files;
 mod formula;
+mod histogram;
 mod input;
 mod judgement;
+mod review;
 mod scope;
 mod select;
 mod simulate;
@@ -34,9 +38,11 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
-use crate::scalar::Scalar;
 pub use builtin::usual_name;
+use crate::scalar::{Date, Scalar};
+use crate::syntax::Exception;
 pub use files::{Definition, File, Overrides, tidy};
+pub use review::{Earlier, Recall};
 use scope::{Scope, ScopeId};
 use slot::{Frame, Slot};
 pub use text::Text;
@@ -55,7 +61,7 @@ pub type Settle = fn(&Graph, NodeId) -> Result<Settled, Vec<Diagnostic>>;
 pub fn compile(
     project: &dyn Project,
     definition: &Definition,
-    settle: Settle,
+    (settle, recall): (Settle, Recall),
 ) -> (Model, Vec<Diagnostic>) {
     let mut compiler = Compiler {
         definition,
@@ -66,6 +72,9 @@ pub fn compile(
         frames: vec![Frame::default()],
         finished: Default::default(),
         sources: vec![],
+        reviews: vec![],
+        valuation: None,
+        amendments: vec![],
         exhibits: vec![],
         mentions: IndexMap::new(),
         columns: FxHashMap::default(),
@@ -75,10 +84,11 @@ pub fn compile(
         steps: 0,
         streams: None,
         draws: 0,
+        bins: vec![],
         deferred_checks: 0,
         watched: FxHashMap::default(),
     };
-    let model = compiler.workbook(project);
+    let model = compiler.workbook(project, recall);
     (model, compiler.finished.diagnostics)
 }
 
@@ -92,6 +102,10 @@ struct Compiler<'a> {
     frames: Vec<Frame>,
     finished: slot::Findings,
     sources: Vec<source::Source<'a>>,
+    reviews: Vec<review::Review<'a>>,
+    valuation: Option<Date>,
+    /// The judgements on the items of templates, each with its item's slot.
+    amendments: Vec<(slot::SlotId, &'a Exception)>,
     exhibits: Vec<exhibit::Declared<'a>>,
     /// Every name of the workbook in the order of its first mention, with the roles that
     /// triangles give it.
@@ -108,6 +122,8 @@ struct Compiler<'a> {
     streams: Option<stream::Streams>,
     /// How many draws have been compiled.
     draws: usize,
+    /// The edges and the shares of the histograms.
+    bins: Vec<NodeId>,
     /// How many checks have been put off until a search has its answer.
     deferred_checks: usize,
     watched: FxHashMap<NodeId, Watched>,

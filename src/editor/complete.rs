@@ -12,7 +12,7 @@ use crate::library::entries::{Entry, Kind};
 use crate::library::manual;
 use crate::syntax::{BODY_LINES, MEMBERS, STATEMENTS};
 
-const CLAUSES: [&str; 5] = ["except", "because", "total", "format", "advisory"];
+const CLAUSES: [&str; 6] = ["except", "because", "until", "total", "format", "advisory"];
 const IN_FORMULAS: [&str; 9] = ["if", "then", "else", "and", "or", "not", "true", "false", "blank"];
 const IN_HEADS: [&str; 3] = ["by", "across", "from"];
 

@@ -12,7 +12,8 @@ pub struct Model {
     pub cover: Cover,
     /// The workbook's and the exhibits' named values, in the order of the file.
     pub named: Vec<NodeId>,
-    /// For each named value that varies with trials, an item of that name which fails if any does.
+    /// For each named value that varies with trials, an item of that name which fails if any does;
+    /// and the bins of the histograms.
     pub simulated: Vec<NodeId>,
     pub stored: Vec<Stored>,
     pub exhibits: Vec<Exhibit>,
@@ -113,6 +114,8 @@ pub enum ChartKind {
     Scatter,
     /// From a low to a high, perhaps with a central value between.
     Range,
+    /// The share of trials in each bin. Its axis, its item and its `x` are its own, not the exhibit's.
+    Histogram,
 }
 
 /// A column, row, grid, figure or working of an exhibit.
@@ -129,6 +132,8 @@ pub struct Source {
     /// In the order of `by`.
     pub axes: Vec<AxisId>,
     pub is_triangle: bool,
+    /// It is one figure of the earlier review that the sources before it start with.
+    pub is_recalled: bool,
     /// A table's columns, or a triangle after its increments if the file holds those.
     pub values: Vec<NodeId>,
     /// Where the project finds its file, and what a reader sees it called.
@@ -188,6 +193,8 @@ pub enum Origin {
     Shape,
     /// So must a value that stored results were computed from.
     Stored,
+    /// The valuation must not be past the date in an `until`.
+    Expiry,
 }
 
 /// The verdict of a check that holds.

@@ -2,11 +2,14 @@
 
 mod calculator;
 pub mod change;
+pub mod earlier;
 pub mod explain;
 pub mod foreign;
 pub mod grid;
 pub mod named;
+pub mod own;
 mod recalculate;
 pub mod record;
+pub mod signoff;
 pub mod tolerance;
 pub mod verify;

@@ -4,6 +4,7 @@ mod format;
 mod formula;
 mod mistake;
 mod outline;
+pub mod sketch;
 mod statement;
 mod tree;
 

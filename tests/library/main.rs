@@ -7,9 +7,14 @@ mod common;
 #[path = "../../src/library/mod.rs"]
 mod library;
 
+mod awkward;
 mod examples;
+mod habits;
 mod pages;
+mod portfolio;
 mod reference;
+mod workbooks;
+mod worked;
 
 fn subjects() -> Vec<library::entries::Subject> {
     library::FILES.iter().map(|(file, text)| library::entries::Subject::of(file, text)).collect()
