@@ -4,9 +4,10 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use super::Shelf;
 use super::contents::Contents;
 use super::text::Text;
-use crate::data::{Reading, Shelf};
+use crate::data::Reading;
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span};
 use crate::project::Project;
 use crate::syntax::{self, Expr, Statement};

@@ -18,6 +18,7 @@ use crate::scalar::Scalar;
 use crate::syntax::{self, Expr, Form, Word};
 
 /// What an earlier workbook holds.
+#[derive(Clone)]
 pub struct Earlier {
     /// One with the review's name, whose column is the valuation date. Then one for each figure,
     /// named as a formula names it: `previous.results.ultimate`, `total(previous.results.ultimate)`.
@@ -76,7 +77,13 @@ impl<'a> Compiler<'a> {
                     let (readings, formats) = (held.clone(), IndexMap::new());
                     Ok(Earlier { readings, formats, failed: vec![] })
                 }
-                None => recall(project, &name.text, &path, &file),
+                None => {
+                    let open = || recall(project, &name.text, &path, &file);
+                    self.definition
+                        .shelf
+                        .as_ref()
+                        .map_or_else(open, |shelf| shelf.review(&path, &name.text, open))
+                }
             };
             let (review, findings) = (&mut self.reviews[index], &mut self.finished.diagnostics);
             match opened {

@@ -81,9 +81,9 @@ impl<'a> Compiler<'a> {
         }
         let definition = self.definition;
         let results = match &definition.shelf {
-            Some(shelf) => {
-                shelf.read(project, requests, |at| &definition.file(at.file).text[at.start..at.end])
-            }
+            Some(shelf) => shelf
+                .datasets
+                .read(project, requests, |at| &definition.file(at.file).text[at.start..at.end]),
             None => data::read(project, &requests),
         };
         for (source, result) in results.into_iter().enumerate() {

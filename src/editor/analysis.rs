@@ -6,8 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::preview::preview;
-use crate::compile::{Definition, Overrides};
-use crate::data::Shelf;
+use crate::compile::{Definition, Overrides, Shelf};
 use crate::diagnostic::Diagnostic;
 use crate::graph::{Axis, Role};
 use crate::layout::Formats;

@@ -40,7 +40,7 @@ pub fn serve(session: &mut Session) -> Result<(), Diagnostic> {
             Message::Request(request) => send(respond(&mut answers, &mut phase, request)),
             Message::Notification(notice) if notice.method == "exit" => break,
             Message::Notification(notice) if phase == Phase::Serving => {
-                drop(hear(&workspace, &notice))
+                _ = hear(&workspace, &notice)
             }
             Message::Notification(_) | Message::Response(_) => {}
         }

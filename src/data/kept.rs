@@ -1,4 +1,4 @@
-//! Keeps what was read from files, for an editor that runs a definition again after every key.
+//! Keeps datasets from one run to the next, though their statements move about in the text.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -14,7 +14,7 @@ const SPARE: usize = 32;
 
 /// It does not notice that a file has changed: its owner must say so.
 #[derive(Default)]
-pub struct Shelf(Mutex<Vec<Kept>>);
+pub struct Datasets(Mutex<Vec<Kept>>);
 
 struct Kept {
     key: Key,
@@ -33,7 +33,7 @@ struct Key {
     constants: Vec<(String, Scalar)>,
 }
 
-impl Shelf {
+impl Datasets {
     /// As [`super::read`], but opens no file for a source that it has read before, wherever its
     /// statement has moved to. `written` gives the text at a place.
     pub fn read<'a>(
