@@ -1,7 +1,7 @@
 //! Runoff builds Excel workbooks with live formulas from loss reserving exhibits written as text.
 //!
 //! Most work is done with the `runoff` program. This library lets another program load a
-//! [`Definition`], set its inputs, read its values, and write its workbook.
+//! [`Definition`], set its inputs, read its values, write its workbook, and [`diff`] two.
 //!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -23,6 +23,9 @@
 //! let mut high = review.set("tail", 1.5).evaluate()?;
 //! assert_eq!(high.number("results.ultimate", "2025")?, 270.0);
 //! high.write(path("high.xlsx"))?;
+//!
+//! let changes = runoff::diff(path("base.xlsx"), path("high.xlsx"))?.changes;
+//! assert_eq!((changes[0].kind, changes[0].name.as_deref()), ("input", Some("tail")));
 //! # Ok(())
 //! # }
 //! ```
@@ -51,6 +54,6 @@ mod scalar;
 mod syntax;
 mod xlsx;
 
-pub use api::{Definition, Error, Evaluation, Value};
+pub use api::{Change, Comparison, Definition, Error, Evaluation, Value, diff};
 #[doc(hidden)]
 pub use cli::main;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::disk::Disk;
 use super::{Input, Session, disk, messages, overwrite, watch};
 use crate::diagnostic::Diagnostic;
 use crate::run::Run;
@@ -53,7 +54,8 @@ impl Build {
         let path = self.path();
         session.disk.check_output(&path)?;
         if !self.force {
-            overwrite::check(&session.disk, &path, manifest)?;
+            // Apart from the run's files, or `--watch` would follow its own output.
+            overwrite::check(&Disk::default(), &path, manifest)?;
         }
         disk::replace(&path, bytes)?;
         messages::status(&format!("Wrote {}", path.display()));

@@ -62,13 +62,13 @@ fn allowance(text: &str) -> Result<f64, String> {
 }
 
 /// One of the two files.
-enum Side {
+pub enum Side {
     Own(Box<Version>),
     Foreign(Workbook),
 }
 
 impl Diff {
-    pub fn run(&self, session: &mut Session) -> Result<(), Diagnostic> {
+    pub(super) fn run(&self, session: &mut Session) -> Result<(), Diagnostic> {
         if !self.git.is_empty() {
             return self.for_git(session);
         }
@@ -169,7 +169,7 @@ impl Diff {
         }
         let disk = &session.disk;
         let read = |side: usize| match (paths[side], definitions[side]) {
-            (Some(path), None) => self.workbook(disk, path),
+            (Some(path), None) => Side::of_workbook(disk, path, self.cells),
             _ => Ok(Side::Foreign(Workbook::default())),
         };
         let (old, new) = std::thread::scope(|scope| {
@@ -194,8 +194,11 @@ impl Diff {
         }
         Ok(Some(sides))
     }
+}
 
-    fn workbook(&self, disk: &Disk, path: &Path) -> Result<Side, Diagnostic> {
+impl Side {
+    /// With `as_cells`, its manifest is set aside.
+    pub fn of_workbook(disk: &Disk, path: &Path, as_cells: bool) -> Result<Side, Diagnostic> {
         let mut workbook = grid::read(disk, path)?;
         if workbook.values_only {
             // Its formulas are not read, so each would look typed over.
@@ -203,17 +206,15 @@ impl Diff {
             return Ok(Side::Foreign(workbook));
         }
         match record::take_manifest(&mut workbook, path) {
-            Ok(Some(manifest)) if !self.cells => {
+            Ok(Some(manifest)) if !as_cells => {
                 Ok(Side::Own(Box::new(Version::of(Built { manifest, workbook }))))
             }
-            Err(error) if !self.cells => Err(error.hint("`--cells` compares the cells alone")),
+            Err(error) if !as_cells => Err(error.hint("`--cells` compares the cells alone")),
             _ => Ok(Side::Foreign(workbook)),
         }
     }
-}
 
-impl Side {
-    fn cells(self) -> Workbook {
+    pub fn cells(self) -> Workbook {
         match self {
             Self::Own(version) if version.built.workbook.sheets.is_empty() => {
                 record::as_built(version.manifest())

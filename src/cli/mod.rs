@@ -2,7 +2,7 @@
 
 mod build;
 mod changes;
-mod diff;
+pub mod diff;
 pub mod disk;
 mod doc;
 mod explain;

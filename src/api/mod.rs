@@ -1,5 +1,7 @@
 //! The few calls that other programs may make. No type of the stages shows through them.
 
+mod compare;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -9,6 +11,8 @@ use crate::compile::{self, Overrides};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::run::Run;
 use crate::scalar::Scalar;
+use crate::xlsx::Draft;
+pub use compare::{Change, Comparison, diff};
 
 /// A definition file, with the inputs that have been given other values.
 #[derive(Clone, Debug)]
@@ -144,16 +148,21 @@ impl Evaluation {
     /// If it cannot be written, or would replace a file that the definition reads or that holds
     /// someone's edits. An earlier file is then left whole.
     pub fn write(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let path = path.as_ref();
-        let Some(finished) = self.run.draft(&self.disk).map(|draft| draft?.finish()) else {
-            return Ok(());
-        };
-        let written = finished.and_then(|(bytes, manifest)| {
-            self.disk.check_output(path)?;
-            overwrite::check(&self.disk, path, &manifest)?;
-            disk::replace(path, &bytes)
-        });
-        written.map_err(|error| Error::of(&self.run.definition, &[error]))
+        let (path, (bytes, manifest)) = (path.as_ref(), self.with_draft(|draft| draft.finish())?);
+        self.disk.check_output(path).map_err(Error::plain)?;
+        overwrite::check(&Disk::default(), path, &manifest).map_err(Error::plain)?;
+        disk::replace(path, &bytes).map_err(Error::plain)
+    }
+
+    fn with_draft<T>(
+        &mut self,
+        take: impl FnOnce(Draft) -> Result<T, Diagnostic>,
+    ) -> Result<T, Error> {
+        let taken = self.run.draft(&self.disk).map(|draft| take(draft?));
+        match taken {
+            Some(taken) => taken.map_err(|error| Error::of(&self.run.definition, &[error])),
+            None => Err(Error::of(&self.run.definition, &self.run.diagnostics)),
+        }
     }
 }
 
