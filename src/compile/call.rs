@@ -100,6 +100,10 @@ impl<'a> Compiler<'a> {
                 (Some(name), Some(_)) => {
                     Diagnostic::error(name.span, format!("`{}` is given twice", name.text))
                 }
+                (Some(name), None) if super::scope::is_address(&name.text) => {
+                    Diagnostic::error(name.span.to(value.span), "this looks like a range of cells")
+                        .hint(super::scope::NO_ADDRESSES)
+                }
                 (Some(name), None) => {
                     Diagnostic::error(name.span, format!("`{routine}` has no `{}:`", name.text))
                         .suggest(&name.text, names())

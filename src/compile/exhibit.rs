@@ -248,11 +248,18 @@ impl<'a> Compiler<'a> {
 
     /// The exhibit or table that has a value of this name.
     pub(super) fn group_with(&self, name: &str) -> Option<&'a str> {
-        let has = |exhibit: &&Declared| match &exhibit.statement.body {
-            ExhibitBody::Items { members, .. } => members
-                .iter()
-                .any(|member| matches!(member, Statement::Value(value) if value.name.text == name)),
-            ExhibitBody::Derived(_) => false,
+        let has = |exhibit: &&Declared| {
+            let body = match &exhibit.statement.body {
+                ExhibitBody::Derived(Expr { form: Form::Call(called, _), .. })
+                    if let Some((_, Routine::Template(template))) =
+                        self.find_routine(WORKBOOK, &called.text) =>
+                {
+                    &template.body
+                }
+                body => body,
+            };
+            let is_it = |member: &Statement| matches!(member, Statement::Value(value) if value.name.text == name);
+            matches!(body, ExhibitBody::Items { members, .. } if members.iter().any(is_it))
         };
         let exhibit =
             self.exhibits.iter().find(has).map(|exhibit| exhibit.statement.name.text.as_str());

@@ -198,6 +198,8 @@ impl<'a> Compiler<'a> {
             error.hint(format!("did you mean `{near}`?"))
         } else if self.find_routine(scope, name).is_some() || super::builtin::is_builtin(name) {
             error.hint(format!("`{name}` is a function; call it as `{name}(…)`"))
+        } else if is_address(name) {
+            error.hint(NO_ADDRESSES)
         } else {
             error.hint(format!(
                 "define it with `let {name} = …` or `input {name} = …`; text goes in quotes"
@@ -276,4 +278,12 @@ impl<'a> Compiler<'a> {
     pub(super) fn group_names(&self, scope: ScopeId) -> Vec<&'a str> {
         self.chain(scope).flat_map(|(_, scope)| scope.groups.keys().copied()).collect()
     }
+}
+
+pub const NO_ADDRESSES: &str = "a definition has no cell addresses; name the value, and pick cells by label: `paid[year: 2023]`";
+
+/// Whether a name looks like `B2`.
+pub fn is_address(name: &str) -> bool {
+    let row = name.trim_start_matches(|letter: char| letter.is_ascii_uppercase());
+    matches!(name.len() - row.len(), 1..=2) && row.parse::<u32>().is_ok()
 }

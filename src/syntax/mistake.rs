@@ -105,11 +105,16 @@ impl Stop<'_> {
         let say = |message: &str, hint: &str| Some((message.to_owned(), Some(hint.to_owned())));
         let line = self.rest.lines().next().unwrap_or("");
         match found {
-            "“" | "”" | "„" | "‘" | "’" | "'" => {
-                say("text goes between straight double quotes", "write \" at both ends")
-            }
+            "“" | "”" | "„" | "‘" | "’" | "«" | "»" => say(
+                "text goes between straight double quotes",
+                "write \" at both ends; Word and Outlook turn them into curly ones",
+            ),
+            "'" => say("text goes between straight double quotes", "write \" at both ends"),
             "–" | "—" | "−" => say("this dash is not a minus sign", "write `-`"),
             "×" | "÷" => say("this sign is for notes only", "write `*` or `/`"),
+            "\"" if line.matches('"').count() == 1 && line.contains(['“', '”']) => {
+                say("this text ends in a curly quote, as Word writes them", "write \" at both ends")
+            }
             "\"" if line.matches('"').count() == 1 => {
                 say("this text has no closing quote", "end it with \" on the same line")
             }
@@ -121,6 +126,10 @@ impl Stop<'_> {
                 "name an argument or an axis with a colon, as in `last: 5`; compare with `==`",
             ),
             "=" if self.after_formula() => say("`=` gives a name its formula", "compare with `==`"),
+            "=" if before.ends_with('=') => say(
+                "a formula does not start with `=` here",
+                "write one `=`, between the name and the formula",
+            ),
             "&" => say("`&` is not an operator", "write `and`"),
             "|" => say("`|` is not an operator", "write `or`"),
             "!" => say("`!` is not an operator", "write `not`, or `!=` for \"differs from\""),
@@ -152,6 +161,9 @@ impl Stop<'_> {
                 "an exhibit has one axis down its rows",
                 "write `by year across age`; it repeats over any further axis by itself",
             ),
+            "," if self.expects(Rule::EOI) && line.trim_end() == "," => {
+                say("no comma goes between statements", "remove it")
+            }
             _ if before.ends_with("until") && self.expects(Rule::date) => {
                 say("`until` takes a date", "write it without quotes: `until 2026-09-30`")
             }
@@ -218,7 +230,8 @@ impl Stop<'_> {
                     "a name starts with a letter; a label such as \"2023Q1\" goes in quotes".into(),
                 )
             }
-            None if self.expects(Rule::k_same) => None,
+            None if let Some(hint) = self.left_out() => Some(hint),
+            None if self.expects(Rule::k_same) => Some("to add the rows, write `total sum`".into()),
             None if self.expects(Rule::k_return) => Some("a function ends with `return …`".into()),
             None if self.after_formula() && !found.is_empty() => {
                 Some("is an operator or a comma missing before it?".into())
@@ -233,6 +246,54 @@ impl Stop<'_> {
             (wanted, found) => format!("expected {wanted}, but found `{found}`"),
         };
         (message, hint)
+    }
+
+    /// The repair for quotes, a name or a sign that is left out.
+    fn left_out(&self) -> Option<String> {
+        let mut words = self.before.split_whitespace().rev();
+        let (last, found) = (words.next()?, self.found());
+        let line = self.rest.lines().next().unwrap_or("").trim();
+        let is_named =
+            words.next().is_some_and(|word| STATEMENTS.contains(&word) || MEMBERS.contains(&word));
+        let closer = [(Rule::close, ")"), (Rule::close_square, "]"), (Rule::close_brace, "}")];
+        Some(match last {
+            "check" | "require" => format!("say first what it tests: `{last} \"…\": condition`"),
+            "from" | "import" | "because" | "workbook" | "note" | "format"
+                if self.expects(Rule::text) =>
+            {
+                format!(
+                    "put it in quotes: `{last} \"{}\"`",
+                    if line.is_empty() { "…" } else { line }
+                )
+            }
+            _ if found == "\"" && self.expects(Rule::name) && !self.after_formula() => {
+                format!(
+                    "give it a short name for formulas to use, and then its label: `{last} name \"…\"`"
+                )
+            }
+            _ if is_named && last.ends_with('"') && self.expects(Rule::colon) => {
+                "put `:` between the text and the condition".into()
+            }
+            _ if is_named
+                && self.expects(Rule::equals)
+                && line.contains('=')
+                && !last.ends_with('"') =>
+            {
+                let name = format!("{last} {}", line.split(['=', '"']).next()?);
+                let parts = name
+                    .split(|letter: char| !letter.is_alphanumeric())
+                    .filter(|part| !part.is_empty());
+                format!(
+                    "a name is one word, such as `{}`; a label in quotes may follow it",
+                    parts.collect::<Vec<_>>().join("_")
+                )
+            }
+            _ if found.is_empty() => format!(
+                "close it with `{}`",
+                closer.iter().find(|(rule, _)| self.expects(*rule))?.1
+            ),
+            _ => return None,
+        })
     }
 
     fn described(&self, rule: Rule) -> Option<&'static str> {
