@@ -13,12 +13,18 @@ const INDENT: usize = 2;
 #[derive(Default)]
 struct Nesting {
     in_braces: bool,
-    /// The line belongs to what comes before a `{`.
+    /// The line belongs to what comes before the `{` or the `=` of an exhibit or a function.
     in_head: bool,
     /// The indent of the line on which the latest clause started.
     clause: usize,
-    /// For each open bracket, the indent of its line.
-    brackets: Vec<usize>,
+    brackets: Vec<Bracket>,
+}
+
+struct Bracket {
+    /// The indent of the line on which it opened.
+    opened: usize,
+    /// That of the line on which its present part started; none just after it or a comma.
+    part: Option<usize>,
 }
 
 pub fn write(tokens: &[Token]) -> String {
@@ -35,7 +41,7 @@ pub fn write(tokens: &[Token]) -> String {
         for (index, token) in line.iter().enumerate() {
             text.push_str(if index == 0 { "" } else { gap(&line[index - 1], token) });
             text.push_str(token.text);
-            nesting.pass(&rest[index..], indent);
+            nesting.pass(token, indent);
         }
         text.push('\n');
         at += line.len();
@@ -50,8 +56,9 @@ impl Nesting {
         let Some(code) = rest.iter().find(|token| !token.is_comment()) else { return 0 };
         let closes = !rest[0].is_comment() && (is_closer(code) || code.is(Rule::close_brace));
         match self.brackets.last() {
-            Some(opened) if closes => *opened,
-            Some(opened) => opened + INDENT,
+            Some(Bracket { opened, .. }) if closes => *opened,
+            Some(Bracket { part: Some(part), .. }) if !code.is(Rule::k_else) => part + INDENT,
+            Some(Bracket { opened, .. }) => opened + INDENT,
             None if closes || code.is(Rule::open_brace) => 0,
             None if code.starts == Start::Statement || code.is(Rule::close_brace) => base,
             None if code.in_clause => self.clause + INDENT,
@@ -61,19 +68,22 @@ impl Nesting {
         }
     }
 
-    /// Goes past the first token of `rest`, on a line with this indent.
-    fn pass(&mut self, rest: &[Token], indent: usize) {
-        let token = &rest[0];
+    /// Goes past a token, on a line with this indent.
+    fn pass(&mut self, token: &Token, indent: usize) {
         match token.starts {
-            Start::Statement => {
-                let mut own = rest[1..].iter().take_while(|next| next.starts != Start::Statement);
-                self.in_head = own.any(|next| next.is(Rule::open_brace));
-            }
+            Start::Statement => self.in_head = token.is(Rule::k_exhibit) || token.is(Rule::k_fn),
             Start::Clause => self.clause = indent,
             Start::Nothing => {}
         }
+        if let Some(Bracket { part, .. }) = self.brackets.last_mut().filter(|_| !token.is_comment())
+        {
+            *part = part.or(Some(indent)).filter(|_| !token.is(Rule::comma));
+        }
         match token.rule {
-            Some(Rule::open | Rule::open_square) => self.brackets.push(indent),
+            Some(Rule::open | Rule::open_square) => {
+                self.brackets.push(Bracket { opened: indent, part: None })
+            }
+            Some(Rule::equals) if self.brackets.is_empty() => self.in_head = false,
             Some(Rule::close | Rule::close_square) => drop(self.brackets.pop()),
             Some(Rule::open_brace) => self.in_braces = true,
             Some(Rule::close_brace) => self.in_braces = false,
@@ -122,7 +132,7 @@ fn break_cost(before: &Token, token: &Token) -> Option<u8> {
     Some(match (before.rule?, token.rule?) {
         (_, k_except) => 0,
         _ if token.starts == Start::Clause => 1,
-        (_, k_because) | (text, text) => 1,
+        (_, k_because | k_until) | (text, text) => 1,
         (colon, _) if before.parent == check => 2,
         (equals, _) if before.parent != parameter && !before.in_clause => match token.rule? {
             open_brace | open_square => return None,
