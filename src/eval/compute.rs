@@ -145,7 +145,10 @@ impl<'a> Batch<'a> {
             Op::Logic { decided_by, sides } => self.each(*sides, |[a, b]| logic(*decided_by, a, b)),
             Op::If(parts) => self.each(*parts, |[test, yes, no]| choose(test, yes, no)),
             Op::IfBlank(sides) => self.each(*sides, |[a, b]| if_blank(a, b)),
-            Op::IsBlank(of) => { let settled = self.settled(); self.each([*of], |[cell]| is_blank(cell, settled)) }
+            Op::IsBlank(of) => {
+                let settled = self.settled();
+                self.each([*of], |[cell]| is_blank(cell, settled))
+            }
             Op::Known(of) => self
                 .each([*of], |[cell]| Cell::fixed(Value::truth(cell.presence != Presence::Never))),
             Op::Select { of, picks, default } => self.select(*of, picks, *default),

@@ -2,9 +2,12 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+// The program's own reader of the library's comments, which is not public.
+#[allow(dead_code)]
+#[path = "../../src/library/mod.rs"]
+mod library;
 
 mod awkward;
-mod entries;
 mod examples;
 mod habits;
 mod pages;
@@ -12,3 +15,7 @@ mod portfolio;
 mod reference;
 mod workbooks;
 mod worked;
+
+fn subjects() -> Vec<library::entries::Subject> {
+    library::FILES.iter().map(|(file, text)| library::entries::Subject::of(file, text)).collect()
+}
