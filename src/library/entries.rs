@@ -52,6 +52,24 @@ pub struct Entry {
     pub items: Vec<[String; 3]>,
 }
 
+/// The items of the template that starts at a line, or of the one in the same file that it calls.
+fn items(lines: &[&str], mut line: usize) -> Vec<[String; 3]> {
+    for _ in 0..8 {
+        let head = lines[line..].iter().take_while(|line| !line.is_empty() && !line.ends_with('{'));
+        let head = head.map(|line| line.trim()).collect::<Vec<_>>().join(" ");
+        let Some(call) =
+            ["\" = ", ") = "].iter().find_map(|equals| Some(head.split_once(equals)?.1))
+        else {
+            let body = lines[line..].iter().take_while(|line| line.trim() != "}");
+            return body.filter_map(|line| item(line)).collect();
+        };
+        let opening = format!("exhibit {}(", call.split('(').next().unwrap_or_default());
+        let Some(called) = lines.iter().position(|line| line.starts_with(&opening)) else { break };
+        line = called;
+    }
+    vec![]
+}
+
 impl Subject {
     pub fn of(file: &str, text: &str) -> Self {
         let lines: Vec<&str> = text.lines().collect();
@@ -92,8 +110,7 @@ impl Entry {
         let parameters = parameters(letters.skip_while(|letter| *letter != '(').skip(1));
         let mut entry = Self { name: name.into(), kind, parameters, ..Self::above(lines, line) };
         if kind == Kind::Template {
-            let body = lines[line..].iter().take_while(|line| line.trim() != "}");
-            entry.items = body.filter_map(|line| item(line)).collect();
+            entry.items = items(lines, line);
         }
         Some(entry)
     }
