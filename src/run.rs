@@ -39,19 +39,29 @@ impl Run {
         overrides: &Overrides,
         names: &[String],
     ) -> Self {
+        let mut run = Self::despite_errors(project, path, overrides, names);
+        run.results.take_if(|_| run.diagnostics.iter().any(Diagnostic::is_error));
+        run
+    }
+
+    /// The same, but after an error the results hold what could still be computed.
+    pub fn despite_errors(
+        project: &dyn Project,
+        path: &Path,
+        overrides: &Overrides,
+        names: &[String],
+    ) -> Self {
         let (definition, mut diagnostics) = Definition::load(project, path, overrides);
         let mut results = None;
         // Without one of its files a definition would only give errors that follow from that.
         if definition.is_complete {
-            let (model, found) =
-                compile::compile(project, &definition, (eval::settle, earlier::recall));
+            let (model, found) = model_of(project, &definition);
             diagnostics.extend(found);
             results = evaluate(project, model, names, &mut diagnostics);
         }
         let mut diagnostics: Vec<_> =
             diagnostics.into_iter().collect::<IndexSet<_>>().into_iter().collect();
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-        let results = results.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         Self { definition, diagnostics, results }
     }
 
@@ -77,6 +87,11 @@ impl Run {
             Dossier { definition: &self.definition, diagnostics: &self.diagnostics },
         ))
     }
+}
+
+/// The model is complete only if none of the diagnostics is an error.
+pub fn model_of(project: &dyn Project, definition: &Definition) -> (Model, Vec<Diagnostic>) {
+    compile::compile(project, definition, (eval::settle, earlier::recall))
 }
 
 /// After an error, what did compile is still computed, so that all independent errors show at once.

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
-use super::changes::{self, Format};
-use super::{Input, Session, Settings, Status, print};
+use super::{Input, Session, Settings, Status, adopt, changes, print};
 use crate::diagnostic::Diagnostic;
 use crate::review::change::Kind;
 use crate::review::{named, record, verify};
@@ -24,6 +23,15 @@ pub struct Verify {
     format: Format,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Markdown,
+    Json,
+    /// The lines of a definition that reproduce what was typed
+    Exh,
+}
+
 impl Verify {
     pub fn run(&self, session: &mut Session) -> Result<(), Diagnostic> {
         if self.against.is_none() && !self.settings.is_empty() {
@@ -34,6 +42,22 @@ impl Verify {
             );
         }
         let built = record::open(&session.disk, &self.book)?;
+        let format = match self.format {
+            Format::Text => changes::Format::Text,
+            Format::Markdown => changes::Format::Markdown,
+            Format::Json => changes::Format::Json,
+            Format::Exh if self.against.is_some() => {
+                let message = "`--format exh` works on the definition that the workbook holds";
+                return Err(Diagnostic::general(message).hint("leave out `--against`"));
+            }
+            Format::Exh => {
+                let adoption = crate::review::adopt::adopt(&built);
+                if !adoption.hunks.is_empty() || !adoption.left.is_empty() {
+                    session.status = session.status.max(Status::Findings);
+                }
+                return print(|out| adopt::write(out, &adoption));
+            }
+        };
         let mut report = verify::verify(&built);
         let due = match &self.against {
             Some(file) => match session.manifest_of(&Input { file: file.clone(), settings: self.settings.clone() })? {
@@ -58,6 +82,6 @@ impl Verify {
         if !report.changes.is_empty() {
             session.status = session.status.max(Status::Findings);
         }
-        print(|out| changes::write(out, &report, self.format))
+        print(|out| changes::write(out, &report, format))
     }
 }

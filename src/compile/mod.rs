@@ -20,12 +20,14 @@ mod judgement;
 mod review;
 mod scope;
 mod select;
+mod shelf;
 mod simulate;
 mod slot;
 mod solver;
 mod source;
 mod stored;
 mod stream;
+mod text;
 mod total;
 mod unused;
 mod value;
@@ -39,10 +41,13 @@ use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
 use crate::scalar::{Date, Scalar};
 use crate::syntax::Exception;
+pub use builtin::usual_name;
 pub use files::{Definition, File, Overrides, tidy};
 pub use review::{Earlier, Recall};
 use scope::{Scope, ScopeId};
+pub use shelf::Shelf;
 use slot::{Frame, Slot};
+pub use text::Text;
 
 /// A node's cells, computed before the graph is complete.
 pub struct Settled {

@@ -9,6 +9,7 @@ pub mod cell;
 mod conventions;
 pub mod file;
 mod filter;
+mod kept;
 mod labels;
 mod layout;
 mod open;
@@ -16,6 +17,7 @@ mod options;
 mod reading;
 pub mod spelling;
 mod steps;
+mod survey;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -28,8 +30,10 @@ use indexmap::{IndexMap, IndexSet};
 pub use arrange::merge_labels;
 pub use calendar::Calendar;
 pub use cell::Place;
+pub use kept::Datasets;
 pub use reading::Reading;
 pub use steps::in_even_steps;
+pub use survey::{Sighting, survey};
 
 use crate::diagnostic::Diagnostic;
 use crate::project::Project;
@@ -80,6 +84,7 @@ pub fn read(project: &dyn Project, requests: &[Request]) -> Vec<Result<Dataset, 
 }
 
 /// A source as its file holds it.
+#[derive(Clone)]
 pub struct Dataset {
     pub report: Report,
     pub warnings: Vec<Diagnostic>,
@@ -169,6 +174,7 @@ impl<'a> Job<'a> {
     }
 }
 
+#[derive(Clone)]
 enum Body {
     Triangle(triangle::Triangle),
     Table(table::Table),
@@ -197,6 +203,11 @@ impl Notes {
 }
 
 impl Dataset {
+    /// The labels that its file has for each axis, in the order of `by`.
+    pub fn labels(&self) -> Vec<Vec<Scalar>> {
+        self.axes.iter().map(|axis| axis.labels.clone()).collect()
+    }
+
     fn new(
         job: &Job,
         (site, block, filter): (&Site, &Block, Option<&Filter>),
