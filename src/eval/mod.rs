@@ -6,7 +6,7 @@ mod cell;
 mod compute;
 mod findings;
 mod kernel;
-mod linear;
+pub mod linear;
 pub mod math;
 mod order;
 mod random;

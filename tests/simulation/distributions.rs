@@ -1,7 +1,7 @@
 //! Distribution functions. `distributions.csv` was computed with mpmath at 40 digits.
 
 use crate::common::{Folder, eval, office, refused, repository};
-use crate::{assert_holds, assert_near};
+use crate::{assert_holds, assert_near, assert_verify_follows};
 
 #[test]
 fn probabilities_and_quantiles_are_right_far_into_the_tails() {
@@ -72,6 +72,7 @@ fn distributions_are_live_formulas() {
     let [book, other] = [definition("2.5", "0.1", "3"), definition("0.5", "0.7", "4.5")]
         .map(|definition| Folder::with(&definition).build("main.exh"));
     assert!(!book.sheets.contains(&"Stored".to_owned()));
+    assert_verify_follows(&book, &other);
     office::assert_recalculate(std::slice::from_ref(&book));
     assert!(office::assert_follow(&[(book, other)]).iter().all(|followed| followed.errors == 0));
 }

@@ -202,5 +202,7 @@ fn a_power_of_e_is_the_same_in_a_trial_as_outside() {
         ))
     });
     assert!(simulated.number("gap", "") < 1e-15);
-    assert_eq!(simulated.0, plain.0);
+    for name in ["gap", "middle"] {
+        assert_eq!(simulated.get(name, ""), plain.get(name, ""));
+    }
 }

@@ -1,7 +1,7 @@
 //! Linear systems, least squares, searches and convolution.
 
-use crate::assert_near;
 use crate::common::{Folder, eval, office, refused};
+use crate::{assert_near, assert_verify_follows};
 
 const SYSTEM: &str = "axis k = 1..3\naxis j = [\"x\", \"y\", \"z\"]
     input b by k = [1: 8, 2: -11, 3: -3]
@@ -51,6 +51,7 @@ fn solutions_are_live_formulas() {
     let [book, other] = [definition, other].map(|text| Folder::with(&text).build("main.exh"));
     assert!(book.sheet_xml("E").contains("<f t=\"array\""));
     assert!(!book.sheets.contains(&"Stored".to_owned()));
+    assert_verify_follows(&book, &other);
     office::assert_recalculate(std::slice::from_ref(&book));
     assert!(office::assert_follow(&[(book, other)]).iter().all(|followed| followed.errors == 0));
 }

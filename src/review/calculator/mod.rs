@@ -2,6 +2,8 @@
 //!
 //! Knows nothing of definitions, so it can follow a number typed into any cell of any release's layout.
 
+mod numeric;
+
 use std::cmp::Ordering;
 
 use super::grid::Value;
@@ -35,6 +37,8 @@ struct Operand {
     values: Vec<Value>,
     /// A function passes over text in a range, and not elsewhere.
     is_range: bool,
+    /// Of a reference, or of a matrix that is computed from one.
+    columns: usize,
 }
 
 /// A spreadsheet's error.
@@ -57,7 +61,7 @@ const INFIX: [(&str, u8); 12] = [
 
 impl Operand {
     fn of(value: Outcome<Value>) -> Self {
-        Self { values: vec![value.unwrap_or_else(|error| error)], is_range: false }
+        Self { values: vec![value.unwrap_or_else(|error| error)], is_range: false, columns: 1 }
     }
 
     fn single(&self) -> Option<Value> {
@@ -69,7 +73,7 @@ impl Operand {
         let (a, b) = (self.values.len(), other.values.len());
         let pairs = self.values.iter().cycle().zip(other.values.iter().cycle()).take(a.max(b));
         let values = pairs.map(|(a, b)| apply(a, b).unwrap_or_else(|error| error)).collect();
-        (a == b || a.min(b) == 1).then_some(Self { values, is_range: a.max(b) > 1 })
+        (a == b || a.min(b) == 1).then_some(Self { values, is_range: a.max(b) > 1, columns: 1 })
     }
 }
 
@@ -110,13 +114,15 @@ impl Calculator<'_, '_> {
             Token::Truth(truth) => Operand::of(Ok(Value::Truth(*truth))),
             Token::Error(error) => Operand::of(Err(Value::Error((*error).into()))),
             Token::Reference(reference) => {
-                Operand { values: (self.cells)(reference)?, is_range: true }
+                let columns = reference.first.1.abs_diff(reference.last.1) as usize + 1;
+                Operand { values: (self.cells)(reference)?, is_range: true, columns }
             }
             Token::Function(name) => function(name.trim_end_matches('('), &self.list(")")?)?,
             Token::Symbol("(") => self.expression(0).filter(|_| self.takes(")"))?,
             Token::Symbol("{") => Operand {
                 values: self.list("}")?.into_iter().flat_map(|item| item.values).collect(),
                 is_range: true,
+                columns: 1,
             },
             Token::Symbol("+") => deeper(|| self.operand())?,
             Token::Symbol("-") => Operand::of(Ok(Value::Number(0.0)))
@@ -324,6 +330,12 @@ fn function(name: &str, arguments: &[Operand]) -> Option<Operand> {
             whole(at)?.and_then(|at| nth(&choices, at))
         }
         ("INDEX", [range, at], _) => whole(at)?.and_then(|at| nth(&range.values, at)),
+        ("INDEX", [column, at, first], _) if column.columns == 1 && whole(first)? == Ok(1) => {
+            match &column.values[..] {
+                [fault @ Value::Error(_)] => Err(fault.clone()),
+                values => whole(at)?.and_then(|at| nth(values, at)),
+            }
+        }
         ("MATCH", [wanted, list, exact], _) if whole(exact)? == Ok(0) => {
             let wanted = wanted.single()?;
             let found =
@@ -351,6 +363,6 @@ fn function(name: &str, arguments: &[Operand]) -> Option<Operand> {
             Ok(Value::Text(char::from(u8::try_from(whole(code)?.ok()?).ok()?).to_string().into()))
         }
         ("NA", [], _) => Err(error("#N/A")),
-        _ => return None,
+        _ => return numeric::function(name, arguments),
     }))
 }
