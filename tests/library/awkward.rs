@@ -128,7 +128,7 @@ fn mistakes_in_a_call_are_refused_with_a_repair() {
         ("exhibit e = benktander(t, 100, iterations: 0)", "at least 1"),
         ("exhibit e = cape_cod(t, 100, decay: 75)", "from 0 to 1"),
         ("exhibit e = calendar_year_test(t, level: 95)", "such as 95%"),
-        ("exhibit e = claim_diagnostics(t, t, closed_counts: t)", "come as a pair"),
+        ("exhibit e = claim_diagnostics(t, t, reported_counts: t)", "give `closed_counts` too"),
         ("exhibit e = munich(t, only(t, year != 2023))", "the same cells"),
         ("exhibit e = case_ratios(only(t, age < 36))", "reach the latest diagonal"),
         (&format!("{weights}exhibit e = weighted_selection(u, 60%, m)"), "must add to 1"),
