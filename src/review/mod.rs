@@ -1,5 +1,6 @@
 //! Reads workbooks back: explains a figure, and finds what has changed and why.
 
+pub mod adopt;
 mod calculator;
 pub mod change;
 pub mod earlier;

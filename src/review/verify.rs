@@ -23,17 +23,31 @@ struct Inspection<'a> {
     new: &'a Workbook,
     pairing: &'a Pairing,
     edits: Vec<Change>,
+    entries: Vec<Entry>,
     /// The cells whose formula or constant is as built, each with what the manifest has for it.
     kept: Vec<(CellId, &'a manifest::Cell, &'a Value)>,
     cleared: FxHashSet<(usize, u32, u32)>,
 }
 
-pub fn verify(Built { manifest, workbook: new }: &Built) -> Report {
+/// A cell of the build that now holds something else.
+pub struct Entry {
+    /// Its place among the report's changes.
+    pub change: usize,
+    pub built: manifest::Cell,
+    /// The constant, or the cached result of a formula that was typed.
+    pub now: Option<Scalar>,
+}
+
+pub fn verify(built: &Built) -> Report {
+    inspect(built).0
+}
+
+pub fn inspect(Built { manifest, workbook: new }: &Built) -> (Report, Vec<Entry>) {
     let old = record::as_built(manifest);
     let pairing = grid::pair_edited(&old, new);
-    let (edits, kept, cleared) = Default::default();
+    let (edits, entries, kept, cleared) = Default::default();
     let mut inspection =
-        Inspection { manifest, old: &old, new, pairing: &pairing, edits, kept, cleared };
+        Inspection { manifest, old: &old, new, pairing: &pairing, edits, entries, kept, cleared };
     inspection.sheets();
     for pair in &pairing.sheets {
         inspection.lines(pair);
@@ -47,7 +61,7 @@ pub fn verify(Built { manifest, workbook: new }: &Built) -> Report {
     let effects = inspection.effects(&mut report.remarks);
     report.changes = inspection.edits;
     report.changes.extend(effects);
-    report
+    (report, inspection.entries)
 }
 
 fn structure(sheet: &str, cell: Option<String>, what: String) -> Change {
@@ -176,6 +190,10 @@ impl<'a> Inspection<'a> {
                 what,
                 ..self.at(pair.new, place, own.holds)
             };
+            let now = now.map(|now| constant(now).unwrap_or_else(|| now.value.clone()));
+            let now = now.filter(|now| !matches!(now, Value::Error(_)));
+            let now = now.and_then(|now| scalar(&now, Some(&own.content)));
+            self.entries.push(Entry { change: self.edits.len(), built: own.clone(), now });
             self.edits.push(change);
         }
         for (cell, _) in new.cells.iter().zip(is_paired).filter(|(_, is_paired)| !is_paired) {
@@ -211,7 +229,7 @@ impl<'a> Inspection<'a> {
     fn classify(&self, own: &manifest::Cell, now: Option<&grid::Cell>) -> (Kind, &'static str) {
         let value = own.holds.map(|holds| (&self.manifest.values[holds.value], holds.cell));
         let is_judged = value.is_some_and(|(value, cell)| {
-            let is_flag = value.format == "General" && matches!(own.content, Datum::Number(_));
+            let is_flag = value.is_flags;
             value.judgements.iter().any(|judgement| is_flag || judgement.cells.contains(&cell))
         });
         match (&own.formula, now.map(constant), value.map(|(value, _)| value.role)) {
