@@ -155,8 +155,8 @@ fn case(seed: u64) -> (Vec<u8>, Vec<u8>, BTreeSet<String>) {
 
 #[test]
 fn random_changes_are_found_and_nothing_else() {
-    let count = std::env::var("RUNOFF_CASES").map_or(150, |count| count.parse().unwrap());
-    for seed in 0..count {
+    // In the last, a deleted column and an inserted one share some numbers by chance.
+    for seed in (0..150).chain([1572]) {
         let (old, new, expected) = case(seed);
         let found =
             causes(&between(&old, &new, &["--all"]), "kind cell what").into_iter().map(|line| {

@@ -30,15 +30,16 @@ pub struct Review<'a> {
     pub exhibits: &'a [Exhibit],
 }
 
-/// Whether a file is a review that no spreadsheet program has saved since. Each dates what it saves.
+/// Whether a file is a review that no other program has saved since. Each leaves its date or its name.
 pub fn is_untouched(file: impl Read + Seek) -> bool {
-    let properties = || {
-        let (mut archive, mut text) = (zip::ZipArchive::new(file).ok()?, String::new());
-        archive.by_name("docProps/core.xml").ok()?.take(1 << 16).read_to_string(&mut text).ok()?;
-        Some(text)
-    };
-    let marks = [&format!(">{TITLE}<"), "2000-01-01T00:00:00Z</dcterms:modified>"];
-    properties().is_some_and(|text| marks.iter().all(|mark| text.contains(mark)))
+    let Ok(mut archive) = zip::ZipArchive::new(file) else { return false };
+    let mut text = String::new();
+    for name in ["docProps/core.xml", "docProps/app.xml"] {
+        archive.by_name(name).map(|part| part.take(1 << 16).read_to_string(&mut text)).ok();
+    }
+    let marks =
+        [&format!(">{TITLE}<"), "2000-01-01T00:00:00Z</dcterms:modified>", ">Microsoft Excel<"];
+    marks.iter().all(|mark| text.contains(mark))
 }
 
 impl Review<'_> {

@@ -10,6 +10,9 @@ use super::lines::Lines;
 /// Just under the evidence of one cell that no other line has.
 const SHIFT_COST: f64 = 0.9;
 
+/// Two lines that have less than this in common may have it by chance.
+const LEAST_SHARE: f64 = 0.4;
+
 /// How far from where it is expected a line is looked for, and about how many keys may be compared.
 const MOST_REACH: usize = 40;
 const EFFORT: usize = 4_000_000;
@@ -41,7 +44,9 @@ pub fn find(lines: &Lines) -> (Vec<Match>, Vec<Match>) {
             };
             let beside = std::iter::successors(next(&(old, new)), next);
             moved.extend(
-                beside.take_while(|&(old, new)| lines.likeness(old, new).1 && claim((old, new))),
+                beside.take_while(|&(old, new)| {
+                    lines.likeness(old, new).1 == 1.0 && claim((old, new))
+                }),
             );
         }
     }
@@ -66,12 +71,11 @@ fn anchors(lines: &Lines) -> Vec<Match> {
         if own.index == other.index {
             return votes >= 2;
         }
-        let (evidence, equal) = lines.likeness(old, new);
+        let (evidence, share) = lines.likeness(old, new);
         let in_place =
             [at(1, own.index).map(|new| (old, new)), at(0, other.index).map(|old| (old, new))];
-        let is_much =
-            votes >= 2 && (votes >= 4 || 4.0 * evidence >= own.size.min(other.size) as f32);
-        (is_much || (equal && own.size >= 2))
+        let is_much = votes >= 2 && share >= LEAST_SHARE;
+        (is_much || (share == 1.0 && own.size >= 2))
             && in_place.iter().flatten().all(|&(old, new)| lines.likeness(old, new).0 < evidence)
     };
     lines.votes.iter().filter(is_sure).map(|&(old, new, _)| (old, new)).collect()

@@ -52,8 +52,9 @@ impl Lines {
         Self { sides: [old_lines, new_lines], keys, weights, votes }
     }
 
-    /// The evidence that an old line and a new one are the same line, and whether they are equal.
-    pub fn likeness(&self, old: usize, new: usize) -> (f32, bool) {
+    /// The evidence that an old line and a new one are the same line, and the share of their keys
+    /// that they have in common.
+    pub fn likeness(&self, old: usize, new: usize) -> (f32, f64) {
         let (old, new) = (&self.sides[0][old], &self.sides[1][new]);
         let (mut a, mut b) = (&self.keys[0][old.shared.clone()], &self.keys[1][new.shared.clone()]);
         let (mut evidence, mut common) = (0.0, 0);
@@ -67,8 +68,8 @@ impl Lines {
                 }
             }
         }
-        let equal = common == old.size && common == new.size;
-        (if equal { evidence + EQUAL } else { evidence }, equal)
+        let share = f64::from(common) / old.size.max(new.size) as f64;
+        (if share == 1.0 { evidence + EQUAL } else { evidence }, share)
     }
 
     /// How many keys a row or column has.
