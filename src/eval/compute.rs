@@ -83,6 +83,12 @@ impl<'a> Batch<'a> {
         self.offsets(&[axis], &[])
     }
 
+    /// Up to this presence, whether a cell is blank is known without its value. A simulated one may
+    /// yet fail in some trial, which a count of it must pass on.
+    fn settled(&self) -> Presence {
+        if self.graph.is_swept(self.node) { Presence::Fixed } else { Presence::Always }
+    }
+
     /// A result, which fails unless it is a finite number, and a whole day if it is a date.
     #[inline(always)]
     fn result(&self, number: f64, cell: usize, kind: Kind) -> Value {
@@ -139,7 +145,10 @@ impl<'a> Batch<'a> {
             Op::Logic { decided_by, sides } => self.each(*sides, |[a, b]| logic(*decided_by, a, b)),
             Op::If(parts) => self.each(*parts, |[test, yes, no]| choose(test, yes, no)),
             Op::IfBlank(sides) => self.each(*sides, |[a, b]| if_blank(a, b)),
-            Op::IsBlank(of) => self.each([*of], |[cell]| is_blank(cell)),
+            Op::IsBlank(of) => {
+                let settled = self.settled();
+                self.each([*of], |[cell]| is_blank(cell, settled))
+            }
             Op::Known(of) => self
                 .each([*of], |[cell]| Cell::fixed(Value::truth(cell.presence != Presence::Never))),
             Op::Select { of, picks, default } => self.select(*of, picks, *default),
@@ -280,7 +289,7 @@ impl<'a> Batch<'a> {
                 }
             }
             let mut presence = match reducer {
-                Reducer::Count if strongest <= Presence::Always => Presence::Fixed,
+                Reducer::Count if strongest <= self.settled() => Presence::Fixed,
                 _ if possible < reducer.fewest() => Presence::Never,
                 Reducer::Whole => strongest,
                 _ if sure < reducer.fewest() => Presence::Sometimes,
@@ -391,9 +400,8 @@ fn if_blank(a: Cell, b: Cell) -> Cell {
     Cell::new(if a.value.is_blank() { b.value } else { a.value }, presence)
 }
 
-fn is_blank(cell: Cell) -> Cell {
+fn is_blank(cell: Cell, settled: Presence) -> Cell {
     let value =
         if cell.value.has_failed() { cell.value } else { Value::truth(cell.value.is_blank()) };
-    let settled = cell.presence <= Presence::Always;
-    Cell::new(value, if settled { Presence::Fixed } else { Presence::Unguarded })
+    Cell::new(value, if cell.presence <= settled { Presence::Fixed } else { Presence::Unguarded })
 }

@@ -1,0 +1,229 @@
+//! Settles how to read each triangle of a stranger's file, by trying the survey's guesses and then
+//! the repairs that the reader offers.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+
+use crate::data::{self, Dataset, Request, Sighting};
+use crate::diagnostic::{Diagnostic, FileId};
+use crate::project::Project;
+use crate::scalar::Scalar;
+use crate::syntax::{self, Statement};
+
+/// More than anyone would start a review with.
+const MAX_TRIANGLES: usize = 24;
+
+/// The options that may be taken from a hint, in the order in which they are tried.
+const REPAIRS: [&str; 6] = ["dates", "decimal", "incremental", "grain", "as_of", "range"];
+
+/// A triangle's statement, and what reading it gave.
+pub struct Guess {
+    pub name: String,
+    pub label: String,
+    /// Each axis, with what follows its name after `by`.
+    pub by: Vec<(String, String)>,
+    pub options: IndexMap<String, String>,
+    /// What was guessed, and the doubts that remain.
+    pub remarks: Vec<String>,
+    /// Where it was found, and its shape; or why it cannot be read.
+    pub outcome: Result<String, String>,
+    /// The labels of its axes.
+    pub labels: Vec<Vec<Scalar>>,
+}
+
+pub fn quoted(text: &str) -> String {
+    Scalar::Text(text.replace(['\n', '\r'], " ")).literal()
+}
+
+impl Guess {
+    pub fn statement(&self, path: &str) -> String {
+        let by: Vec<String> =
+            self.by.iter().map(|(axis, column)| format!("{axis}{column}")).collect();
+        let options: Vec<String> =
+            self.options.iter().map(|(name, value)| format!("{name}: {value}")).collect();
+        let options = if options.is_empty() {
+            String::new()
+        } else {
+            format!("\n  ({})", options.join(", "))
+        };
+        let (name, label) = (&self.name, quoted(&self.label));
+        format!("triangle {name} {label} by {} from {}{options}", by.join(", "), quoted(path))
+    }
+
+    fn read(&self, project: &dyn Project, path: &Path) -> Result<Dataset, Vec<Diagnostic>> {
+        let (statements, mistakes) = syntax::parse(FileId(0), &self.statement("file"));
+        let Some(Statement::Source(source)) = statements.first() else { return Err(mistakes) };
+        let shown_path = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let (path, constants) = (path.to_owned(), IndexMap::new());
+        let request = Request { source, path, shown_path, valuation: None, constants };
+        data::read(project, &[request]).pop().unwrap_or(Err(vec![]))
+    }
+
+    /// Takes the first option that a message offers, and says so.
+    fn repair(&mut self, findings: &[Diagnostic]) -> bool {
+        let offers = findings.iter().flat_map(|finding| {
+            let quoted = finding.hints.iter().flat_map(|hint| hint.split('`').skip(1).step_by(2));
+            quoted.filter_map(move |option| Some((finding, option.split_once(": ")?)))
+        });
+        // A full square may well be what is meant.
+        let is_open = |(finding, (name, _)): &(&Diagnostic, (&str, &str))| {
+            !self.options.contains_key(*name)
+                && (*name != "as_of"
+                    || finding.is_error()
+                    || self.options.contains_key("incremental"))
+        };
+        let rank = |name: &str| REPAIRS.iter().position(|own| *own == name);
+        let offers = offers.filter(is_open).filter(|(_, (name, _))| rank(name).is_some());
+        let Some((finding, (name, value))) = offers.min_by_key(|(_, (name, _))| rank(name)) else {
+            return false;
+        };
+        self.remarks.push(format!("guessed `{name}: {value}`, as {}", finding.message));
+        self.options.insert(name.into(), value.into());
+        true
+    }
+
+    fn settle(&mut self, project: &dyn Project, path: &Path) {
+        loop {
+            let outcome = self.read(project, path);
+            let findings = outcome.as_ref().map_or_else(|errors| errors, |read| &read.warnings);
+            if self.repair(findings) {
+                continue;
+            }
+            match outcome {
+                Ok(read) => {
+                    self.outcome = Ok(format!("{}; {}", read.report.place, read.report.summary));
+                    self.labels = read.labels();
+                    self.remarks.extend(read.report.remarks);
+                    self.remarks.extend(
+                        read.warnings.iter().map(|own| format!("warning: {}", own.message)),
+                    );
+                }
+                Err(errors) => {
+                    let parts = errors
+                        .iter()
+                        .take(1)
+                        .flat_map(|own| [&own.message].into_iter().chain(&own.hints));
+                    self.outcome = Err(parts.cloned().collect::<Vec<_>>().join("; "));
+                }
+            }
+            return;
+        }
+    }
+}
+
+/// At least one of them can be read.
+pub fn triangles(project: &dyn Project, path: &Path) -> Result<Vec<Guess>, Diagnostic> {
+    let file = path.display();
+    let sightings = data::survey(project, path).map_err(|trouble| {
+        let error = Diagnostic::general(format!("cannot read `{file}`: {}", trouble.cause));
+        trouble.hint.into_iter().fold(error, Diagnostic::hint)
+    })?;
+    let mut found: Vec<Guess> = vec![];
+    for sighting in sightings.iter().take(MAX_TRIANGLES) {
+        let mut guess = first_guess(sighting, path, &found);
+        guess.settle(project, path);
+        found.push(guess);
+    }
+    if let Some(last) = found.last_mut().filter(|_| sightings.len() > MAX_TRIANGLES) {
+        last.remarks.push(format!(
+            "the file has {} more, which are left out",
+            sightings.len() - MAX_TRIANGLES
+        ));
+    }
+    if found.iter().any(|guess| guess.outcome.is_ok()) {
+        name_axes(&mut found);
+        return Ok(found);
+    }
+    let error = Diagnostic::general(format!("found no triangle that can be read in `{file}`"));
+    let causes = found.iter().take(3).filter_map(|guess| guess.outcome.clone().err());
+    Err(causes.fold(error, Diagnostic::note)
+        .hint("a wide file has ages across the top and origins down the side")
+        .hint("a long file or a listing has headings such as `accident_date`, `transaction_date` and `paid`")
+        .hint("or run `runoff new` without `--from`, and put your file's names into its `triangle` lines"))
+}
+
+fn first_guess(sighting: &Sighting, path: &Path, earlier: &[Guess]) -> Guess {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let clues = match &sighting.sheet {
+        Some(sheet) if sighting.list.is_none() && sighting.range.is_none() => {
+            [sheet, &sighting.title, &*stem]
+        }
+        sheet => [&sighting.title, sheet.as_deref().unwrap_or_default(), &*stem],
+    };
+    let (name, label) = clues.into_iter().find_map(kind_of_amount).unwrap_or(("losses", "Losses"));
+    let is_free = |own: &String| earlier.iter().all(|guess| guess.name != *own);
+    let numbered = (2..).map(|count| format!("{name}_{count}"));
+    let own = [name.to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default();
+    let clue = clues.into_iter().find(|clue| !clue.is_empty()).unwrap_or_default();
+    let label = if own == name && name != "losses" { label } else { clue };
+    let (mut options, mut remarks) = (IndexMap::new(), vec![]);
+    let mut set = |name: &str, value: String| options.insert(name.to_owned(), value);
+    sighting.sheet.iter().for_each(|sheet| drop(set("sheet", quoted(sheet))));
+    sighting.range.iter().for_each(|range| drop(set("range", quoted(range))));
+    let columns: Vec<String> = sighting.segments.iter().map(|heading| quoted(heading)).collect();
+    let mut by = match &columns[..] {
+        [] => vec![],
+        [only] => vec![("segment".to_owned(), format!(": {only}"))],
+        _ => vec![("segment".to_owned(), format!(": ({})", columns.join(", ")))],
+    };
+    remarks.extend(by.first().map(|_| format!("took the segments from {}", columns.join(" and "))));
+    let mut times = [String::new(), String::new()];
+    if let Some(list) = &sighting.list {
+        let (origin, age) = (quoted(&list.origin), quoted(&list.age));
+        remarks.push(format!("took the origins from {origin} and the ages from {age}"));
+        times = [origin, age].map(|column| format!(": {column}"));
+        set("value", quoted(&list.amount));
+        if list.is_listing {
+            set("incremental", "true".into());
+            remarks.push("took each row as a movement to add up, not as an amount to date".into());
+        }
+        if list.has_days {
+            set("grain", quoted("year"));
+        }
+    }
+    by.extend(["origin", "age"].map(String::from).into_iter().zip(times));
+    let (label, outcome) = (label.to_owned(), Err(String::new()));
+    Guess { name: own, label, by, options, remarks, outcome, labels: vec![] }
+}
+
+/// The name and the label of the amounts that a heading speaks of.
+fn kind_of_amount(heading: &str) -> Option<(&'static str, &'static str)> {
+    let words = data::column_name(heading);
+    let has = |list: &str| {
+        list.split(' ').any(|own| {
+            words.split('_').any(|word| word == own) || (own.len() > 3 && words.contains(own))
+        })
+    };
+    Some(match () {
+        () if has("count ct cnt") && has("closed") => ("closed_count", "Closed claims"),
+        () if has("count ct cnt") => ("claim_count", "Claim count"),
+        () if has("case outstanding os reserve bulk unpaid") && !has("incur") => {
+            ("reserves", "Reserves")
+        }
+        () if has("paid pd payment") => ("paid", "Paid loss"),
+        () if has("reported incur inc rptd") => ("reported", "Reported loss"),
+        () => return None,
+    })
+}
+
+/// Triangles share their axes if they have the same labels, and otherwise get their own.
+fn name_axes(found: &mut [Guess]) {
+    let mut shapes: Vec<Vec<Vec<Scalar>>> = vec![];
+    for guess in found.iter_mut().filter(|guess| guess.outcome.is_ok()) {
+        if !shapes.contains(&guess.labels) {
+            shapes.push(guess.labels.clone());
+        }
+        let shape = shapes.iter().position(|own| *own == guess.labels).unwrap_or(0);
+        let origin =
+            guess.labels.iter().rev().nth(1).and_then(|labels| labels.first()?.as_number());
+        for (axis, _) in &mut guess.by {
+            if axis == "origin" && origin.is_some_and(|year| (1900.0..2200.0).contains(&year)) {
+                *axis = "year".into();
+            }
+            if shape > 0 {
+                *axis = format!("{axis}_{}", shape + 1);
+            }
+        }
+    }
+}
