@@ -66,7 +66,9 @@ pub fn survey(project: &dyn Project, path: &Path) -> Result<Vec<Sighting>, Troub
 
 fn sightings(grid: &Grid, site: &Site) -> Vec<Sighting> {
     let lines = grid.within(Area::ALL);
-    let mut found = (0..lines.len().min(20)).find_map(|at| long(&lines[at..])).unwrap_or_default();
+    let mut found = (0..lines.len().min(20))
+        .find_map(|at| long(&lines[at..], grid.partial))
+        .unwrap_or_default();
     if found.is_empty() {
         found = wide(grid, site);
     }
@@ -154,8 +156,9 @@ const SEGMENTS: &str =
 const NOT_AMOUNTS: &str = "id no number code key year date month lag age premium prem earnedprem exposure limit deductible";
 const MOVEMENTS: &str = "incremental increment change movement";
 
-/// The triangles of a list whose headings are the first of `lines`.
-fn long(lines: &[Line]) -> Option<Vec<Sighting>> {
+/// The triangles of a list whose headings are the first of `lines`. If only part of the file is
+/// seen, a column with one label so far may have others later.
+fn long(lines: &[Line], is_partial: bool) -> Option<Vec<Sighting>> {
     let (head, rows) = lines.split_first()?;
     let rows = &rows[..rows.len().min(SAMPLE)];
     let is_age =
@@ -209,6 +212,11 @@ fn long(lines: &[Line]) -> Option<Vec<Sighting>> {
         let Some(at) = columns.iter().position(is_label) else { break };
         segments.push(columns.remove(at));
     }
+    if !has_days && !names_claims && (is_partial || rows.len() == SAMPLE) {
+        let is_label = |own: &mut Column| own.distinct() == 1 && own.says(SEGMENTS).is_some();
+        segments.extend(columns.extract_if(.., is_label));
+    }
+    segments.sort_by_key(|own| own.place);
     let is_listing = has_days || repeats(&segments);
     let has_days = has_days || (is_listing && age.mostly(|cell| any_day(cell).is_some()));
     let is_amount = |own: &&Column| {

@@ -6,7 +6,7 @@ use std::path::Path;
 use indexmap::IndexMap;
 
 use crate::data::{self, Dataset, Request, Sighting};
-use crate::diagnostic::{Diagnostic, FileId};
+use crate::diagnostic::{Diagnostic, FileId, listed};
 use crate::project::Project;
 use crate::scalar::Scalar;
 use crate::syntax::{self, Statement};
@@ -18,6 +18,7 @@ const MAX_TRIANGLES: usize = 24;
 const REPAIRS: [&str; 6] = ["dates", "decimal", "incremental", "grain", "as_of", "range"];
 
 /// A triangle's statement, and what reading it gave.
+#[derive(Clone)]
 pub struct Guess {
     pub name: String,
     pub label: String,
@@ -66,9 +67,10 @@ impl Guess {
             let quoted = finding.hints.iter().flat_map(|hint| hint.split('`').skip(1).step_by(2));
             quoted.filter_map(move |option| Some((finding, option.split_once(": ")?)))
         });
-        // A full square may well be what is meant.
+        // Amounts that are given twice may be two segments', and a full square may well be meant.
         let is_open = |(finding, (name, _)): &(&Diagnostic, (&str, &str))| {
             !self.options.contains_key(*name)
+                && (*name != "incremental" || !finding.is_error())
                 && (*name != "as_of"
                     || finding.is_error()
                     || self.options.contains_key("incremental"))
@@ -119,11 +121,41 @@ pub fn triangles(project: &dyn Project, path: &Path) -> Result<Vec<Guess>, Diagn
         let error = Diagnostic::general(format!("cannot read `{file}`: {}", trouble.cause));
         trouble.hint.into_iter().fold(error, Diagnostic::hint)
     })?;
+    let (mut sightings, worked_out): (Vec<_>, Vec<_>) =
+        sightings.into_iter().partition(|sighting| !is_worked_out(sighting));
+    let mut passed: Vec<&str> = worked_out.iter().map(|own| clues(own, "")[0]).collect();
+    if sightings.is_empty() {
+        (sightings, passed) = (worked_out.clone(), vec![]);
+    }
     let mut found: Vec<Guess> = vec![];
     for sighting in sightings.iter().take(MAX_TRIANGLES) {
         let mut guess = first_guess(sighting, path, &found);
         guess.settle(project, path);
         found.push(guess);
+    }
+    // Increments that mostly rise pass for amounts to date, but a list seldom mixes the two.
+    let is_added =
+        |guess: &Guess| guess.options.get("incremental").is_some_and(|own| own == "true");
+    let list_of = |guess: &Guess| {
+        Some(guess.options.get("sheet").cloned()).filter(|_| guess.options.contains_key("value"))
+    };
+    let lists: Vec<_> = found.iter().filter(|guess| is_added(guess)).filter_map(list_of).collect();
+    for guess in found.iter_mut().filter(|guess| !guess.options.contains_key("incremental")) {
+        if list_of(guess).is_some_and(|own| lists.contains(&own)) {
+            let mut other = guess.clone();
+            other.options.insert("incremental".into(), "true".into());
+            other.remarks =
+                vec!["guessed `incremental: true`, as another of its file's columns is".into()];
+            other.settle(project, path);
+            if other.outcome.is_ok() && !other.remarks.iter().any(|own| own.starts_with("warning"))
+            {
+                *guess = other;
+            }
+        }
+    }
+    if let Some(last) = found.last_mut().filter(|_| !passed.is_empty()) {
+        let names = listed(passed.iter().map(|name| quoted(name)), 4);
+        last.remarks.push(format!("passed over what look like ratios or averages: {names}"));
     }
     if let Some(last) = found.last_mut().filter(|_| sightings.len() > MAX_TRIANGLES) {
         last.remarks.push(format!(
@@ -143,14 +175,26 @@ pub fn triangles(project: &dyn Project, path: &Path) -> Result<Vec<Guess>, Diagn
         .hint("or run `runoff new` without `--from`, and put your file's names into its `triangle` lines"))
 }
 
+/// What may say what a triangle holds, the likeliest first.
+fn clues<'a>(sighting: &'a Sighting, file: &'a str) -> [&'a str; 3] {
+    match &sighting.sheet {
+        Some(sheet) if sighting.list.is_none() && sighting.range.is_none() => {
+            [sheet, &sighting.title, file]
+        }
+        sheet => [&sighting.title, sheet.as_deref().unwrap_or_default(), file],
+    }
+}
+
+/// Whether its name says that it was worked out from other triangles.
+fn is_worked_out(sighting: &Sighting) -> bool {
+    const WORDS: &str = "ratio ratios factor factors ldf ldfs severity average averages avg rate rates diag diagnostic diagnostics cv slopes selections";
+    let words = data::column_name(clues(sighting, "")[0]);
+    words.split('_').any(|word| WORDS.split(' ').any(|own| own == word))
+}
+
 fn first_guess(sighting: &Sighting, path: &Path, earlier: &[Guess]) -> Guess {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let clues = match &sighting.sheet {
-        Some(sheet) if sighting.list.is_none() && sighting.range.is_none() => {
-            [sheet, &sighting.title, &*stem]
-        }
-        sheet => [&sighting.title, sheet.as_deref().unwrap_or_default(), &*stem],
-    };
+    let clues = clues(sighting, &stem);
     let (name, label) = clues.into_iter().find_map(kind_of_amount).unwrap_or(("losses", "Losses"));
     let is_free = |own: &String| earlier.iter().all(|guess| guess.name != *own);
     let numbered = (2..).map(|count| format!("{name}_{count}"));
@@ -168,6 +212,9 @@ fn first_guess(sighting: &Sighting, path: &Path, earlier: &[Guess]) -> Guess {
         _ => vec![("segment".to_owned(), format!(": ({})", columns.join(", ")))],
     };
     remarks.extend(by.first().map(|_| format!("took the segments from {}", columns.join(" and "))));
+    if name == "reserves" && sighting.list.as_ref().is_none_or(|list| !list.is_listing) {
+        set("incremental", "false".into());
+    }
     let mut times = [String::new(), String::new()];
     if let Some(list) = &sighting.list {
         let (origin, age) = (quoted(&list.origin), quoted(&list.age));
