@@ -28,7 +28,7 @@ struct Plotted {
 }
 
 impl<'a> Compiler<'a> {
-    /// Nothing, for a histogram of values that one page of an exhibit does not have.
+    /// Nothing, if the exhibit must go without it.
     pub(super) fn chart(
         &mut self,
         scope: ScopeId,

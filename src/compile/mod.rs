@@ -20,12 +20,14 @@ mod judgement;
 mod review;
 mod scope;
 mod select;
+mod shelf;
 mod simulate;
 mod slot;
 mod solver;
 mod source;
 mod stored;
 mod stream;
+mod text;
 mod total;
 mod unused;
 mod value;
@@ -39,10 +41,13 @@ use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
 use crate::scalar::{Date, Scalar};
 use crate::syntax::Exception;
+pub use builtin::usual_name;
 pub use files::{Definition, File, Overrides, tidy};
 pub use review::{Earlier, Recall};
 use scope::{Scope, ScopeId};
+pub use shelf::Shelf;
 use slot::{Frame, Slot};
+pub use text::Text;
 
 /// A node's cells, computed before the graph is complete.
 pub struct Settled {
@@ -123,7 +128,7 @@ struct Compiler<'a> {
     /// How many draws have been compiled.
     draws: usize,
     /// The edges and the shares of the histograms.
-    bins: Vec<NodeId>,
+    bins: Vec<[NodeId; 2]>,
     /// How many checks have been put off until a search has its answer.
     deferred_checks: usize,
     watched: FxHashMap<NodeId, Watched>,

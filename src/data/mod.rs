@@ -9,6 +9,7 @@ pub mod cell;
 mod conventions;
 pub mod file;
 mod filter;
+mod kept;
 mod labels;
 mod layout;
 mod open;
@@ -29,6 +30,7 @@ use indexmap::{IndexMap, IndexSet};
 pub use arrange::merge_labels;
 pub use calendar::Calendar;
 pub use cell::Place;
+pub use kept::Datasets;
 pub use reading::Reading;
 pub use steps::in_even_steps;
 pub use survey::{Sighting, survey};
@@ -82,6 +84,7 @@ pub fn read(project: &dyn Project, requests: &[Request]) -> Vec<Result<Dataset, 
 }
 
 /// A source as its file holds it.
+#[derive(Clone)]
 pub struct Dataset {
     pub report: Report,
     pub warnings: Vec<Diagnostic>,
@@ -171,6 +174,7 @@ impl<'a> Job<'a> {
     }
 }
 
+#[derive(Clone)]
 enum Body {
     Triangle(triangle::Triangle),
     Table(table::Table),
