@@ -6,6 +6,7 @@ use super::disk::Disk;
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::review::change::{Change, Kind};
 use crate::review::{record, signoff, verify};
+use crate::scalar::{Scalar, compare};
 use crate::xlsx::manifest::Manifest;
 
 /// What a reader may have added that `verify` does not compare.
@@ -62,12 +63,22 @@ fn refusal(path: &Path, cause: &str) -> Diagnostic {
 /// been brought into line with it.
 fn is_kept(change: &Change, next: &Manifest) -> bool {
     let mut cells = next.sheets.iter().flat_map(|sheet| &sheet.cells);
+    // `verify --format exh` turns a number in a call into an input that is named after it.
+    let input = change.name.as_ref().filter(|_| change.kind == Kind::Input);
+    let is_named = |name: &String| {
+        change.name.as_ref() == Some(name)
+            || input.is_some_and(|own| name.starts_with(&format!("selected_{own}")))
+    };
+    let is_typed = |value: Option<Scalar>| match (value, &change.new) {
+        (Some(Scalar::Number(a)), Some(Scalar::Number(b))) => compare(a, *b).is_eq(),
+        (value, typed) => value == *typed,
+    };
     change.new.is_some()
         && change.name.is_some()
         && cells.any(|cell| {
             cell.holds.is_some_and(|holds| {
-                next.values[holds.value].name == change.name
-                    && cell.content.unless_blank() == change.new
+                next.values[holds.value].name.as_ref().is_some_and(is_named)
+                    && is_typed(cell.content.unless_blank())
                     && Some(next.labels(holds.value, holds.cell).join("|")) == change.key
             })
         })

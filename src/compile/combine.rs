@@ -72,7 +72,8 @@ impl<'a> Compiler<'a> {
             let hint = "make that a column with `total sum`, or give this one `total sum`";
             return self.fail(scope, Diagnostic::error(written.span, message).hint(hint));
         }
-        Ok(formula.unwrap_or_else(|| self.graph.add(Op::Blank)))
+        let (blank, rest) = (self.graph.add(Op::Blank), without(&self.graph[value].axes, &task.over));
+        Ok(formula.unwrap_or_else(|| self.graph.repeat(blank, &rest)))
     }
 
     /// A named value over all the pages. One that `is_shown` on each counts once for each.
@@ -119,8 +120,7 @@ impl<'a> Compiler<'a> {
             return Ok(*done);
         } else if let Some(sibling) = task.siblings.get(&node) {
             let sibling = self.resolve_value(*sibling)?;
-            let formula = self.graph.item(sibling).and_then(|item| item.formula);
-            let is_blank = formula.is_some_and(|formula| self.graph[formula].op == Op::Blank);
+            let is_blank = self.is_left_out(sibling);
             task.obstacle = task.obstacle.or(Some(node).filter(|_| is_blank));
             return Ok(Some(sibling).filter(|_| !is_blank));
         }

@@ -355,7 +355,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Whether a template's item is blank for want of an optional argument, and so is not shown.
-    fn is_left_out(&self, member: NodeId) -> bool {
+    pub(super) fn is_left_out(&self, member: NodeId) -> bool {
         let source = |node: &NodeId| match &self.graph[*node].op {
             Op::Item(item) => self.graph[*item].formula,
             Op::Repeat(of, _) | Op::Described(_, of) | Op::Select { of, .. } => Some(*of),

@@ -45,7 +45,8 @@ fn run_session(folder: &Folder, session: &str) {
 #[test]
 fn every_example_runs_and_recalculates() {
     let (fence, mut books) = (Regex::new(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```$").unwrap(), vec![]);
-    for page in pages() {
+    // The tutorial edits files between its commands, and is followed in `tests/quarterly`.
+    for page in pages().into_iter().filter(|page| !page.ends_with("tutorial.md")) {
         println!("{}", page.display());
         let (text, folder) =
             (fs::read_to_string(&page).unwrap().replace("\r\n", "\n"), Folder::new());
