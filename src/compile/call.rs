@@ -56,7 +56,7 @@ impl<'a> Compiler<'a> {
                     return self.builtin(at, name, arguments, span);
                 }
                 let error = Diagnostic::error(name.span, format!("no function is called `{text}`"));
-                match builtin::usual_name(text) {
+                match super::usual_name(text) {
                     Some(usual) => error.hint(format!("write {usual}")),
                     None if self.find_value(at.scope, text).is_some() => {
                         error.hint(format!("to select from `{text}`, write `{text}[…]`"))

@@ -72,7 +72,8 @@ impl<'a> Compiler<'a> {
             let hint = "make that a column with `total sum`, or give this one `total sum`";
             return self.fail(scope, Diagnostic::error(written.span, message).hint(hint));
         }
-        let (blank, rest) = (self.graph.add(Op::Blank), without(&self.graph[value].axes, &task.over));
+        let (blank, rest) =
+            (self.graph.add(Op::Blank), without(&self.graph[value].axes, &task.over));
         Ok(formula.unwrap_or_else(|| self.graph.repeat(blank, &rest)))
     }
 

@@ -30,6 +30,7 @@ mod stream;
 mod text;
 mod total;
 mod unused;
+mod usual;
 mod value;
 mod workbook;
 
@@ -41,13 +42,13 @@ use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
 use crate::scalar::{Date, Scalar};
 use crate::syntax::Exception;
-pub use builtin::usual_name;
 pub use files::{Definition, File, Overrides, tidy};
 pub use review::{Earlier, Recall};
 use scope::{Scope, ScopeId};
 pub use shelf::Shelf;
 use slot::{Frame, Slot};
 pub use text::Text;
+pub use usual::usual_name;
 
 /// A node's cells, computed before the graph is complete.
 pub struct Settled {
