@@ -71,6 +71,11 @@ fn statements_get_lines_and_the_authors_breaks_stay() {
 }
 
 #[test]
+fn a_branch_on_its_own_line_goes_under_its_condition() {
+    formats("let x =\nif a then\n1\nelse\n2", "let x =\n  if a then\n    1\n  else\n    2\n");
+}
+
+#[test]
 fn comments_stay_where_they_were() {
     formats(
         "  # Head \n\n## Apart\n\n  ## note: doc\nfn f(x, # first\n# second\ny) { # open\nreturn x#end\n# last\n}\n # tail",

@@ -17,6 +17,8 @@ struct Nesting {
     in_head: bool,
     /// The indent of the line on which the latest clause started.
     clause: usize,
+    /// That of the line before, if it ended in `then` or `else`.
+    branch: Option<usize>,
     brackets: Vec<Bracket>,
 }
 
@@ -56,6 +58,7 @@ impl Nesting {
         let Some(code) = rest.iter().find(|token| !token.is_comment()) else { return 0 };
         let closes = !rest[0].is_comment() && (is_closer(code) || code.is(Rule::close_brace));
         match self.brackets.last() {
+            _ if let Some(branch) = self.branch => branch + INDENT,
             Some(Bracket { opened, .. }) if closes => *opened,
             Some(Bracket { part: Some(part), .. }) if !code.is(Rule::k_else) => part + INDENT,
             Some(Bracket { opened, .. }) => opened + INDENT,
@@ -70,13 +73,16 @@ impl Nesting {
 
     /// Goes past a token, on a line with this indent.
     fn pass(&mut self, token: &Token, indent: usize) {
+        if token.is_comment() {
+            return;
+        }
+        self.branch = (token.is(Rule::k_then) || token.is(Rule::k_else)).then_some(indent);
         match token.starts {
             Start::Statement => self.in_head = token.is(Rule::k_exhibit) || token.is(Rule::k_fn),
             Start::Clause => self.clause = indent,
             Start::Nothing => {}
         }
-        if let Some(Bracket { part, .. }) = self.brackets.last_mut().filter(|_| !token.is_comment())
-        {
+        if let Some(Bracket { part, .. }) = self.brackets.last_mut() {
             *part = part.or(Some(indent)).filter(|_| !token.is(Rule::comma));
         }
         match token.rule {
