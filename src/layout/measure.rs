@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::formats::GENERAL;
-use super::{Book, Cell, Content, Sheet, Style, Words};
+use super::{Book, Cell, Content, Part, Sheet, Style, TITLE_ROWS, Words};
 use crate::graph::Place;
 use crate::number_format;
 use crate::scalar::{Kind, grouped};
@@ -29,6 +29,8 @@ pub struct Measures {
     pub paragraph_columns: u32,
     pub is_landscape: bool,
     pub breaks: Vec<u32>,
+    /// How many rows are printed at the top of every page.
+    pub repeated_rows: u32,
     /// How many pages wide it prints.
     pub pages_across: u16,
 }
@@ -124,7 +126,17 @@ impl Book<'_> {
             &heights,
             down * (total / f64::from(pages_across) / across).max(1.0),
         );
+        // A table that ends on the first page lends no heading to the notes and charts after it.
+        let ends_early = sheet.breaks.is_empty()
+            && sheet
+                .blocks
+                .first()
+                .zip(breaks.first())
+                .is_some_and(|((_, last), row)| last < row && *last < 30);
+        let repeated_rows =
+            if sheet.part == Part::Exhibit && ends_early { TITLE_ROWS } else { sheet.heading_rows };
         Measures {
+            repeated_rows,
             widths,
             heights,
             paragraph_columns: paragraph_columns as u32,
@@ -161,7 +173,7 @@ impl Book<'_> {
                 whole.min(20.0).max(longest_word.min(WIDEST_LABEL)) + 2.0
             }
             Style::Heading => {
-                (whole / 2.0 + 1.0).min(16.0).max(longest_word).min(WIDEST_LABEL) + 2.5
+                (whole / 2.0 + 1.0).min(16.0).max(longest_word).min(WIDEST_LABEL) + 3.2
             }
             _ if matches!(cell.content, Content::Value(..)) => whole.min(250.0) + 3.0,
             _ => whole.min(WIDEST_LABEL) + 3.0,

@@ -146,7 +146,7 @@ impl<'a> Book<'a> {
             part,
             cells,
             next_row: 0,
-            heading_rows: 3,
+            heading_rows: TITLE_ROWS,
             frozen_columns: 0,
             breaks,
             blocks,

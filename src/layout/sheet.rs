@@ -7,6 +7,8 @@ use crate::scalar::Scalar;
 
 pub const MAX_ROWS: u32 = 1_048_576;
 pub const MAX_COLUMNS: u32 = 16_384;
+/// The title, the subtitle and a gap.
+pub const TITLE_ROWS: u32 = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Address {

@@ -10,7 +10,7 @@ use crate::graph::ChartKind;
 use crate::layout::{self, Book, CHART_ROWS, Caption, Points};
 use crate::number_format;
 
-const PALETTE: [u32; 6] = [NAVY, 0x9DB2D3, 0xD08C2E, 0x3F8F7A, 0xA23B3B, GREY];
+const PALETTE: [u32; 8] = [NAVY, 0x9DB2D3, 0xD08C2E, 0x3F8F7A, 0xA23B3B, GREY, 0x7A5AA6, 0xB5B04A];
 const PALE: u32 = 0xC9D6EA;
 const GRID: u32 = 0xE5E7EB;
 

@@ -209,7 +209,7 @@ fn set_up(
         out.set_row_height(*row, *height)?;
     }
     out.set_freeze_panes(sheet.heading_rows, sheet.frozen_columns as u16)?;
-    out.set_repeat_rows(0, sheet.heading_rows - 1)?;
+    out.set_repeat_rows(0, measures.repeated_rows - 1)?;
     if measures.pages_across > 1 {
         out.set_repeat_columns(0, 0)?;
     }
