@@ -187,5 +187,7 @@ fn text_files_are_compared_with_each_other_and_with_workbooks() {
         causes(&report(&folder, &["a.csv", "b.csv"]), "sheet cell name key old new"),
         ["- ; D2 ; 36 ; 2021 ; 180 ; 181"]
     );
+    folder.write("d.csv", PAID.replace("year", "\"accident\nyear\""));
+    assert_eq!(causes(&report(&folder, &["a.csv", "d.csv"]), "kind cell"), ["value ; A1"]);
     assert_eq!(report(&folder, &["a.csv", "c.xlsx"])["summary"], "No differences.");
 }

@@ -141,7 +141,7 @@ fn judgements_are_made_changed_and_withdrawn_with_their_reasons() {
     );
     assert_eq!(
         told(&first, &judged("1.6 because \"Backlog\"")),
-        "Slower ; Backlog ; reason changed"
+        "\"Slower\" ; \"Backlog\" ; reason changed"
     );
 }
 
@@ -237,4 +237,32 @@ fn beside_a_workbook_made_elsewhere_cells_are_compared() {
 fn a_definition_with_an_error_is_shown_at_its_line() {
     let folder = versions((REVIEW, PAID), (&REVIEW.replace("* cdf", "* cfd"), PAID));
     folder.run(&["diff", DEFINITIONS[0], DEFINITIONS[1]]).exits(2).says(&["main.exh:8", "cfd"]);
+}
+
+#[test]
+fn a_later_date_on_a_judgement_changes_its_reason_and_not_its_value() {
+    let until = |date| {
+        format!(
+            "workbook \"A\" (valuation: 2023-12-31)\naxis k = 1..2\nlet x = k except [k: 1] = 5 because \"Why\" until {date}"
+        )
+    };
+    let report = rewritten(&until("2024-03-31"), &until("2024-06-30"));
+    assert_eq!(causes(&report, "new what"), ["\"Why\" until 2024-06-30 ; reason changed"]);
+}
+
+#[test]
+fn another_earlier_review_is_one_cause() {
+    let main = format!(
+        "{REVIEW}review previous from \"earlier.xlsx\"\nlet moved = results.ultimate - previous.results.ultimate"
+    );
+    let folder =
+        versions((&main, PAID), (&main, PAID)).file("main.exh", REVIEW).file("paid.csv", PAID);
+    folder.run(&["build", "main.exh", "-o", "old/earlier.xlsx"]).exits(0);
+    folder.run(&["build", "main.exh", "-o", "new/earlier.xlsx", "--set", "tail=1.5"]).exits(0);
+    let report = report(&folder, &[DEFINITIONS[0], DEFINITIONS[1], "--bridge", "moved"]);
+    assert_eq!(causes(&report, "kind name"), ["data ; previous"]);
+    assert_eq!(
+        crate::lines(report["bridge"].as_array().unwrap(), "cause amount"),
+        ["other figures of previous ; -252"]
+    );
 }

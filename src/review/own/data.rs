@@ -14,6 +14,8 @@ const MOST_LISTED: usize = 20;
 pub struct Shared<'a> {
     /// The new one.
     pub name: &'a str,
+    /// The `review` that it is a figure of, or is itself.
+    pub review: Option<&'a str>,
     /// Among each side's sources.
     index: [usize; 2],
     manifests: [&'a Manifest; 2],
@@ -43,7 +45,12 @@ pub fn shared<'a>(comparison: &Comparison<'a>) -> Vec<Shared<'a>> {
         let axes = [OLD, NEW].map(|side| (manifests[side], &sources[side].axes[..]));
         let maps = CellMap::new(axes[OLD], axes[NEW]).zip(CellMap::new(axes[NEW], axes[OLD]));
         let maps = maps.filter(|_| sources[OLD].incremental == new.incremental).map(<[_; 2]>::from);
+        let group = new.name.trim_start_matches("total(").split('.').next();
+        let review = group.filter(|group| {
+            comparison.outlines[NEW].keys().any(|key| key.sort == "review" && key.name == *group)
+        });
         let mut shared = Shared {
+            review,
             name: &new.name,
             index: [old_at, new_at],
             manifests,
@@ -66,7 +73,9 @@ pub fn shared<'a>(comparison: &Comparison<'a>) -> Vec<Shared<'a>> {
 pub fn causes(comparison: &Comparison) -> Vec<Cause> {
     let (mut causes, mut changes, mut steps) =
         (Vec::new(), Vec::new(), indexmap::IndexMap::<_, Vec<_>>::new());
-    for source in shared(comparison) {
+    let (recalled, sources): (Vec<_>, Vec<_>) =
+        shared(comparison).into_iter().partition(|source| source.review.is_some());
+    for source in sources {
         let restated =
             source.columns.iter().flat_map(|column| source.restatements(comparison, column));
         let restated: Vec<Change> = restated.collect();
@@ -82,6 +91,25 @@ pub fn causes(comparison: &Comparison) -> Vec<Cause> {
             changes.push(change);
         }
         changes.extend(source.other_columns());
+    }
+    for review in recalled.iter().filter(|source| source.review == Some(source.name)) {
+        let columns = recalled
+            .iter()
+            .filter(|source| source.review == review.review)
+            .flat_map(|source| &source.columns);
+        if columns.into_iter().any(|column| {
+            !column.restated.is_empty() || column.beyond.iter().any(|cells| !cells.is_empty())
+        }) {
+            let [old, new] = review
+                .sources
+                .map(|own| Some(own.columns.first()?.cells.first()?.as_ref()?.scalar()));
+            let (name, what) = (
+                Some(review.name.into()),
+                "the earlier review has other figures; its valuation date is shown".into(),
+            );
+            changes.push(Change { kind: Kind::Data, name, old, new, what, ..Change::default() });
+            steps.entry("other figures").or_default().push(review.name);
+        }
     }
     // The sources share their axes, so they take a new shape together.
     let mut step =

@@ -20,7 +20,7 @@ pub fn causes(
         let found = sides.map(|own| own.get_full(cells).map(|(at, _, tokens)| (at, &tokens[..])));
         let tokens = found.map(|own| own.map(|(_, tokens)| tokens));
         let values = tokens.map(|own| own.map(|own| essence(of_duty(own, Duty::Meaning))));
-        let reasons = tokens.map(|own| own.map(|own| prose(own, Duty::Reason)));
+        let reasons = tokens.map(|own| own.map(reason));
         if values[OLD] == values[NEW] && reasons[OLD] == reasons[NEW] {
             return None;
         }
@@ -39,12 +39,12 @@ pub fn causes(
                 (change.old, change.new) = (text(old), text(new));
                 "reason changed".into()
             }
-            [Some(old), Some(new)] if old == new => format!("changed, still because \"{new}\""),
+            [Some(old), Some(new)] if old == new => format!("changed, still because {new}"),
             [Some(old), Some(new)] => {
-                format!("changed, because \"{new}\"; before, because \"{old}\"")
+                format!("changed, because {new}; before, because {old}")
             }
-            [None, Some(new)] => format!("made, because \"{new}\""),
-            [old, None] => format!("withdrawn; it was because \"{}\"", old?),
+            [None, Some(new)] => format!("made, because {new}"),
+            [old, None] => format!("withdrawn; it was because {}", old?),
         };
         let step = format!(
             "judgement on {}{picked}{}",
@@ -56,6 +56,12 @@ pub fn causes(
         Some(Cause { step, kind: Kind::Judgement, changes: vec![change] })
     };
     withdrawn.chain(sides[NEW].keys()).filter_map(cause).collect()
+}
+
+/// In quotes, with the date until which it holds.
+fn reason(tokens: &[Token]) -> String {
+    let until = of_duty(tokens, Duty::Reason).skip_while(|token| token.text != "until");
+    format!("\"{}\" {}", prose(tokens, Duty::Reason), written(until)).trim_end().into()
 }
 
 /// What an exception puts in its cells: a literal, or else its formula.

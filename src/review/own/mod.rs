@@ -270,7 +270,7 @@ fn identity(value: &Value) -> Option<(&str, Facet)> {
 }
 
 /// The keys of either map, in the new one's order and then the old one's.
-fn either<'k, K: std::hash::Hash + Eq, V>(maps: [&'k IndexMap<K, V>; 2]) -> IndexSet<&'k K> {
+fn either<K: std::hash::Hash + Eq, V>(maps: [&IndexMap<K, V>; 2]) -> IndexSet<&K> {
     maps[NEW].keys().chain(maps[OLD].keys()).collect()
 }
 

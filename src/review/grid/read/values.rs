@@ -30,14 +30,23 @@ pub fn text(stream: Box<dyn Stream>) -> Result<Workbook, Trouble> {
 /// In a file that is `all_text`, figures and dates are told by their spelling.
 fn sheet(grid: Grid, name: String, all_text: bool) -> Sheet {
     let mut sheet = Sheet { name, ..Sheet::default() };
+    let mut breaks = 0;
     for line in grid.rows {
+        // A line break within a field starts no row.
+        let row = line
+            .number
+            .saturating_sub(breaks)
+            .max(sheet.cells.last().map_or(0, |last| last.row + 1));
+        let fields = line.cells.iter().filter(|_| all_text);
+        breaks +=
+            fields.map(|(_, field)| field.spelling().matches('\n').count() as u32).sum::<u32>();
         for (column, field) in line.cells {
             let date = match &field {
                 cell::Cell::Day(day) => Day::date(*day),
                 cell::Cell::Text(text) if all_text => iso_date(text),
                 _ => None,
             };
-            sheet.dates.extend(date.map(|_| (line.number, column)));
+            sheet.dates.extend(date.map(|_| (row, column)));
             let value = match (&field, date) {
                 (_, Some(date)) => Value::Number(date.serial()),
                 (cell::Cell::Empty | cell::Cell::Uncalculated, _) => continue,
@@ -47,7 +56,7 @@ fn sheet(grid: Grid, name: String, all_text: bool) -> Sheet {
                 _ if all_text => spelled(&field.spelling()),
                 _ => Value::Text(field.spelling().into()),
             };
-            sheet.cells.push(Cell { row: line.number, column, formula: None, value });
+            sheet.cells.push(Cell { row, column, formula: None, value });
         }
     }
     sheet

@@ -36,7 +36,9 @@ impl<'a> Mixer<'a> {
             let name = input_of(setting).to_owned();
             *setting = setting.replacen(&name, &comparison.renames.new_name(&name), 1);
         }
-        Self { comparison, target, overrides, sources: data::shared(comparison) }
+        // An earlier review has no history to restate: it is exchanged whole.
+        let sources = data::shared(comparison).into_iter().filter(|source| source.review.is_none());
+        Self { comparison, target, overrides, sources: sources.collect() }
     }
 
     /// The figure with these parts exchanged, unless they do not fit together.
