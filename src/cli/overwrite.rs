@@ -29,7 +29,9 @@ pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic
     if !lost.is_empty() {
         return Err(refusal("has been edited since it was built")
             .note(format!("{} would be lost: {}", counted(lost.len(), "edit"), listed(&lost, 5)))
-            .hint("`runoff verify` lists the edits"));
+            .hint(
+                "`runoff verify` lists the edits, and with `--format exh` the lines that keep them",
+            ));
     }
     match ADDITIONS
         .iter()

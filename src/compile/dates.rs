@@ -11,6 +11,9 @@ use crate::graph::{AxisId, NodeId, Op, Piece};
 use crate::scalar::{Date, Kind, Scalar};
 use crate::syntax::{Expr, Operator};
 
+/// A month, and the part of it that has passed.
+type Moment = (i32, f64);
+
 impl<'a> Compiler<'a> {
     pub(super) fn months_between(&mut self, at: &At, ends: [&'a Expr; 2]) -> Compiled<NodeId> {
         let dates = all(ends.map(|end| self.typed(at, end, Kind::Date)))?;
@@ -32,7 +35,7 @@ impl<'a> Compiler<'a> {
                 self.keep_shape(at.scope, text, unchanged, *span);
             }
         }
-        let between = |(from, to): (&Option<(i32, f64)>, &Option<(i32, f64)>)| {
+        let between = |(from, to): (&Option<Moment>, &Option<Moment>)| {
             let ((from, start), (to, end)) = from.zip(*to)?;
             Some(Scalar::Number(f64::from(to - from) + (end - start)))
         };
@@ -90,9 +93,8 @@ impl<'a> Compiler<'a> {
     }
 }
 
-/// A date as a month and the part of it that has passed. A month's last day counts as its end, so
-/// that both 1 July and 30 June are the middle of the year.
-fn in_months(date: Date) -> (i32, f64) {
+/// A month's last day counts as its end, so that both 1 July and 30 June are the middle of the year.
+fn in_months(date: Date) -> Moment {
     let Day { month, day } = Day::of(date);
     match Day::end_of(month).day {
         days if day == days => (month + 1, 0.0),

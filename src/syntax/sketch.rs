@@ -56,7 +56,7 @@ fn statement(text: &str, pair: Pair<Rule>) -> Sketch {
             (_, Some(members)) => members.push(statement(text, part)),
             (Rule::exception, _) if rule != Rule::function => {
                 let parts = part.into_inner().flat_map(|part| match part.as_rule() {
-                    Rule::selection => tokens(text, part, Duty::Identity),
+                    Rule::name | Rule::selection => tokens(text, part, Duty::Identity),
                     Rule::reason => tokens(text, part, Duty::Reason),
                     _ => tokens(text, part, Duty::Meaning),
                 });

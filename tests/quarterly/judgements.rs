@@ -59,3 +59,17 @@ fn such_a_judgement_names_an_item_of_its_own_exhibit() {
     refused(&format!("{ladder} exhibit f = e except cdf = 1 because \"R\""), &["only repeats"]);
     refused("let x = 1 except x = 2 because \"R\"", &["needs only its labels"]);
 }
+
+#[test]
+fn a_diff_tells_such_judgements_apart_by_their_items() {
+    let ladder = |rest: &str| format!("{PAID} exhibit e = chain_ladder(paid) {rest}");
+    let factor = r#"except cdf[year: 2022] = 1.3 because "Slow""#;
+    let booked = r#"except ultimate[year: 2022] = 200 because "Booked""#;
+    let folder =
+        Folder::with(&ladder(factor)).file("new.exh", ladder(&format!("{booked} {factor}")));
+    let out = folder.run(&["diff", "main.exh", "new.exh", "--bridge", "e.reserve"]).exits(1).out;
+    assert!(
+        out.starts_with("1 cause") && out.contains("judgement on e.ultimate[year: 2022]"),
+        "{out}"
+    );
+}

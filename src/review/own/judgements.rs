@@ -25,8 +25,11 @@ pub fn causes(
             return None;
         }
         let side = if found[NEW].is_some() { NEW } else { OLD };
-        let picked = written(of_duty(tokens[side]?, Duty::Identity));
-        let mut change = placed(comparison, &path.name(), side, found[side]?.0);
+        let item = item_of(tokens[side]?);
+        let picked = written(of_duty(tokens[side]?, Duty::Identity).skip(item.iter().len()));
+        let name = item.map_or(path.name(), |item| format!("{}.{item}", path.name()));
+        let earlier = sides[side].values().take(found[side]?.0).filter(|own| item_of(own) == item);
+        let mut change = placed(comparison, &name, side, earlier.count());
         change
             .key
             .get_or_insert_with(|| picked.trim_start_matches('[').trim_end_matches(']').into());
@@ -46,16 +49,18 @@ pub fn causes(
             [None, Some(new)] => format!("made, because \"{new}\""),
             [old, None] => format!("withdrawn; it was because \"{}\"", old?),
         };
-        let step = format!(
-            "judgement on {}{picked}{}",
-            path.name(),
-            if side == OLD { " withdrawn" } else { "" }
-        );
+        let step =
+            format!("judgement on {name}{picked}{}", if side == OLD { " withdrawn" } else { "" });
         let step =
             (!is_reworded).then(|| (step, vec![Switch::Exception(path.clone(), cells.clone())]));
         Some(Cause { step, kind: Kind::Judgement, changes: vec![change] })
     };
     withdrawn.chain(sides[NEW].keys()).filter_map(cause).collect()
+}
+
+/// The item that an exception after a template's call names.
+fn item_of(tokens: &[Token]) -> Option<&str> {
+    of_duty(tokens, Duty::Identity).next().filter(|first| first.is_name).map(|name| &*name.text)
 }
 
 /// What an exception puts in its cells: a literal, or else its formula.
