@@ -20,13 +20,16 @@ pub fn causes(
         let found = sides.map(|own| own.get_full(cells).map(|(at, _, tokens)| (at, &tokens[..])));
         let tokens = found.map(|own| own.map(|(_, tokens)| tokens));
         let values = tokens.map(|own| own.map(|own| essence(of_duty(own, Duty::Meaning))));
-        let reasons = tokens.map(|own| own.map(|own| prose(own, Duty::Reason)));
+        let reasons = tokens.map(|own| own.map(reason));
         if values[OLD] == values[NEW] && reasons[OLD] == reasons[NEW] {
             return None;
         }
         let side = if found[NEW].is_some() { NEW } else { OLD };
-        let picked = written(of_duty(tokens[side]?, Duty::Identity));
-        let mut change = placed(comparison, &path.name(), side, found[side]?.0);
+        let item = item_of(tokens[side]?);
+        let picked = written(of_duty(tokens[side]?, Duty::Identity).skip(item.iter().len()));
+        let name = item.map_or(path.name(), |item| format!("{}.{item}", path.name()));
+        let earlier = sides[side].values().take(found[side]?.0).filter(|own| item_of(own) == item);
+        let mut change = placed(comparison, &name, side, earlier.count());
         change
             .key
             .get_or_insert_with(|| picked.trim_start_matches('[').trim_end_matches(']').into());
@@ -39,23 +42,31 @@ pub fn causes(
                 (change.old, change.new) = (text(old), text(new));
                 "reason changed".into()
             }
-            [Some(old), Some(new)] if old == new => format!("changed, still because \"{new}\""),
+            [Some(old), Some(new)] if old == new => format!("changed, still because {new}"),
             [Some(old), Some(new)] => {
-                format!("changed, because \"{new}\"; before, because \"{old}\"")
+                format!("changed, because {new}; before, because {old}")
             }
-            [None, Some(new)] => format!("made, because \"{new}\""),
-            [old, None] => format!("withdrawn; it was because \"{}\"", old?),
+            [None, Some(new)] => format!("made, because {new}"),
+            [old, None] => format!("withdrawn; it was because {}", old?),
         };
-        let step = format!(
-            "judgement on {}{picked}{}",
-            path.name(),
-            if side == OLD { " withdrawn" } else { "" }
-        );
+        let step =
+            format!("judgement on {name}{picked}{}", if side == OLD { " withdrawn" } else { "" });
         let step =
             (!is_reworded).then(|| (step, vec![Switch::Exception(path.clone(), cells.clone())]));
         Some(Cause { step, kind: Kind::Judgement, changes: vec![change] })
     };
     withdrawn.chain(sides[NEW].keys()).filter_map(cause).collect()
+}
+
+/// In quotes, with the date until which it holds.
+fn reason(tokens: &[Token]) -> String {
+    let until = of_duty(tokens, Duty::Reason).skip_while(|token| token.text != "until");
+    format!("\"{}\" {}", prose(tokens, Duty::Reason), written(until)).trim_end().into()
+}
+
+/// The item that an exception after a template's call names.
+fn item_of(tokens: &[Token]) -> Option<&str> {
+    of_duty(tokens, Duty::Identity).next().filter(|first| first.is_name).map(|name| &*name.text)
 }
 
 /// What an exception puts in its cells: a literal, or else its formula.
