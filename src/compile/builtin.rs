@@ -249,7 +249,7 @@ impl<'a> Compiler<'a> {
                     Builtin::IsBlank => self.graph.add(Op::IsBlank(of.node)),
                     Builtin::Known => self.graph.add(Op::Known(of.node)),
                     Builtin::Given => self.graph.truth(self.graph[of.node].op != Op::Blank),
-                    Builtin::Axes => return Ok(Meaning::Axes(self.graph[of.node].axes.clone())),
+                    Builtin::Axes => return Ok(Meaning::Axes(self.graph.written_axes(&[of.node]))),
                     Builtin::Calendar(reading) => self.calendar(scope, of, *reading)?,
                     _ => return self.read_total(scope, of).map(Meaning::Value),
                 }
@@ -376,7 +376,7 @@ impl<'a> Compiler<'a> {
         of: &[NodeId],
         span: Span,
     ) -> Compiled<AxisId> {
-        let axes = self.graph.axes_of(of);
+        let axes = self.graph.written_axes(of);
         let error = match (self.layout(scope)?[0], &axes[..]) {
             (Some(axis), _) | (None, &[axis]) => return Ok(axis),
             (None, []) => Diagnostic::error(span, "this works along an axis, and its value has none")

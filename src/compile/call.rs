@@ -396,7 +396,7 @@ impl<'a> Compiler<'a> {
             (_, 2, _) => "age",
             (other, ..) => other,
         };
-        let axes = self.graph[node].axes.clone();
+        let axes = self.graph.written_axes(&[node]);
         let having = |test: &dyn Fn(&crate::graph::Axis) -> bool| -> Vec<AxisId> {
             axes.iter().copied().filter(|axis| test(&self.graph[*axis])).collect()
         };

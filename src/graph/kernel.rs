@@ -92,6 +92,13 @@ impl Graph {
         self[node].axes.iter().any(|axis| self[*axis].sweep.is_some())
     }
 
+    /// The axes of some values as their author sees them: the variable of a search is no axis.
+    pub fn written_axes(&self, nodes: &[NodeId]) -> Vec<AxisId> {
+        let mut axes = self.axes_of(nodes);
+        axes.retain(|axis| self[*axis].sweep != Some(Sweep::Candidates));
+        axes
+    }
+
     /// The axis of trials among `axes`, with their count and their seed.
     pub fn trials(&self, axes: &[AxisId]) -> Option<(AxisId, usize, u64)> {
         axes.iter().find_map(|axis| match self[*axis].sweep? {

@@ -71,7 +71,7 @@ fn a_search_finds_the_deepest_minimum_for_each_cell() {
         "axis case = [1, 25]
          let root = minimize((x ^ 2 - case) ^ 2, vary: x, from: 0, to: 1e6)
          let deepest = minimize(min(abs(x - 2) + 0.1, 9 * abs(x - 7)), vary: x, from: 0, to: 10)
-         let centre = minimize(sum((case - x) ^ 2, over: case), vary: x, from: -50, to: 50)
+         let centre = minimize(sum((case - x) ^ 2), vary: x, from: -50, to: 50)
          let partly = minimize(x - 3 * ln(x), vary: x, from: -5, to: 9)
          axis p = [\"a\", \"b\"]
          let valley = minimize(100 * (x[\"b\"] - x[\"a\"] ^ 2) ^ 2 + (1 - x[\"a\"]) ^ 2,
