@@ -1,5 +1,7 @@
 //! The cells of the kernels: it gathers their operands, and words their failures.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::linear::{self, Factored};
@@ -189,10 +191,10 @@ impl Job<'_> {
         factored: &mut FxHashMap<usize, Option<Factored>>,
     ) -> Result<Vec<f64>, Value> {
         let (graph, matrix) = (self.graph, at.cell(self.graph, &self.graph[of[0]].axes));
-        if !factored.contains_key(&matrix) {
+        if let Entry::Vacant(room) = factored.entry(matrix) {
             let entries = self.numbers(of[0], &axes, at)?;
             let rows = entries.chunks(graph[unknowns].labels.len()).map(<[f64]>::to_vec);
-            factored.insert(matrix, Factored::new(rows.collect()));
+            room.insert(Factored::new(rows.collect()));
         }
         let sides = self.numbers(of[1], &[equations], at)?;
         factored[&matrix].as_ref().map(|matrix| matrix.solve(&sides)).ok_or_else(|| {

@@ -104,8 +104,9 @@ impl Registers {
     fn assign(&mut self, steps: &mut [Step], outcome: Option<&mut Slot>) {
         let mut last_use: FxHashMap<usize, usize> = FxHashMap::default();
         for (at, step) in steps.iter().enumerate() {
-            let read = step.operands.iter().filter_map(|operand| operand.lanes());
-            read.for_each(|read| drop(last_use.entry(read).and_modify(|last| *last = at)));
+            for read in step.operands.iter().filter_map(|operand| operand.lanes()) {
+                last_use.entry(read).and_modify(|last| *last = at);
+            }
             last_use.insert(step.result, at);
         }
         if let Some(read) = outcome.as_ref().and_then(|outcome| outcome.lanes()) {
