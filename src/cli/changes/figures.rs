@@ -76,6 +76,9 @@ pub fn bridge(whole: &Bridge) -> Vec<Vec<String>> {
         std::iter::once(label.to_owned()).chain(columns().map(figure)).collect()
     };
     let mut rows: Vec<Vec<String>> = vec![row("Step", &|bridge| bridge.name.clone())];
+    if !segments.is_empty() {
+        rows[0][segments.len() + 1] = "Sum".into();
+    }
     rows.push(row("Old", &|bridge| grouped(bridge.old, places)));
     for (at, step) in whole.steps.iter().enumerate() {
         let amount = |bridge: &Bridge| {
