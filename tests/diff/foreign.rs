@@ -211,8 +211,9 @@ fn sheets_that_were_stacked_on_one_are_traced_by_their_titles() {
 
 #[test]
 fn results_that_were_never_calculated_are_one_remark() {
+    let cached = regex::Regex::new(" -> [0-9.]+").unwrap();
     for stand_in in ["", " -> 0"] {
-        let new = regex::Regex::new(" -> [0-9.]+").unwrap().replace_all(LOSSES, stand_in);
+        let new = cached.replace_all(LOSSES, stand_in);
         let report = sheets(LOSSES, &new);
         assert_eq!(report["summary"], "No differences.");
         assert!(report["remarks"][0].as_str().unwrap().contains("5 formulas in the new file"));

@@ -11,6 +11,7 @@ use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 use super::change::{Change, Kind, Report};
 use super::own::Exhibit;
 use crate::diagnostic::{Diagnostic, counted};
+use crate::scalar::Scalar;
 use crate::xlsx::style;
 use page::{Look, Page};
 
@@ -137,8 +138,20 @@ fn table(
         )?;
         page.text(1, &change.address(), Look::Faint)?;
         page.text(2, &change.what, Look::Plain)?;
-        page.pair(3, [&change.old, &change.new], None, Look::Plain)?;
+        let values = [&change.old, &change.new];
+        // Formulas and other long texts get rows of their own.
+        let is_long =
+            values.iter().any(|value| matches!(value, Some(Scalar::Text(text)) if text.len() > 40));
+        if !is_long {
+            page.pair(3, values, None, Look::Plain)?;
+        }
         page.reviewer_fields(6)?;
+        for (word, value) in ["was", "now"].into_iter().zip(values).filter(|_| is_long) {
+            let Some(value) = value else { continue };
+            page.text(1, word, Look::Faint)?;
+            page.across(2, 5, &value.to_string(), &page::format(Look::Plain))?;
+            page.next()?;
+        }
     }
     match changes.len().checked_sub(most) {
         Some(rest @ 1..) => {

@@ -154,13 +154,18 @@ impl<'a> Page<'a> {
         let [old, new] = [numbers[0].or(numbers[1]), numbers[1].or(numbers[0])]
             .map(|number| number.unwrap_or(0.0));
         let code = code.filter(|code| *code != "General" && number_format::fault(code).is_none());
+        let is_percent = code.is_some_and(|code| number_format::places(code).1);
+        let finer = || match is_percent {
+            true => number_code(old * 100.0, new * 100.0) + "%",
+            false => number_code(old, new),
+        };
         // A change must not vanish in the rounding of the exhibit's format.
         let code = code.filter(|code| {
             look == Look::Plain
                 || old == new
                 || number_format::show(old, code) != number_format::show(new, code)
         });
-        let code = code.map_or_else(|| number_code(old, new), number_format::for_excel);
+        let code = code.map_or_else(finer, number_format::for_excel);
         for ((column, value), look) in (column..).zip(values).zip([Look::Plain, look]) {
             let format = format(look).set_align(FormatAlign::Right);
             match value {

@@ -41,6 +41,9 @@ pub fn write(sheet: &mut Worksheet, name: &str, bridge: &Bridge) -> Result<(), X
     page.sheet.insert_chart_with_offset(page.row, 0, &chart, 0, 6)?;
     (0..CHART_ROWS).try_for_each(|_| page.next())?;
     table(&mut page, bridge, &code, false)?;
+    if !bridge.segments.is_empty() {
+        page.sheet.set_page_breaks(&[page.row])?;
+    }
     for segment in bridge.segments.iter().take(5_000) {
         page.section(&segment.name)?;
         table(&mut page, segment, &code, true)?;
