@@ -70,7 +70,9 @@ impl New {
             written.map_err(|error| failed(&path, error))?;
             messages::status(&format!("Wrote {}", path.display()));
         }
-        messages::status(&format!("Next: runoff build {}", self.folder.join(DEFINITION).display()));
+        let definition = self.folder.join(DEFINITION).display().to_string();
+        let quote = if definition.contains(' ') { "\"" } else { "" };
+        messages::status(&format!("Next: runoff build {quote}{definition}{quote}"));
         Ok(())
     }
 }
