@@ -30,8 +30,11 @@ impl Reader<'_> {
         let (before, rest) = self.text[piece.clone()].split_at(at);
         let at = piece.start + at;
         let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
-            return Diagnostic::error(self.at(at, at), "this formula is nested too deeply")
-                .hint("name its parts with `let`");
+            return Diagnostic::error(
+                self.at(at, at),
+                "this formula is nested too deeply for the limit of 1000 terms and operators",
+            )
+            .hint("name its parts with `let`");
         };
         let keywords = match rule {
             Rule::members => &MEMBERS[..],

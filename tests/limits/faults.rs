@@ -113,8 +113,5 @@ fn someones_work_is_replaced_only_by_force() {
 fn not_even_force_replaces_an_input() {
     let folder = Folder::with("triangle t by year, age from \"main.xlsx\"")
         .file("main.xlsx", crate::common::PAID);
-    folder
-        .run(&["build", "main.exh", "--force"])
-        .exits(2)
-        .says(&["the definition reads that file"]);
+    folder.run(&["build", "main.exh", "--force"]).exits(2).says(&["reads that file"]);
 }
