@@ -102,8 +102,8 @@ def claims(path: str) -> Answers:
     import polars as pl
 
     types = {"accident": pl.Date, "booked": pl.Date, "line": pl.String, "paid": pl.Float64}
-    quarters = {name: pl.col(name).dt.year() * 4 + pl.col(name).dt.quarter() for name in ("accident", "booked")}
-    sums = pl.scan_csv(path, schema=types).group_by("line", **quarters).agg(pl.col("paid").sum())
+    quarters = [pl.col(name).dt.year() * 4 + pl.col(name).dt.quarter() for name in ("accident", "booked")]
+    sums = pl.scan_csv(path, schema=types).group_by("line", *quarters).agg(pl.col("paid").sum())
     cells = sums.collect(engine="streaming")
     names, line = np.unique(cells["line"].to_numpy(), return_inverse=True)
     accident, booked = cells["accident"].to_numpy(), cells["booked"].to_numpy()

@@ -20,6 +20,17 @@ const PLANTED: f64 = -987_654.321;
 /// The workbooks as LibreOffice recalculates and saves them. Without LibreOffice there are none,
 /// which is an error where `CI` is set.
 pub fn recalculate(books: &[Book]) -> Option<Vec<Book>> {
+    if books.len() < 8 {
+        return recalculate_together(books);
+    }
+    let (first, second) = books.split_at(books.len() / 2);
+    std::thread::scope(|scope| {
+        let second = scope.spawn(|| recalculate_together(second));
+        Some([recalculate_together(first)?, second.join().unwrap()?].concat())
+    })
+}
+
+fn recalculate_together(books: &[Book]) -> Option<Vec<Book>> {
     let folder = tempfile::tempdir().unwrap();
     let profile = folder.path().join("profile");
     fs::create_dir_all(profile.join("user")).unwrap();

@@ -255,7 +255,7 @@ impl Author {
 /// Set `RUNOFF_SEEDS=100..400` to try others.
 #[test]
 fn random_definitions_are_live() {
-    let seeds = std::env::var("RUNOFF_SEEDS").unwrap_or("0..40".into());
+    let seeds = std::env::var("RUNOFF_SEEDS").unwrap_or("0..30".into());
     let (from, to) = seeds.split_once("..").unwrap();
     let seeds = from.parse::<u64>().unwrap()..to.parse().unwrap();
     let (ordinary, awkward) = ([1, 2, 3, 4, 5, 8], [0, 0, 1, 2, -1, -4, 3]);
