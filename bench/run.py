@@ -122,8 +122,8 @@ class Bench:
         books = [inputs.sheet(WORK / f"sheet{side}.xlsx", 10_000, side == 1) for side in (0, 1)]
         diff: Command = [RUNOFF, "diff", *books, "--format", "json"]
         own, peer = self.race("diff of 500,000 cells", diff, [WORK / "bin" / "sheets-diff", *books], 3)
-        if json.loads(own)["changes"][0]["cell"] != "D5001" or "D5001" not in peer:
-            sys.exit("the diffs do not both find the changed cell")
+        if json.loads(own)["changes"][0]["cell"] != "D5001" or "2 changed" not in peer:
+            sys.exit("the diffs do not both find the changed number and its result")
 
     @staticmethod
     def check_portfolio(ours: dict[tuple[str, str], float], theirs: dict[str, float]) -> None:
