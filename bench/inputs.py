@@ -30,25 +30,6 @@ def payments(path: Path, rows: int) -> Path:
     return path
 
 
-def copies(path: Path, schedule_p: Path, count: int) -> Path:
-    """Schedule P several times over, each copy as other groups."""
-    heading, *rows = schedule_p.read_text().splitlines()
-    lines = [heading] + [row.replace(",", f"{copy or ''},", 1) for copy in range(count) for row in rows]
-    path.write_text("\n".join(lines) + "\n")
-    return path
-
-
-def monthly(path: Path, months: int) -> Path:
-    random = np.random.default_rng(2)
-    amounts = random.gamma(20, 50 * np.exp(-np.arange(months) / 40), (months, months)).cumsum(axis=1)
-    lines = ["month," + ",".join(str(age + 1) for age in range(months))]
-    for origin, row in enumerate(amounts):
-        cells = [f"{amount:.2f}" if origin + age < months else "" for age, amount in enumerate(row)]
-        lines.append(f"{1950 + origin // 12}-{origin % 12 + 1:02}," + ",".join(cells))
-    path.write_text("\n".join(lines) + "\n")
-    return path
-
-
 def sheet(path: Path, rows: int, changed: bool) -> Path:
     """Fifty columns, half of them formulas. The changed one differs in one number."""
     if path.exists():

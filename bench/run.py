@@ -141,28 +141,6 @@ class Bench:
         if len(shared) < 300:
             sys.exit(f"only {len(shared)} triangles could be compared")
 
-    def grow(self) -> None:
-        import inputs
-
-        def jobs(times: int) -> dict[str, Command]:
-            copies = inputs.copies(WORK / f"copies{times}.csv", SCHEDULE_P, times)
-            claims = inputs.payments(WORK / f"payments{'' if times == 1 else times}.csv", 5_000_000 * times)
-            months = inputs.monthly(WORK / f"monthly{times}.csv", round(240 * math.sqrt(times)))
-            books = [inputs.sheet(WORK / f"sheet{'' if times == 1 else times}{side}.xlsx", 10_000 * times, side == 1) for side in (0, 1)]
-            return {
-                "779 triangles, `eval` of the errors": runoff("eval", "portfolio", copies, "errors.std_error"),
-                "779 triangles to a workbook": runoff("build", "portfolio", copies),
-                "bootstrap, 100,000 trials": runoff("eval", "bootstrap", PUBLIC / "genins.csv", f"--set=count={times}e5"),
-                "5,000,000 payments": runoff("eval", "claims", claims, "reserve"),
-                "diff of 500,000 cells": [RUNOFF, "diff", *books],
-                "Mack on 240 months, to a workbook": runoff("build", "small", months),
-            }
-
-        print("| job | as it is | ten times the size |\n| --- | --- | --- |")
-        for (title, small), large in zip(jobs(1).items(), jobs(10).values()):
-            status = int(small[1] == "diff")
-            print(f"| {title} | {median([once(small, status) for _ in range(self.rounds)])} | {once(large, status)} |")
-
 
 def prepare() -> None:
     """Builds and installs what is missing, then starts again in the environment that has the peers."""
@@ -180,16 +158,11 @@ def prepare() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="the median of this many runs is shown")
-    parser.add_argument("--growth", action="store_true", help="time Runoff alone, at ten times each size too")
     parser.add_argument("--prepared", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if not options.prepared:
         prepare()
-    bench = Bench(options.rounds)
-    if options.growth:
-        bench.grow()
-    else:
-        bench.compare()
+    Bench(options.rounds).compare()
 
 
 if __name__ == "__main__":
