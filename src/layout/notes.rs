@@ -5,7 +5,7 @@ use super::{Book, Content, Style, Words};
 use crate::diagnostic::{counted, listed};
 use crate::eval::Presence;
 use crate::graph::note::Notes;
-use crate::graph::{AxisId, Judgement, Member, NodeId, Place, union, without};
+use crate::graph::{AxisId, Judgement, Member, NodeId, Place, without};
 use crate::number_format;
 use crate::scalar::Kind;
 
@@ -129,7 +129,7 @@ impl Book<'_> {
     ) -> Option<Content> {
         let (graph, values) = (self.graph, self.values);
         let (node, judgement) = self.plan.judgements[index];
-        let axes = graph.in_key_order(&without(&union(&graph[node].axes, &[]), pages));
+        let axes = graph.in_key_order(&without(&graph[node].axes, pages));
         let cells = self.replaced_cells(node, judgement, &axes, page);
         let first = cells.first()?;
         let name = |place: &Place| {

@@ -18,12 +18,8 @@ pub(super) struct Shape {
 impl Book<'_> {
     pub(super) fn draw_data(&mut self) {
         let graph = self.graph;
-        let shown = self
-            .model
-            .named
-            .iter()
-            .copied()
-            .filter(|node| !self.plan.living_in(Part::Data).contains(node));
+        let data = self.plan.living_in(Part::Data);
+        let shown = self.model.named.iter().copied().filter(|node| !data.contains(node));
         let mut roots: Vec<NodeId> = shown.collect();
         roots.extend(self.plan.checks.iter().map(|check| check.condition));
         let used = graph.reach(&roots, |_| true);

@@ -117,10 +117,8 @@ fn sumproduct(terms: &[&Term], is_safe: bool) -> Option<Formula> {
     let masks: Vec<Formula> = (0..mask_count).map(mask).collect::<Option<_>>()?;
     let value = zip(&terms.iter().map(|term| &term.value).collect::<Vec<_>>(), &mut down)?;
     // As an argument of its own, a range's blanks count as 0. That must not hide one.
-    let hides_blank = |factor: &Formula| {
-        matches!(factor, Formula::Cells(cells) if cells.presence.may_be_blank())
-            && !masks.contains(&factor.clone().not_empty())
-    };
+    let hides_blank =
+        |factor: &Formula| may_hold_blanks(factor) && !masks.contains(&factor.clone().not_empty());
     let mut factors = factors(&value);
     if factors.len() > 1 && factors.iter().any(hides_blank) {
         factors = vec![value];
@@ -134,7 +132,7 @@ fn sumproduct(terms: &[&Term], is_safe: bool) -> Option<Formula> {
     }
     let (masks, common_masks): (Vec<_>, Vec<_>) = masks.into_iter().partition(is_vector);
     let (factors, mut common): (Vec<_>, Vec<_>) = factors.into_iter().partition(is_vector);
-    if !factors.is_empty() && common.iter().any(hides_blank_alone) && !is_safe {
+    if !factors.is_empty() && common.iter().any(may_hold_blanks) && !is_safe {
         return None;
     }
     let as_number = |mask: Formula| match mask {
@@ -152,7 +150,7 @@ fn sumproduct(terms: &[&Term], is_safe: bool) -> Option<Formula> {
     Some(provided(common_masks, product, Formula::Number(0.0)))
 }
 
-fn hides_blank_alone(factor: &Formula) -> bool {
+fn may_hold_blanks(factor: &Formula) -> bool {
     matches!(factor, Formula::Cells(cells) if cells.presence.may_be_blank())
 }
 
