@@ -124,14 +124,15 @@ pub struct Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut letters = String::new();
-        let mut rest = u64::from(self.column) + 1;
-        while rest > 0 {
-            letters.insert(0, char::from(b'A' + ((rest - 1) % 26) as u8));
-            rest = (rest - 1) / 26;
-        }
-        write!(f, "{letters}{}", u64::from(self.row) + 1)
+        write!(f, "{}{}", column_letters(self.column), u64::from(self.row) + 1)
     }
+}
+
+/// A, B, … Z, AA, AB, … for a column that counts from 0.
+pub fn column_letters(column: u32) -> String {
+    let mut letters = if column < 26 { String::new() } else { column_letters(column / 26 - 1) };
+    letters.push(char::from(b'A' + (column % 26) as u8));
+    letters
 }
 
 /// A rectangle of cells, with its edges.

@@ -3,6 +3,7 @@
 use super::notes::Footnotes;
 use super::plan::{Block, Location, blocks, short_title};
 use super::{Address, Align, Book, Content, Home, Ink, Look, MAX_ROWS, Part, Rule, Style};
+use crate::data::cell::column_letters;
 use crate::graph::{AxisId, Exhibit, Function, Graph, Member, NodeId, Op, Place, without};
 use crate::syntax::Operator;
 
@@ -231,7 +232,8 @@ impl Book<'_> {
         for (column, (member, position)) in (1..).zip(columns) {
             let (label, number) =
                 (Content::text(self.label_of(member.value)), self.number_of(member.value));
-            let letter = position.map_or(String::new(), letters);
+            let letter =
+                position.map_or(String::new(), |at| column_letters(at as u32).to_lowercase());
             self.put(
                 numbers.offset(0, column),
                 Content::text(format!("({number}{letter})")),
@@ -379,10 +381,4 @@ pub fn is_link_ratio(graph: &Graph, mut node: NodeId, age: AxisId) -> bool {
         };
     }
     false
-}
-
-/// a, b, … z, aa, ab, …
-fn letters(position: usize) -> String {
-    let last = char::from(b'a' + (position % 26) as u8);
-    if position < 26 { last.into() } else { format!("{}{last}", letters(position / 26 - 1)) }
 }

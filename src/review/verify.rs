@@ -6,11 +6,12 @@ use super::change::{Change, Kind, Report};
 use super::grid::{self, Alignment, Pairing, SheetPair, Value, Workbook};
 use super::recalculate::{CellId, Outcome, Recalculation, agree};
 use super::record::{self, Built};
+use crate::data::cell::column_letters;
 use crate::diagnostic::counted;
 use crate::graph::STALE;
 use crate::scalar::{Date, Scalar};
+use crate::xlsx::cell_name;
 use crate::xlsx::manifest::{self, Datum, Holding, Manifest, Role};
-use crate::xlsx::{cell_name, column_name};
 
 /// A spreadsheet keeps 15 digits of a number that was typed.
 const TYPED: f64 = 1e-14;
@@ -132,7 +133,7 @@ impl<'a> Inspection<'a> {
     fn lines(&mut self, pair: &SheetPair) {
         let rows: (&Alignment, _, fn(u32) -> String) =
             (&pair.rows, "row", |row| (row + 1).to_string());
-        for (alignment, noun, name) in [rows, (&pair.columns, "column", column_name)] {
+        for (alignment, noun, name) in [rows, (&pair.columns, "column", column_letters)] {
             for (lines, verb) in [
                 (alignment.inserted(), "inserted"),
                 (alignment.deleted(), "deleted"),

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::data::cell::{Place, column_letters};
 use crate::eval::Presence;
 use crate::layout::Address;
 use crate::scalar::{Date, Scalar, shortest};
@@ -351,7 +352,7 @@ impl Printer<'_> {
         for (index, corner) in
             [cells.first, cells.last].iter().enumerate().take(if cells.is_single() { 1 } else { 2 })
         {
-            let (colon, column) = (if index > 0 { ":" } else { "" }, column_name(corner.column));
+            let (colon, column) = (if index > 0 { ":" } else { "" }, column_letters(corner.column));
             write!(self.text, "{colon}{mark}{column}{mark}{}", corner.row + 1).ok();
         }
     }
@@ -359,10 +360,5 @@ impl Printer<'_> {
 
 /// `C5`, from a row and a column that count from 0.
 pub fn cell_name(row: u32, column: u32) -> String {
-    format!("{}{}", column_name(column), row + 1)
-}
-
-pub fn column_name(column: u32) -> String {
-    let last = char::from(b'A' + (column % 26) as u8);
-    if column < 26 { last.into() } else { format!("{}{last}", column_name(column / 26 - 1)) }
+    Place { row, column }.to_string()
 }

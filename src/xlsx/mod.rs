@@ -20,8 +20,8 @@ use crate::layout::{
 };
 use crate::scalar::Scalar;
 use crate::syntax::Operator;
+pub use formula::cell_name;
 use formula::{Cells, EMPTY, Formula};
-pub use formula::{cell_name, column_name};
 use lower::Lowerer;
 use manifest::Manifest;
 
