@@ -59,7 +59,7 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
     let guard = "pass over the cell with `if … then … else …` or `only(…)`, or correct the data";
     let too_large = || ("the result is too large for a number".to_owned(), guard.to_owned());
     let site = (node, place.cell(graph, &graph[node].axes));
-    if let Some(refusal) = values.refusals.borrow().get(&site) {
+    if let Some(refusal) = values.refusals().get(&site) {
         return refusal.clone();
     }
     // A simulated operand has no value but the one that it had in the trial that failed.

@@ -17,8 +17,7 @@ mod special;
 mod tape;
 mod walk;
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -39,19 +38,22 @@ const MAX_CELLS_IN_ALL: usize = 150_000_000;
 /// The cells of the nodes that have been computed.
 #[derive(Default)]
 pub struct Values {
-    arrays: Vec<Option<Rc<Array>>>,
+    arrays: Vec<Option<Arc<Array>>>,
     cell_count: usize,
-    texts: RefCell<IndexSet<String>>,
+    /// A text's value is its place here.
+    texts: IndexSet<String>,
     recurrent: FxHashSet<NodeId>,
     /// Each statistic of trials with its Monte Carlo error.
     statistics: FxHashMap<Site, [Value; 2]>,
     incidents: FxHashMap<Site, tape::Incident>,
-    /// Why a kernel gave no number, and a repair.
-    refusals: RefCell<FxHashMap<Site, (String, String)>>,
+    refusals: Mutex<Refusals>,
 }
 
 /// A node, and one of its cells.
 type Site = (NodeId, usize);
+
+/// Why a kernel gave no number, and a repair.
+type Refusals = FxHashMap<Site, (String, String)>;
 
 #[derive(Clone, Default)]
 struct Array {
@@ -119,6 +121,7 @@ impl Values {
         self.arrays.resize(graph.node_count(), None);
         let mut steps = order::plan(graph, roots, &|node| self.has(node))?;
         self.make_room(graph, &steps)?;
+        steps.iter().flat_map(Step::nodes).for_each(|node| self.take_in_texts(graph, *node));
         // Statistics wait until nothing else can be done, so that they share one run of the trials.
         while !steps.is_empty() {
             let (mut statistics, mut waiting) = (vec![], FxHashSet::default());
@@ -174,20 +177,44 @@ impl Values {
         ])
     }
 
+    /// Gives a value to each text that a node brings in, or that it may have to look for.
+    fn take_in_texts(&mut self, graph: &Graph, node: NodeId) {
+        let mut take_in = |value: &Scalar| {
+            if let Scalar::Text(text) = value
+                && !self.texts.contains(text)
+            {
+                self.texts.insert(text.clone());
+            }
+        };
+        match &graph[node].op {
+            Op::Constant(value) => take_in(value),
+            Op::Labels(axis) => graph[*axis].labels.iter().for_each(take_in),
+            Op::Array(array) => graph.arrays[array.0].iter().flatten().for_each(take_in),
+            Op::Select { picks, .. } if graph.is_swept(node) => {
+                picks.iter().flat_map(|(axis, _)| &graph[*axis].labels).for_each(take_in);
+            }
+            _ => {}
+        }
+    }
+
+    fn refusals(&self) -> MutexGuard<'_, Refusals> {
+        self.refusals.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// A kernel's failure in one cell.
     fn refuse(&self, node: NodeId, cell: usize, cause: String, hint: &str) -> Value {
-        self.refusals.borrow_mut().insert((node, cell), (cause, hint.to_owned()));
+        self.refusals().insert((node, cell), (cause, hint.to_owned()));
         Value::failure(node, cell)
     }
 
-    fn whole(&self, graph: &Graph, node: NodeId) -> Rc<Array> {
+    fn whole(&self, graph: &Graph, node: NodeId) -> Arc<Array> {
         let same = match graph[node].op {
             Op::Described(_, of) => Some(of),
             Op::Item(item) if !graph[item].editable => graph[item].formula,
             _ => None,
         };
         same.and_then(|same| self.arrays[same.0].clone())
-            .unwrap_or_else(|| Rc::new(Batch::new(graph, self, node, None).compute()))
+            .unwrap_or_else(|| Arc::new(Batch::new(graph, self, node, None).compute()))
     }
 
     fn recur(
@@ -200,7 +227,7 @@ impl Values {
     ) {
         for node in nodes {
             let blanks = std::iter::repeat_n(Cell::NEVER, graph.cell_count(&graph[*node].axes));
-            self.arrays[node.0] = Some(Rc::new(blanks.collect()));
+            self.arrays[node.0] = Some(Arc::new(blanks.collect()));
         }
         self.recurrent.extend(nodes);
         let length = graph[axis].labels.len();
@@ -214,7 +241,7 @@ impl Values {
                 }
                 let batch = Batch::new(graph, self, *node, Some((axis, position)));
                 let (cells, offsets) = (batch.compute(), batch.cells());
-                let Some(array) = self.arrays[node.0].as_mut().map(Rc::make_mut) else { continue };
+                let Some(array) = self.arrays[node.0].as_mut().map(Arc::make_mut) else { continue };
                 offsets.enumerate().for_each(|(at, offset)| array.set(offset, cells.cell(at)));
             }
         }
@@ -273,7 +300,8 @@ impl Values {
             Some(Scalar::Truth(truth)) => Value::truth(*truth),
             Some(Scalar::Date(date)) => Value::of(date.serial()),
             Some(Scalar::Text(text)) => {
-                Value::of(self.texts.borrow_mut().insert_full(text.clone()).0 as f64)
+                let place = self.texts.get_index_of(text);
+                Value::of(place.expect("a text is taken in before it is used") as f64)
             }
         })
     }
@@ -284,7 +312,7 @@ impl Values {
             Kind::Number => Some(Scalar::Number(number)),
             Kind::Truth => Some(Scalar::Truth(number != 0.0)),
             Kind::Date => Date::from_serial(number).map(Scalar::Date),
-            Kind::Text => self.texts.borrow().get_index(number as usize).cloned().map(Scalar::Text),
+            Kind::Text => self.texts.get_index(number as usize).cloned().map(Scalar::Text),
             Kind::Blank => None,
         }
     }
