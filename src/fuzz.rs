@@ -11,9 +11,11 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
+use crate::readback::built::{Built, as_built};
+use crate::readback::edits;
 use crate::review::explain::Explainer;
-use crate::review::record::{self, Built, Held};
-use crate::review::{named, verify};
+use crate::review::rerun::Held;
+use crate::review::verify::verify;
 use crate::run::Run;
 use crate::xlsx::manifest::{self, File, Manifest};
 
@@ -116,7 +118,7 @@ fn delimited_text_with_its_dates_and_amounts() {
 fn excel_formulas() {
     let manifest = build(&format!("{REVIEW}{MORE}"), PAID).unwrap();
     each_seed(0..20, |random| {
-        let mut workbook = record::as_built(&manifest);
+        let mut workbook = as_built(&manifest);
         let formulas = workbook
             .sheets
             .iter_mut()
@@ -127,9 +129,7 @@ fn excel_formulas() {
                 *formula = damaged(formula, random).into();
             }
         }
-        assert!(
-            !verify::verify(&Built { manifest: manifest.clone(), workbook }).changes.is_empty()
-        );
+        assert!(!edits::find(&Built { manifest: manifest.clone(), workbook }).changes.is_empty());
     });
 }
 
@@ -177,7 +177,8 @@ fn manifests() {
                 explainer.dependents(&[cell]),
             ));
         }
-        named::compare(&record::rebuild(&manifest).unwrap_or(sound.clone()), &manifest);
-        verify::verify(&Built { manifest, workbook: record::as_built(&sound) });
+        for against in [None, Some(sound.clone())] {
+            verify(Built { manifest: manifest.clone(), workbook: as_built(&sound) }, against).ok();
+        }
     });
 }

@@ -47,6 +47,7 @@ mod layout;
 mod library;
 mod number_format;
 mod project;
+mod readback;
 mod records;
 mod review;
 mod run;

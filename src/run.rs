@@ -12,9 +12,10 @@ use crate::eval::{self, Values};
 use crate::graph::{Check, Model, NodeId, Origin, Role};
 use crate::layout::Dossier;
 use crate::project::Project;
-use crate::review::earlier;
+use crate::readback::earlier;
 use crate::syntax::Force;
 use crate::xlsx::Draft;
+use crate::xlsx::manifest::Manifest;
 
 pub struct Run {
     pub definition: Definition,
@@ -86,6 +87,12 @@ impl Run {
             values,
             Dossier { definition: &self.definition, diagnostics: &self.diagnostics },
         ))
+    }
+
+    /// That of the workbook, unless there is an error, which is then among the diagnostics.
+    pub fn manifest(&mut self, project: &dyn Project) -> Option<Manifest> {
+        let manifest = self.draft(project)?.map(|draft| draft.manifest());
+        manifest.map_err(|error| self.diagnostics.push(error)).ok()
     }
 }
 

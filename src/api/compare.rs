@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::{Definition, Error, Value};
-use crate::cli::diff::Side;
-use crate::cli::disk::Disk;
-use crate::review::change;
+use crate::cli::disk::{self, Disk};
+use crate::readback::change;
 use crate::review::foreign::{self, Options};
 use crate::review::own::{self, Version};
+use crate::review::side::Side;
 
 /// What differs between two workbooks.
 #[derive(Clone, Debug)]
@@ -61,7 +61,7 @@ pub fn diff(old: impl AsRef<Path>, new: impl AsRef<Path>) -> Result<Comparison, 
 }
 
 fn side(path: &Path) -> Result<Side, Error> {
-    if !path.extension().is_some_and(|own| own.eq_ignore_ascii_case("exh")) {
+    if !disk::is_definition(path) {
         return Side::of_workbook(&Disk::default(), path, false).map_err(Error::plain);
     }
     let mut evaluation = Definition::load(path)?.evaluate()?;

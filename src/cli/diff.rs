@@ -6,25 +6,26 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::changes::{self, Format};
-use super::disk::{self, Disk};
+use super::disk;
 use super::{Input, Session, Settings, Status, messages, overwrite, plain, print};
 use crate::diagnostic::Diagnostic;
-use crate::review::change::Report;
+use crate::readback::built;
+use crate::readback::grid::Workbook;
 use crate::review::foreign::{self, Options};
-use crate::review::grid::{self, Workbook};
 use crate::review::own::bridge::bridge;
 use crate::review::own::{Comparison, Version};
-use crate::review::record::{self, Built};
+use crate::review::report::Report;
+use crate::review::side::Side;
 use crate::review::signoff::Review;
 use crate::review::tolerance::Tolerance;
 
 #[derive(Args)]
 pub struct Diff {
     /// The earlier workbook or definition
-    #[arg(required_unless_present = "git")]
+    #[arg(required_unless_present = "git", value_parser = super::path())]
     old: Option<PathBuf>,
     /// The later one
-    #[arg(required_unless_present = "git")]
+    #[arg(required_unless_present = "git", value_parser = super::path())]
     new: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -52,7 +53,8 @@ pub struct Diff {
     #[arg(long)]
     all: bool,
     /// Take the arguments that git gives a diff driver; this comes last
-    #[arg(long, value_name = "ARGUMENT", num_args = 1..=9, allow_hyphen_values = true, conflicts_with_all = ["old", "new"])]
+    #[arg(long, value_name = "ARGUMENT", num_args = 1..=9, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["old", "new"])]
     git: Vec<OsString>,
 }
 
@@ -62,12 +64,6 @@ fn allowance(text: &str) -> Result<f64, String> {
     number
         .map(|number| number * scale)
         .ok_or("write a number that is not negative, such as 0.5, 1e-6 or 0.1%".into())
-}
-
-/// One of the two files.
-pub enum Side {
-    Own(Box<Version>),
-    Foreign(Workbook),
 }
 
 impl Diff {
@@ -164,9 +160,7 @@ impl Diff {
         session: &mut Session,
         paths: [Option<&Path>; 2],
     ) -> Result<Option<[Side; 2]>, Diagnostic> {
-        let is_definition =
-            |path: &&Path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("exh"));
-        let definitions = paths.map(|path| path.filter(is_definition));
+        let definitions = paths.map(|path| path.filter(|path| disk::is_definition(path)));
         if definitions == [None, None] && !self.settings.is_empty() {
             let error = Diagnostic::general(
                 "`--set` and `--data` apply to a definition, not to a workbook",
@@ -194,39 +188,10 @@ impl Diff {
                 return Ok(None);
             };
             sides[side] = match self.cells {
-                true => Side::Foreign(record::as_built(&manifest)),
+                true => Side::Foreign(built::as_built(&manifest)),
                 false => Side::Own(Box::new(Version::unedited(manifest))),
             };
         }
         Ok(Some(sides))
-    }
-}
-
-impl Side {
-    /// With `as_cells`, its manifest is set aside.
-    pub fn of_workbook(disk: &Disk, path: &Path, as_cells: bool) -> Result<Side, Diagnostic> {
-        let mut workbook = grid::read(disk, path)?;
-        if workbook.values_only {
-            // Its formulas are not read, so each would look typed over.
-            record::take_manifest(&mut workbook, path).ok();
-            return Ok(Side::Foreign(workbook));
-        }
-        match record::take_manifest(&mut workbook, path) {
-            Ok(Some(manifest)) if !as_cells => {
-                Ok(Side::Own(Box::new(Version::of(Built { manifest, workbook }))))
-            }
-            Err(error) if !as_cells => Err(error.hint("`--cells` compares the cells alone")),
-            _ => Ok(Side::Foreign(workbook)),
-        }
-    }
-
-    pub fn cells(self) -> Workbook {
-        match self {
-            Self::Own(version) if version.built.workbook.sheets.is_empty() => {
-                record::as_built(version.manifest())
-            }
-            Self::Own(version) => version.built.workbook,
-            Self::Foreign(workbook) => workbook,
-        }
     }
 }

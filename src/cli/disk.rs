@@ -79,6 +79,10 @@ impl Disk {
     }
 }
 
+pub fn is_definition(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exh"))
+}
+
 /// Puts a file in place in one step, so that a failure leaves the earlier one whole.
 pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -98,17 +102,21 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
         earlier.map(|permissions| file.as_file().set_permissions(permissions)).transpose()?;
         file.persist(&target).map(drop).map_err(|failure| failure.error)
     };
-    write().map_err(|error| {
-        let (cause, hint) = match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => ("there is no room for it".into(), "free some space, or name another disk with `-o`"),
-io::ErrorKind::NotFound => {
-                ("there is no such folder".into(), "create the folder first")
-            }
-            _ => (
-                error.to_string(),
-                "close the workbook if it is open in Excel, check that the folder can be written to, or name another with `-o`",
-            ),
-        };
-        Diagnostic::general(format!("cannot write `{}`: {cause}", path.display())).hint(hint)
-    })
+    write().map_err(|error| not_written(path, &error))
+}
+
+fn not_written(path: &Path, error: &io::Error) -> Diagnostic {
+    use io::ErrorKind::{FileTooLarge, NotFound, QuotaExceeded, StorageFull};
+    let (cause, hint) = match error.kind() {
+        StorageFull | QuotaExceeded | FileTooLarge => {
+            ("there is no room for it".into(), "free some space, or name another disk with `-o`")
+        }
+        NotFound => ("there is no such folder".into(), "create the folder first"),
+        _ => (
+            error.to_string(),
+            "close the workbook if it is open in Excel, check that the folder can be written to, \
+             or name another with `-o`",
+        ),
+    };
+    Diagnostic::general(format!("cannot write `{}`: {cause}", path.display())).hint(hint)
 }

@@ -74,8 +74,7 @@ fn gather(path: &Path, files: &mut Vec<PathBuf>) -> Result<(), Diagnostic> {
     for entry in
         entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
     {
-        let is_definition =
-            entry.path().extension().is_some_and(|own| own.eq_ignore_ascii_case("exh"));
+        let is_definition = disk::is_definition(&entry.path());
         if entry.file_type().is_ok_and(|kind| kind.is_dir() || (kind.is_file() && is_definition)) {
             gather(&entry.path(), files)?;
         }

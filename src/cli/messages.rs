@@ -67,11 +67,13 @@ fn is_talkative() -> bool {
 
 /// Text from a file, without the characters that would steer a terminal.
 pub fn plain(text: &str) -> String {
-    let steers =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.chars()
         .map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() })
         .collect()
+}
+
+pub fn steers(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {
@@ -79,8 +81,13 @@ fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {
         let file = definition.file(span.file);
         let [(line, column), (end_line, end_column)] =
             [span.start, span.end].map(|at| file.line_and_column(at));
-        let file = file.path.to_string_lossy();
-        json!({"file": file, "line": line, "column": column, "end_line": end_line, "end_column": end_column})
+        json!({
+            "file": file.path.to_string_lossy(),
+            "line": line,
+            "column": column,
+            "end_line": end_line,
+            "end_column": end_column,
+        })
     };
     let severity = match diagnostic.severity {
         Severity::Error => "error",

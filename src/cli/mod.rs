@@ -3,7 +3,7 @@
 mod adopt;
 mod build;
 mod changes;
-pub mod diff;
+mod diff;
 pub mod disk;
 mod doc;
 mod explain;
@@ -30,8 +30,8 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use crate::compile::{Definition, Overrides};
 use crate::diagnostic::{Diagnostic, Severity, counted};
 use crate::graph::Origin;
-use crate::review::change::Kind;
-use crate::review::record;
+use crate::readback::change::Kind;
+use crate::readback::{built, edits};
 use crate::run::{Results, Run};
 use crate::syntax::Force;
 use crate::xlsx::manifest::Manifest;
@@ -263,16 +263,14 @@ impl Session {
     /// That of a built workbook, or of the workbook that a definition would give. There is none if
     /// the definition has errors, which have then been shown.
     fn manifest_of(&mut self, input: &Input) -> Result<Option<Manifest>, Diagnostic> {
-        if record::is_workbook(&self.disk, &input.file) {
+        if built::is_workbook(&self.disk, &input.file) {
             return self.manifest_in(&input.file, &input.settings).map(Some);
         }
         let mut run = self.run(input, &[]);
-        let manifest = run.draft(&self.disk).map(|draft| draft.map(|draft| draft.manifest()));
-        run.diagnostics
-            .extend(manifest.as_ref().and_then(|manifest| manifest.as_ref().err()).cloned());
+        let manifest = run.manifest(&self.disk);
         run.diagnostics.retain(Diagnostic::is_error);
         self.say(&run.definition, &run.diagnostics);
-        Ok(manifest.and_then(Result::ok))
+        Ok(manifest)
     }
 
     fn manifest_in(&mut self, path: &Path, settings: &Settings) -> Result<Manifest, Diagnostic> {
@@ -282,11 +280,9 @@ impl Session {
             );
             return Err(error.hint("name the `.exh` file"));
         }
-        let built = record::open(&self.disk, path)?;
-        let report = crate::review::verify::verify(&built);
-        if let edits @ 1.. =
-            report.changes.iter().filter(|change| change.kind != Kind::Result).count()
-        {
+        let built = built::open(&self.disk, path)?;
+        let changes = edits::find(&built).changes;
+        if let edits @ 1.. = changes.iter().filter(|change| change.kind != Kind::Result).count() {
             let message =
                 format!("`{}` has {} since it was built", path.display(), counted(edits, "edit"));
             let warning = Diagnostic::new(Severity::Warning, None, message)

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use super::disk::Disk;
 use crate::diagnostic::{Diagnostic, counted, listed};
-use crate::review::change::{Change, Kind};
-use crate::review::{record, signoff, verify};
+use crate::readback::built;
+use crate::readback::change::{Change, Kind};
+use crate::readback::edits::{self, Edits};
+use crate::review::signoff;
 use crate::scalar::{Scalar, compare};
 use crate::xlsx::manifest::Manifest;
 
@@ -18,14 +20,11 @@ pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic
         return Ok(());
     }
     let refusal = |cause: &str| refusal(path, cause);
-    let built = record::open(disk, path)
+    let built = built::open(disk, path)
         .map_err(|error| refusal("is not a workbook that this Runoff built").note(error.message))?;
-    let report = verify::verify(&built);
+    let Edits { changes, remarks, .. } = edits::find(&built);
     let is_lost = |change: &&Change| change.kind != Kind::Result && !is_kept(change, next);
-    let place = |change: &Change| {
-        change.sheet.iter().chain(&change.cell).cloned().collect::<Vec<_>>().join("!")
-    };
-    let lost: Vec<String> = report.changes.iter().filter(is_lost).map(place).collect();
+    let lost: Vec<String> = changes.iter().filter(is_lost).map(Change::address).collect();
     if !lost.is_empty() {
         return Err(refusal("has been edited since it was built")
             .note(format!("{} would be lost: {}", counted(lost.len(), "edit"), listed(&lost, 5)))
@@ -33,9 +32,7 @@ pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic
                 "`runoff verify` lists the edits, and with `--format exh` the lines that keep them",
             ));
     }
-    match ADDITIONS
-        .iter()
-        .find(|addition| report.remarks.iter().any(|remark| remark.contains(**addition)))
+    match ADDITIONS.iter().find(|addition| remarks.iter().any(|remark| remark.contains(**addition)))
     {
         Some(addition) => {
             Err(refusal(&format!("has {addition} that were added since it was built")))

@@ -6,16 +6,16 @@ use clap::{Args, ValueEnum};
 
 use super::{Input, Session, Settings, Status, adopt, changes, print};
 use crate::diagnostic::Diagnostic;
-use crate::review::change::Kind;
-use crate::review::{named, record, verify};
+use crate::readback::built;
+use crate::review::verify::verify;
 
 #[derive(Args)]
 pub struct Verify {
     /// A workbook that Runoff built
-    #[arg(value_name = "BOOK.xlsx")]
+    #[arg(value_name = "BOOK.xlsx", value_parser = super::path())]
     book: PathBuf,
     /// Also hold it to this definition and its data, such as those in version control
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = super::path())]
     against: Option<PathBuf>,
     #[command(flatten)]
     settings: Settings,
@@ -41,7 +41,7 @@ impl Verify {
                 error.hint("leave them out: a workbook holds the options that it was built with")
             );
         }
-        let built = record::open(&session.disk, &self.book)?;
+        let built = built::open(&session.disk, &self.book)?;
         let format = match self.format {
             Format::Text => changes::Format::Text,
             Format::Markdown => changes::Format::Markdown,
@@ -58,27 +58,21 @@ impl Verify {
                 return print(|out| adopt::write(out, &adoption));
             }
         };
-        let mut report = verify::verify(&built);
-        let due = match &self.against {
-            Some(file) => match session.manifest_of(&Input { file: file.clone(), settings: self.settings.clone() })? {
-                Some(manifest) => manifest,
-                None => return Ok(()),
-            },
-            None => record::rebuild(&built.manifest).map_err(|cause| {
-                Diagnostic::general(format!("the definition in `{}` cannot be computed again", self.book.display()))
-                    .note(cause.message)
-                    .hint("its manifest may have been forged; build the workbook again from its definition")
-            })?,
-        };
-        let mut differences = named::compare(&due, &built.manifest);
-        for difference in differences
-            .iter_mut()
-            .filter(|change| change.kind == Kind::Result && self.against.is_none())
-        {
-            difference.what = "the workbook's own definition and data do not give this".into();
+        let mut against = None;
+        if let Some(file) = self.against.clone() {
+            against = session.manifest_of(&Input { file, settings: self.settings.clone() })?;
+            if against.is_none() {
+                return Ok(());
+            }
         }
-        report.changes.extend(differences);
-        report.changes.sort_by_key(|change| change.kind == Kind::Result);
+        let report = verify(built, against).map_err(|cause| {
+            let book = self.book.display();
+            let hint =
+                "its manifest may have been forged; build the workbook again from its definition";
+            Diagnostic::general(format!("the definition in `{book}` cannot be computed again"))
+                .note(cause.message)
+                .hint(hint)
+        })?;
         if !report.changes.is_empty() {
             session.status = session.status.max(Status::Findings);
         }

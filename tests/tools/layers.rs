@@ -7,23 +7,30 @@ use regex::Regex;
 use crate::common::repository;
 use crate::files_under;
 
-/// A module may use only those of its own line and of the lines before it.
-const LAYERS: &[&[&str]] = &[
-    &["scalar", "digest", "project", "library"],
-    &["diagnostic", "number_format"],
-    &["syntax"],
-    &["data"],
-    &["graph"],
-    &["compile"],
-    &["eval"],
-    &["layout"],
-    &["xlsx"],
-    // A run reads an earlier workbook, and a review runs a workbook's definition again.
-    &["run", "records", "review"],
-    &["editor"],
-    &["cli"],
-    &["api"],
-    &["lib", "main"],
+/// A module may use only those before it.
+const LAYERS: &[&str] = &[
+    "scalar",
+    "digest",
+    "project",
+    "library",
+    "diagnostic",
+    "number_format",
+    "syntax",
+    "data",
+    "graph",
+    "compile",
+    "eval",
+    "layout",
+    "xlsx",
+    "readback",
+    "run",
+    "records",
+    "review",
+    "editor",
+    "cli",
+    "api",
+    "lib",
+    "main",
 ];
 
 /// What only one module may name.
@@ -55,7 +62,7 @@ fn sources() -> Vec<(String, String, String)> {
 }
 
 fn layer(module: &str) -> Option<usize> {
-    LAYERS.iter().position(|layer| layer.contains(&module))
+    LAYERS.iter().position(|layer| *layer == module)
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Old and new values, with as many digits as it takes to tell them apart.
 
-use crate::review::change::{Bridge, Change};
+use crate::readback::change::Change;
+use crate::review::report::Bridge;
 use crate::scalar::{Scalar, grouped, places_apart, shortest, significant};
 
 /// Longer text is cut down to the part that differs.

@@ -4,8 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use crate::review::change::{Bridge, Change, Kind, Report};
-use crate::scalar::Scalar;
+use crate::cli::listing::json_scalar;
+use crate::cli::messages::steers;
+use crate::readback::change::{Change, Kind};
+use crate::review::report::{Bridge, Report, Step};
 
 pub fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     write!(out, "{{\"summary\": {},\n\"changes\": [", harmless(&json!(report.summary())))?;
@@ -15,11 +17,10 @@ pub fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     }
     writeln!(out, "\n],")?;
     if let Some(bridge) = &report.bridge {
-        let segments = bridge.segments.iter().map(|segment| {
-            json!({"key": segment.name, "old": segment.old, "new": segment.new, "bridge": steps(segment)})
-        });
-        let segments: Vec<Value> = segments.collect();
-        let figure = json!({"name": bridge.name, "old": bridge.old, "new": bridge.new, "segments": segments});
+        let segment = |own @ Bridge { name, old, new, .. }: &Bridge| json!({"key": name, "old": old, "new": new, "bridge": steps(own)});
+        let Bridge { name, old, new, segments, .. } = bridge;
+        let segments: Value = segments.iter().map(segment).collect();
+        let figure = json!({"name": name, "old": old, "new": new, "segments": segments});
         writeln!(out, "\"bridge\": {},", harmless(&steps(bridge)))?;
         writeln!(out, "\"bridged\": {},", harmless(&figure))?;
     }
@@ -37,8 +38,8 @@ fn entry(change: &Change) -> Value {
     for (field, text) in places {
         text.iter().for_each(|text| entry[field] = json!(text));
     }
-    entry["old"] = json!(change.old.as_ref().map(scalar));
-    entry["new"] = json!(change.new.as_ref().map(scalar));
+    entry["old"] = json!(change.old.as_ref().map(json_scalar));
+    entry["new"] = json!(change.new.as_ref().map(json_scalar));
     if !change.what.is_empty() {
         entry["what"] = json!(change.what);
     }
@@ -46,30 +47,17 @@ fn entry(change: &Change) -> Value {
 }
 
 fn steps(bridge: &Bridge) -> Value {
-    let steps = bridge.steps.iter();
-    steps.map(|step| json!({"cause": step.cause, "kind": step.kind.map(Kind::code), "amount": step.amount})).collect()
-}
-
-fn scalar(value: &Scalar) -> Value {
-    match value {
-        Scalar::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
-            json!(*number as i64)
-        }
-        Scalar::Number(number) => json!(number),
-        Scalar::Truth(truth) => json!(truth),
-        Scalar::Text(_) | Scalar::Date(_) => json!(value.to_string()),
-    }
+    let step = |Step { cause, kind, amount }: &Step| json!({"cause": cause, "kind": kind.map(Kind::code), "amount": amount});
+    bridge.steps.iter().map(step).collect()
 }
 
 /// JSON may hold characters that steer a terminal, unless they are escaped too.
 fn harmless(value: &Value) -> String {
     let mut text = String::new();
     for letter in value.to_string().chars() {
-        match letter {
-            '\u{7f}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                text.push_str(&format!("\\u{:04x}", u32::from(letter)));
-            }
-            _ => text.push(letter),
+        match steers(letter) {
+            true => text.push_str(&format!("\\u{:04x}", u32::from(letter))),
+            false => text.push(letter),
         }
     }
     text

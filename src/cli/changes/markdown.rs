@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use super::{figures, shown};
 use crate::cli::plain;
-use crate::review::change::{Kind, Report};
+use crate::readback::change::Kind;
+use crate::review::report::Report;
 
 pub fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     writeln!(out, "**{}**", escaped(&report.summary()))?;

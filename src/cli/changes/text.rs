@@ -7,7 +7,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{figures, shown};
 use crate::cli::plain;
-use crate::review::change::{Change, Kind, Report};
+use crate::readback::change::{Change, Kind};
+use crate::review::report::Report;
 
 /// An old and a new value that are wider than this together get a line each.
 const WIDEST_PAIR: usize = 60;

@@ -8,10 +8,10 @@ mod trial;
 
 use indexmap::IndexMap;
 
-use super::change::{Change, Kind};
-use super::record::Built;
-use super::verify::{self, Entry};
 use crate::diagnostic::{FileId, Span};
+use crate::readback::built::Built;
+use crate::readback::change::{Change, Kind};
+use crate::readback::edits::{self, Edits, Entry};
 use crate::scalar::{Scalar, grouped, shortest, significant};
 use crate::syntax::{self, ExhibitBody, Expr, Form, Statement, ValueDef};
 use crate::xlsx::manifest::{Holding, Manifest, Role, Value};
@@ -52,14 +52,14 @@ const NO_STATEMENT: &str =
     "no statement of yours gives this cell; type into the figure that it comes from";
 
 pub fn adopt(built: &Built) -> Adoption {
-    let ((report, entries), manifest) = (verify::inspect(built), &built.manifest);
+    let (Edits { changes, entries, .. }, manifest) = (edits::find(built), &built.manifest);
     let files = (0..).map(FileId).zip(&manifest.definition.files);
     let statements: Vec<Statement> =
         files.flat_map(|(id, file)| syntax::parse(id, &file.text).0).collect();
     let mut draft = Draft { manifest, statements: &statements, patches: vec![], inputs: vec![] };
     let (mut typed, mut left) = (IndexMap::<usize, Vec<Typed>>::new(), vec![]);
     let mut leave = |change: &Change, cause: &str| left.push(format!("{}: {cause}", about(change)));
-    let edits = report.changes.iter().enumerate().filter(|(_, edit)| edit.kind != Kind::Result);
+    let edits = changes.iter().enumerate().filter(|(_, edit)| edit.kind != Kind::Result);
     for (index, change) in edits {
         match typed_into(manifest, change, entries.iter().find(|entry| entry.change == index)) {
             Ok((value, own)) => typed.entry(value).or_default().push(own),
@@ -78,7 +78,7 @@ pub fn adopt(built: &Built) -> Adoption {
             cells.iter().for_each(|cell| leave(cell.change, cause));
         }
     }
-    let doubt = trial::doubt(&draft, &report.changes).filter(|_| !draft.patches.is_empty());
+    let doubt = trial::doubt(&draft, &changes).filter(|_| !draft.patches.is_empty());
     Adoption { hunks: patch::hunks(&manifest.definition.files, &draft.patches), left, doubt }
 }
 

@@ -1,14 +1,11 @@
 //! Computes the changed definition, and holds its figures to those of the edited workbook.
 
-use std::path::Path;
-
 use rustc_hash::FxHashMap;
 
 use super::{Draft, patch};
-use crate::diagnostic::counted;
-use crate::review::change::{Change, Kind};
-use crate::review::record::{self, Held};
-use crate::run::Run;
+use crate::diagnostic::{Diagnostic, counted};
+use crate::readback::change::{Change, Kind};
+use crate::review::rerun;
 use crate::scalar::Scalar;
 use crate::xlsx::manifest::{Manifest, Role};
 
@@ -17,17 +14,14 @@ type Key = (Option<String>, Option<String>);
 /// What is wrong with the changes, given all that `verify` found.
 pub(super) fn doubt(draft: &Draft, changes: &[Change]) -> Option<String> {
     let files = patch::applied(&draft.manifest.definition.files, &draft.patches, "Typed");
-    let mut overrides = record::overrides(draft.manifest);
-    overrides.inputs.retain(|setting| {
-        let name = setting.split(['=', '[']).next().unwrap_or_default().trim();
-        draft.inputs.iter().all(|input| input != name)
-    });
-    let mut run = Run::new(&Held(&files), Path::new(&files[0].path), &overrides, &[]);
-    let rebuilt = run.draft(&Held(&[])).and_then(Result::ok).map(|draft| draft.manifest());
-    let Some(rebuilt) = rebuilt else {
-        let error = run.diagnostics.iter().find(|found| found.is_error());
-        let cause = error.map(|error| format!(": {}", error.message)).unwrap_or_default();
-        return Some(format!("with these lines the definition does not build{cause}"));
+    let mut overrides = rerun::overrides(draft.manifest);
+    let is_rewritten = |name: &str| draft.inputs.iter().any(|input| input == name);
+    overrides.inputs.retain(|setting| !is_rewritten(rerun::input_of(setting)));
+    let rebuilt = match rerun::manifest(&files, &overrides) {
+        Ok(rebuilt) => rebuilt,
+        Err(Diagnostic { message, .. }) => {
+            return Some(format!("with these lines the definition does not build: {message}"));
+        }
     };
     let (mut due, found) = (figures(draft.manifest), figures(&rebuilt));
     for change in changes {

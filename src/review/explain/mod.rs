@@ -8,9 +8,9 @@ mod tree;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use super::grid::tokens::{Reference, Token, tokens};
 use crate::diagnostic::{counted, listed};
 use crate::number_format;
+use crate::readback::grid::tokens::{Reference, Token, tokens};
 use crate::scalar::{Scalar, shortest};
 use crate::xlsx::cell_name;
 use crate::xlsx::manifest::{Cell, Datum, Holding, Manifest, Role, Value};

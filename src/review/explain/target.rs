@@ -2,7 +2,7 @@
 
 use super::{CellId, Explainer};
 use crate::diagnostic::{Diagnostic, listed};
-use crate::review::grid::tokens::{Token, tokens};
+use crate::readback::grid::tokens::{Token, tokens};
 use crate::xlsx::manifest::{Role, Value};
 
 pub struct Target {

@@ -1,8 +1,8 @@
 //! Goes through two aligned sheets, and finds each cell that was edited and each result that moved.
 
-use super::Sheets;
-use crate::review::change::{Change, Kind};
-use crate::review::grid::{Cell, Place, Value};
+use super::{Sheets, Side};
+use crate::readback::change::{Change, Kind};
+use crate::readback::grid::{Cell, Place, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
@@ -75,6 +75,10 @@ fn formula(cell: &Cell) -> Option<&str> {
     cell.formula.as_deref().filter(|text| !is_typed(text))
 }
 
+fn is_array(side: &Side, cell: &Cell) -> bool {
+    side.sheet.array(cell.place()).is_some()
+}
+
 impl<'a> Found<'a> {
     fn compare(&mut self, sheets: &Sheets, old: &'a Cell, new: &'a Cell) {
         let books = sheets.books;
@@ -91,7 +95,7 @@ impl<'a> Found<'a> {
             (None, Some(_)) => Some(Action::MadeFormula),
             (Some(was), Some(is)) => {
                 let same = books.pairing.same_formula(books.old, books.new, sheets.pair, was, is)
-                    && sheets.old.array(old).is_some() == sheets.new.array(new).is_some();
+                    && is_array(&sheets.old, old) == is_array(&sheets.new, new);
                 (!same).then_some(Action::Rewritten)
             }
         };

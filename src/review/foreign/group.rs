@@ -3,8 +3,8 @@
 use super::edit::{Action, Edit, same_value};
 use super::{Sheets, rewrite};
 use crate::diagnostic::counted;
-use crate::review::change::{Change, Kind};
-use crate::review::grid::{Area, Cell, Place, Value};
+use crate::readback::change::{Change, Kind};
+use crate::readback::grid::{Area, Cell, Place, Value};
 use crate::scalar::{Scalar, round, shortest};
 
 /// Fewer cells than this are listed one by one, unless the very same was done to each.

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::scalar;
-use crate::review::grid::{Cell, Place, Sheet, Value};
+use crate::readback::grid::{Cell, Place, Sheet, Value};
 
 /// Longer text is a note.
 const LONGEST: usize = 60;

@@ -7,11 +7,12 @@ mod names;
 mod rewrite;
 mod structure;
 
-use super::change::{Change, Kind, Report};
-use super::grid::{self, Cell, Pairing, Sheet, SheetPair, Value, Workbook};
+use super::report::Report;
 use super::tolerance::Tolerance;
 use crate::diagnostic::{counted, listed};
-use crate::scalar::{Date, Scalar};
+use crate::readback::change::{Change, Kind};
+use crate::readback::grid::{self, Cell, Pairing, Sheet, SheetPair, Value, Workbook};
+use crate::scalar::Scalar;
 use headings::Headings;
 
 const NEVER_COMPARED: &str =
@@ -134,30 +135,15 @@ impl<'a> Side<'a> {
     /// As it was typed: the formula if there is one.
     fn content(&self, cell: &Cell) -> Option<Scalar> {
         match &cell.formula {
-            Some(formula) if self.array(cell).is_some() => {
+            Some(formula) if self.sheet.array(cell.place()).is_some() => {
                 Some(Scalar::Text(format!("{{={formula}}}")))
             }
             Some(formula) => Some(Scalar::Text(format!("={formula}"))),
             None => self.value(cell),
         }
     }
-
-    /// The array formula that starts in the cell.
-    fn array(&self, cell: &Cell) -> Option<&grid::Area> {
-        let arrays = &self.sheet.arrays;
-        arrays.get(arrays.binary_search_by_key(&cell.place(), |area| area.corner()).ok()?)
-    }
 }
 
 fn scalar(sheet: &Sheet, cell: &Cell) -> Option<Scalar> {
-    Some(match &cell.value {
-        Value::Missing => return None,
-        Value::Number(number) => {
-            let is_date = sheet.dates.binary_search(&(cell.row, cell.column)).is_ok();
-            let date = Date::from_serial(*number).filter(|_| is_date);
-            date.map_or(Scalar::Number(*number), Scalar::Date)
-        }
-        Value::Truth(truth) => Scalar::Truth(*truth),
-        Value::Text(text) | Value::Error(text) => Scalar::Text(text.to_string()),
-    })
+    cell.value.scalar(sheet.dates.binary_search(&(cell.row, cell.column)).is_ok())
 }

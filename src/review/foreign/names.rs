@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 
 use super::Books;
 use crate::diagnostic::{counted, listed};
-use crate::review::change::{Change, Kind};
-use crate::review::grid::{DefinedName, same_tokens};
+use crate::readback::change::{Change, Kind};
+use crate::readback::grid::{DefinedName, same_tokens};
 use crate::scalar::Scalar;
 
 pub fn compare(books: &Books) -> Vec<Change> {

@@ -3,8 +3,8 @@
 use super::Sheets;
 use super::edit::Edit;
 use crate::diagnostic::{counted, listed};
-use crate::review::grid::tokens::{Reference, Token, spanned};
-use crate::review::grid::{Cell, keys, same_tokens};
+use crate::readback::grid::tokens::{Reference, Token, spanned};
+use crate::readback::grid::{Cell, keys, same_tokens};
 
 /// A reference is looked for among this many of the old formula's.
 const MOST_REFERENCES: usize = 64;

@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::edit::Edit;
 use super::headings::shortened;
 use super::{Books, Sheets, Side};
+use crate::data::cell::column_letters;
 use crate::diagnostic::{counted, listed};
-use crate::review::change::{Change, Kind};
-use crate::review::grid::tokens::write_column;
-use crate::review::grid::{Cell, Place, Sheet, Value};
+use crate::readback::change::{Change, Kind};
+use crate::readback::grid::{Cell, Place, Sheet, Value};
 use crate::scalar::Scalar;
 
 /// How many cells of inserted or deleted lines are quoted.
@@ -138,9 +138,7 @@ impl Direction {
     }
 
     fn name(self, line: u32) -> String {
-        let mut letters = String::new();
-        write_column(&mut letters, line % (1 << 24));
-        if self == Self::Row { (line + 1).to_string() } else { letters }
+        if self == Self::Row { (line + 1).to_string() } else { column_letters(line) }
     }
 
     fn line(self, at: Place) -> u32 {

@@ -3,7 +3,7 @@
 use super::labels::{self, CellMap};
 use super::{Cause, Comparison, NEW, OLD, Switch};
 use crate::diagnostic::{counted, listed};
-use crate::review::change::{Change, Kind};
+use crate::readback::change::{Change, Kind};
 use crate::scalar::Scalar;
 use crate::xlsx::manifest::{Column, Datum, Manifest, Source};
 

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::labels::CellMap;
 use super::outline::{essence, of_duty, prose, written};
 use super::{Cause, Comparison, Facet, NEW, OLD, Path, Switch, text};
-use crate::review::change::{Change, Kind};
+use crate::readback::change::{Change, Kind};
 use crate::scalar::Scalar;
 use crate::syntax::sketch::{Duty, Token};
 

@@ -2,8 +2,10 @@
 
 pub mod bridge;
 mod data;
+mod discrepancies;
 mod judgements;
 mod labels;
+mod library;
 mod outline;
 mod rename;
 mod results;
@@ -12,9 +14,10 @@ mod version;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::change::{Change, Kind, Report};
 use super::foreign::{self, Options};
+use super::report::Report;
 use crate::diagnostic::Diagnostic;
+use crate::readback::change::{Change, Kind};
 use crate::scalar::Scalar;
 use crate::xlsx::manifest::{Role, Value};
 use outline::{Key, Outline};
@@ -142,6 +145,7 @@ impl<'a> Comparison<'a> {
     fn causes(&self) -> Vec<Cause> {
         let mut causes = data::causes(self);
         causes.extend(statements::causes(self));
+        causes.extend(library::cause(self));
         causes.sort_by_key(|cause| cause.kind);
         causes
     }

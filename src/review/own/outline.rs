@@ -112,6 +112,12 @@ impl Statement {
         Key { sort: sort.into(), name, repeat: 0 }
     }
 
+    /// Whether it is a function or a template.
+    pub fn is_routine(&self) -> bool {
+        ["fn", "exhibit"].contains(&self.keyword())
+            && self.tokens.get(2).is_some_and(|token| token.text == "(")
+    }
+
     pub fn is_source(&self) -> bool {
         of_duty(&self.tokens, Duty::Path).next().is_some()
     }

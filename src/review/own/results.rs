@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::outline::prose;
 use super::{Comparison, Facet, NEW, OLD};
-use crate::review::change::{Change, Kind};
+use crate::readback::change::{Change, Kind};
 use crate::scalar::Scalar;
 use crate::syntax::sketch::Duty;
 use crate::xlsx::manifest::Role;

@@ -1,12 +1,12 @@
-//! What changed in the definitions: inputs, formulas, structure and the library.
+//! What changed in the definitions: inputs, formulas and structure.
 
 use indexmap::IndexSet;
 
-use super::outline::{self, Outline, Statement, essence, of_duty, prose, written};
+use super::outline::{Outline, Statement, essence, of_duty, prose, written};
 use super::{Cause, Comparison, Facet, NEW, OLD, Path, Switch, either, judgements, text};
-use crate::diagnostic::listed;
-use crate::review::change::{Change, Kind};
-use crate::scalar::Scalar;
+
+use crate::readback::change::{Change, Kind};
+
 use crate::syntax::sketch::{Duty, Token};
 
 pub fn causes(comparison: &Comparison) -> Vec<Cause> {
@@ -18,7 +18,7 @@ pub fn causes(comparison: &Comparison) -> Vec<Cause> {
         found.causes.push(Cause { step: None, kind: Kind::Structure, changes: vec![change] });
     }
     found.outlines(None, comparison.outlines.each_ref());
-    found.library();
+
     found.causes
 }
 
@@ -254,62 +254,6 @@ impl Found<'_> {
             }
         }
     }
-
-    /// The routines of the library that differ and that either definition comes to call.
-    fn library(&mut self) {
-        let files = self.comparison.versions.map(|version| &version.manifest().definition.library);
-        if files[OLD] == files[NEW] {
-            return;
-        }
-        let libraries = files.map(|files| outline::of_files(files).unwrap_or_default());
-        let own = |name: &str| {
-            self.comparison.outlines[NEW].keys().any(|key| key.name == name && key.sort != "value")
-        };
-        let statements = self.comparison.outlines.iter().flat_map(Outline::values);
-        let mut called: IndexSet<String> =
-            statements.flat_map(calls).filter(|name| !own(name)).collect();
-        let (mut changes, mut done) = (Vec::new(), 0);
-        while let Some(name) = called.get_index(done).cloned() {
-            let routines = libraries
-                .each_ref()
-                .map(|library| library.values().find(|routine| routine.name() == Some(&name)));
-            called.extend(routines.into_iter().flatten().flat_map(calls));
-            if let [Some(old), Some(new)] = routines {
-                let meaning = |own: &Statement| {
-                    essence(own.all_tokens().into_iter().filter(|token| token.duty != Duty::Look))
-                };
-                let [was, is] = [old, new].map(|own| Some(Scalar::Text(written(own.all_tokens()))));
-                let what = "changed in the library".into();
-                let change = Change {
-                    kind: Kind::Formula,
-                    name: Some(name),
-                    old: was,
-                    new: is,
-                    what,
-                    ..Change::default()
-                };
-                changes.extend((meaning(old) != meaning(new)).then_some(change));
-            }
-            done += 1;
-        }
-        let names = listed(changes.iter().filter_map(|change| change.name.as_ref()), 3);
-        let step =
-            if names.is_empty() { "the library".into() } else { format!("the library's {names}") };
-        self.causes.push(Cause {
-            step: Some((step, vec![Switch::Library])),
-            kind: Kind::Formula,
-            changes,
-        });
-    }
-}
-
-fn calls(statement: &Statement) -> Vec<String> {
-    let tokens = statement.all_tokens();
-    tokens
-        .windows(2)
-        .filter(|pair| pair[0].is_name && pair[1].text == "(")
-        .map(|pair| pair[0].text.clone())
-        .collect()
 }
 
 /// Both formulas, with their keywords and axes only if those differ.

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::review::change::{Change, Kind};
-use crate::review::grid::{self, Place, Value, tokens};
-use crate::review::record::{self, Built};
-use crate::review::verify::verify;
+use crate::readback::built::{self, Built};
+use crate::readback::change::{Change, Kind};
+use crate::readback::edits::{self, Edits};
+use crate::readback::grid::{self, Pairing, Place, Value, tokens};
+use crate::readback::recalculate::afresh;
 use crate::scalar::Scalar;
 use crate::xlsx::manifest::Manifest;
 
@@ -25,6 +26,8 @@ pub struct Figure {
     /// After the edits, as a spreadsheet would calculate it.
     pub now: Option<Scalar>,
     pub as_built: Option<Scalar>,
+    /// It was built as a formula.
+    pub is_formula: bool,
     /// Its sheet and cell, unless those have been deleted.
     at: Option<(usize, Place)>,
 }
@@ -32,25 +35,28 @@ pub struct Figure {
 impl Version {
     /// For the workbook that a definition would give.
     pub fn unedited(manifest: Manifest) -> Self {
-        Self::with(Built { manifest, workbook: grid::Workbook::default() }, vec![], vec![])
+        let built = Built { manifest, workbook: grid::Workbook::default() };
+        Self::with(built, vec![], vec![], None)
     }
 
     pub fn of(built: Built) -> Self {
-        let mut report = verify(&built);
-        if !report.changes.is_empty()
-            && report.changes.iter().all(|change| change.kind == Kind::Result)
-        {
+        let Edits { changes, mut remarks, pairing, .. } = edits::find(&built);
+        if !changes.is_empty() && changes.iter().all(|change| change.kind == Kind::Result) {
             let remark =
                 "some stored results are not what their formulas give: `runoff verify` lists them";
-            report.remarks.push(remark.into());
+            remarks.push(remark.into());
         }
-        Self::with(built, report.changes, report.remarks)
+        Self::with(built, changes, remarks, Some(pairing))
     }
 
-    fn with(built: Built, found: Vec<Change>, remarks: Vec<String>) -> Self {
+    /// Without a `pairing`, every cell is where it was built.
+    fn with(
+        built: Built,
+        found: Vec<Change>,
+        remarks: Vec<String>,
+        pairing: Option<Pairing>,
+    ) -> Self {
         let Built { manifest, workbook } = &built;
-        let is_rearranged = found.iter().any(|change| change.kind == Kind::Structure);
-        let pairing = is_rearranged.then(|| grid::pair(&record::as_built(manifest), workbook));
         let mut changed: FxHashMap<(&str, Place), &Change> = FxHashMap::default();
         changed.extend(
             found
@@ -78,7 +84,8 @@ impl Version {
                     Some(change) if change.kind == Kind::Result => change.new.clone(),
                     Some(change) => entered(workbook, change, at),
                 });
-                let figure = Figure { now, as_built, at: at.map(|at| (index, at)) };
+                let at = at.map(|at| (index, at));
+                let figure = Figure { now, as_built, is_formula: cell.formula.is_some(), at };
                 if holds.is_home || !figures[holds.value].contains_key(&holds.cell) {
                     figures[holds.value].insert(holds.cell, figure);
                 }
@@ -98,7 +105,7 @@ impl Version {
         if self.edits.iter().any(|edit| edit.kind == Kind::Structure && place(edit).is_none()) {
             return None;
         }
-        let mut workbook = record::as_built(self.manifest());
+        let mut workbook = built::as_built(self.manifest());
         for edit in self.edits.iter().take(count) {
             let (name, at) = (edit.sheet.as_ref()?, place(edit)?);
             let now = self
@@ -151,12 +158,5 @@ fn entered(workbook: &grid::Workbook, edit: &Change, at: Place) -> Option<Scalar
     if cells[index].formula.is_none() {
         return edit.new.clone();
     }
-    match crate::review::recalculate::afresh(workbook, (sheet, index)) {
-        Value::Missing => None,
-        Value::Number(number) => Some(Scalar::Number(number)),
-        Value::Truth(truth) => Some(Scalar::Truth(truth)),
-        Value::Text(text) | Value::Error(text) => {
-            Some(Scalar::Text(text.into())).filter(|text| text.literal() != "\"\"")
-        }
-    }
+    afresh(workbook, (sheet, index)).unless_blank(false)
 }

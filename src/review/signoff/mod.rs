@@ -8,9 +8,10 @@ use std::io::{Read, Seek};
 
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 
-use super::change::{Change, Kind, Report};
 use super::own::Exhibit;
+use super::report::Report;
 use crate::diagnostic::{Diagnostic, counted};
+use crate::readback::change::{Change, Kind};
 use crate::scalar::Scalar;
 use crate::xlsx::style;
 use page::{Look, Page};

@@ -9,7 +9,7 @@ use rust_xlsxwriter::{
 
 use super::page::{Look, Page, format, number_code, signed};
 use crate::number_format;
-use crate::review::change::Bridge;
+use crate::review::report::Bridge;
 use crate::xlsx::style::{GREEN, GREY, NAVY, RED};
 
 const WIDTHS: [f64; 5] = [58.0, 16.0, 16.0, 30.0, 10.0];

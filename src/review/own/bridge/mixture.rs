@@ -8,7 +8,7 @@ use crate::data::Reading;
 use crate::review::own::data::{self, Shared};
 use crate::review::own::outline::{Outline, Statement, written};
 use crate::review::own::{Comparison, NEW, OLD, Path, Switch, either};
-use crate::review::record::{self, Held};
+use crate::review::rerun::{self, Held, input_of};
 use crate::run::Run;
 use crate::xlsx::manifest::File;
 
@@ -27,8 +27,7 @@ struct Mixture<'a> {
 
 impl<'a> Mixer<'a> {
     pub fn new(comparison: &'a Comparison<'a>, target: &'a Target) -> Self {
-        let mut overrides =
-            comparison.versions.map(|version| record::overrides(version.manifest()));
+        let mut overrides = comparison.versions.map(|version| rerun::overrides(version.manifest()));
         for reading in overrides[OLD].readings.iter_mut().flatten() {
             reading.name = comparison.renames.of_source(&reading.name);
         }
@@ -105,10 +104,6 @@ impl<'a> Mixer<'a> {
         );
         readings
     }
-}
-
-fn input_of(setting: &str) -> &str {
-    setting.split(['=', '[']).next().unwrap_or_default().trim()
 }
 
 impl Mixture<'_> {

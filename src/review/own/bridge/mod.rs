@@ -7,7 +7,8 @@ use indexmap::IndexSet;
 
 use super::{Cause, Comparison, NEW, OLD, Switch, Version};
 use crate::diagnostic::{Diagnostic, counted, listed};
-use crate::review::change::{Bridge, Kind, Step};
+use crate::readback::change::Kind;
+use crate::review::report::{Bridge, Step};
 use figure::{Amounts, Target};
 use mixture::Mixer;
 

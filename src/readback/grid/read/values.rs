@@ -4,7 +4,7 @@ use crate::data::cell::{self, Grid};
 use crate::data::file::{Book, Container, TextFile, Trouble};
 use crate::data::spelling::Day;
 use crate::project::Stream;
-use crate::review::grid::{Cell, Sheet, Value, Workbook};
+use crate::readback::grid::{Cell, Sheet, Value, Workbook};
 use crate::scalar::Date;
 
 pub fn spreadsheet(stream: Box<dyn Stream>, container: Container) -> Result<Workbook, Trouble> {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 
-use super::{record, verify};
+use super::{built, edits};
 use crate::compile::Earlier;
 use crate::data::{Cells, Column, Reading, Report};
 use crate::diagnostic::{Diagnostic, counted};
@@ -52,23 +52,22 @@ pub fn recall(
             failed.push(value.title.clone());
         }
         let Some(full) = full_name(&manifest, name, value) else { continue };
-        let mut values = vec![None; manifest.cell_count(&value.axes)];
-        match value.source.map(|(source, column)| (&manifest.sources[source], column)) {
+        let (axes, values) = match value.source {
             // A column that nothing used has no cells on the Data sheet.
             Some((source, column)) => {
-                let data = &source.columns[column].cells;
-                let data = data.iter().map(|cell| cell.as_ref().map(Datum::scalar)).collect();
-                figures
-                    .insert(full.clone(), reading(full.clone(), &value.title, &source.axes, data));
+                let source = &manifest.sources[source];
+                let data = source.columns[column].cells.iter();
+                (&source.axes, data.map(|cell| cell.as_ref().map(Datum::scalar)).collect())
             }
             None => {
+                let mut values = vec![None; manifest.cell_count(&value.axes)];
                 for (cell, content) in &cells[home] {
                     values.get_mut(*cell).into_iter().for_each(|own| *own = Some(content.clone()));
                 }
-                figures
-                    .insert(full.clone(), reading(full.clone(), &value.title, &value.axes, values));
+                (&value.axes, values)
             }
-        }
+        };
+        figures.insert(full.clone(), reading(full.clone(), &value.title, axes, values));
         if crate::number_format::fault(&value.format).is_none() {
             formats.insert(full, value.format.clone());
         }
@@ -83,22 +82,25 @@ fn unedited(project: &dyn Project, path: &Path, file: &str) -> Result<Manifest, 
     if let Err(error) = project.open(path) {
         let cause = crate::data::file::Trouble::from(error).cause;
         return Err(Diagnostic::general(format!("cannot read {file}: {cause}")).hint(hint));
-    } else if !record::is_workbook(project, path) {
+    } else if !built::is_workbook(project, path) {
         return Err(Diagnostic::general(format!("{file} is not a workbook")).hint(hint));
     }
-    let built = record::open(project, path).map_err(|mut error| {
+    let built = built::open(project, path).map_err(|mut error| {
         error.hints.retain(|hint| !hint.contains("another workbook"));
         error.hint("to read a spreadsheet that was made elsewhere, use `table`")
     })?;
-    let changes = verify::verify(&built).changes;
+    let changes = edits::find(&built).changes;
     let Some(first) = changes.first() else { return Ok(built.manifest) };
     let subject = Some(first.subject()).filter(|subject| !subject.is_empty());
     let what: Vec<String> = subject.into_iter().chain([first.what.clone()]).collect();
-    Err(Diagnostic::general(format!("{file} has been edited since it was built, at {}", first.address()))
+    let message = format!("{file} has been edited since it was built, at {}", first.address());
+    let keep = "or keep the edits: put what `runoff verify --format exh` prints into its \
+                definition, and build it again";
+    Err(Diagnostic::general(message)
         .note(what.join(": "))
         .note(format!("`runoff verify` lists {}", counted(changes.len(), "change")))
         .hint("go back to the workbook as it was built")
-        .hint("or keep the edits: put what `runoff verify --format exh` prints into its definition, and build it again"))
+        .hint(keep))
 }
 
 /// What a formula calls a value, unless it is a step, a part of a statement or a file's increments.

@@ -10,8 +10,8 @@ use super::values::iso_date;
 use super::xml::{Node, Parts, attribute, attributes, decoded};
 use crate::data::cell::Grid;
 use crate::data::file::{Trouble, too_many_cells};
-use crate::review::grid::tokens::{Reference, Token, corner, range, spanned};
-use crate::review::grid::{Area, Cell, LAST, Sheet, Value};
+use crate::readback::grid::tokens::{Reference, Token, corner, range, spanned};
+use crate::readback::grid::{Area, Cell, LAST, Sheet, Value};
 
 /// A string or a formula that is stored once may stand in any number of cells.
 const MAX_TEXT_BYTES: usize = 400 << 20;

@@ -1,30 +1,18 @@
-//! Opens a workbook that Runoff built, and computes it again from its manifest alone.
+//! Opens a workbook that Runoff built: its manifest, and its cells as they now are.
 
-use std::io::{self, Cursor, Read};
+use std::io::Read;
 use std::path::Path;
 
 use super::grid::{self, Workbook};
-use crate::compile::{Overrides, tidy};
 use crate::diagnostic::Diagnostic;
-use crate::project::{Project, Stream};
-use crate::run::Run;
-use crate::xlsx::manifest::{self, Datum, File, Manifest};
+use crate::project::Project;
+use crate::xlsx::manifest::{self, Datum, Manifest};
 
 pub struct Built {
     /// What was written.
     pub manifest: Manifest,
     /// What the file holds now, without the manifest's sheet.
     pub workbook: Workbook,
-}
-
-/// Serves the definition files of a manifest, and no other file.
-pub struct Held<'a>(pub &'a [File]);
-
-impl Project for Held<'_> {
-    fn open(&self, path: &Path) -> io::Result<Box<dyn Stream>> {
-        let file = self.0.iter().find(|file| Path::new(&file.path) == tidy(path));
-        Ok(Box::new(Cursor::new(file.ok_or(io::ErrorKind::NotFound)?.text.clone())))
-    }
 }
 
 /// Whether a file is a zip archive, as a workbook is and a definition is not.
@@ -58,35 +46,6 @@ pub fn take_manifest(workbook: &mut Workbook, path: &Path) -> Result<Option<Mani
         Diagnostic::general(format!("cannot use `{}`: {cause}", path.display())).hint(hint)
     };
     manifest::unwrap(&sheet.cells.iter().map(text).collect::<Vec<_>>()).map(Some).map_err(unusable)
-}
-
-/// The settings, data and library that a workbook was built with.
-pub fn overrides(manifest: &Manifest) -> Overrides {
-    let own = &manifest.definition;
-    Overrides {
-        inputs: own.set.clone(),
-        data: own.data.iter().map(|(source, file)| (source.clone(), file.into())).collect(),
-        readings: Some(manifest.readings()),
-        library: Some(
-            own.library.iter().map(|file| (file.path.clone(), file.text.clone())).collect(),
-        ),
-        shelf: None,
-    }
-}
-
-/// Computes a workbook's definition again. No file is read.
-pub fn run(manifest: &Manifest) -> Run {
-    let files = &manifest.definition.files;
-    Run::new(&Held(files), Path::new(&files[0].path), &overrides(manifest), &[])
-}
-
-/// The manifest that this release makes of a workbook's own definition, library and data.
-pub fn rebuild(manifest: &Manifest) -> Result<Manifest, Diagnostic> {
-    let mut run = run(manifest);
-    let rebuilt = run.draft(&Held(&[])).map(|draft| draft.map(|draft| draft.manifest()));
-    let first_error = || run.diagnostics.iter().find(|found| found.is_error()).cloned();
-    rebuilt
-        .unwrap_or_else(|| Err(first_error().unwrap_or(Diagnostic::general("it gives no results"))))
 }
 
 /// The sheets as they were written.

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use super::LAST;
+use crate::data::cell::column_letters;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'a> {
@@ -233,7 +234,7 @@ impl Reference {
             out.extend((index > 0).then_some(':'));
             if !whole_rows {
                 out.extend(fixed.1.then_some('$'));
-                write_column(out, copied(at.1, fixed.1, by.1, LAST.1));
+                out.push_str(&column_letters(copied(at.1, fixed.1, by.1, LAST.1)));
             }
             if !whole_columns {
                 out.extend(fixed.0.then_some('$'));
@@ -241,12 +242,4 @@ impl Reference {
             }
         }
     }
-}
-
-/// Writes a column's letters.
-pub fn write_column(out: &mut String, column: u32) {
-    if column >= 26 {
-        write_column(out, column / 26 - 1);
-    }
-    out.push(char::from(b'A' + (column % 26) as u8));
 }

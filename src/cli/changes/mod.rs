@@ -10,7 +10,8 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 
 use crate::diagnostic::counted;
-use crate::review::change::{Change, Kind, Report};
+use crate::readback::change::{Change, Kind};
+use crate::review::report::Report;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {

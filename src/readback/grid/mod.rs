@@ -14,6 +14,7 @@ pub use pairing::{Pairing, SheetPair, pair, pair_edited};
 pub use read::read;
 
 pub use crate::data::cell::{Area, Place};
+use crate::scalar::{Date, Scalar};
 
 /// The last row and column that a formula can name, counted from 0.
 pub const LAST: (u32, u32) = ((1 << 20) - 1, (1 << 14) - 1);
@@ -77,11 +78,45 @@ impl Cell {
     pub fn place(&self) -> Place {
         Place { row: self.row, column: self.column }
     }
+
+    /// Its value, if that was typed. LibreOffice saves a typed truth value as a formula.
+    pub fn constant(&self) -> Option<Value> {
+        match self.formula.as_deref() {
+            None => Some(self.value.clone()),
+            Some(truth @ ("TRUE()" | "FALSE()")) => Some(Value::Truth(truth == "TRUE()")),
+            Some(_) => None,
+        }
+    }
+}
+
+impl Value {
+    /// For a report. An error is told by its text.
+    pub fn scalar(&self, is_date: bool) -> Option<Scalar> {
+        Some(match self {
+            Self::Missing => return None,
+            Self::Number(number) => {
+                let date = Date::from_serial(*number).filter(|_| is_date);
+                date.map_or(Scalar::Number(*number), Scalar::Date)
+            }
+            Self::Truth(truth) => Scalar::Truth(*truth),
+            Self::Text(text) | Self::Error(text) => Scalar::Text(text.to_string()),
+        })
+    }
+
+    /// The same, but nothing for the empty text that Runoff's formulas give for a blank.
+    pub fn unless_blank(&self, is_date: bool) -> Option<Scalar> {
+        self.scalar(is_date).filter(|value| !matches!(value, Scalar::Text(text) if text.is_empty()))
+    }
 }
 
 impl Sheet {
     pub fn get(&self, row: u32, column: u32) -> Option<&Cell> {
         let at = self.cells.binary_search_by_key(&(row, column), |cell| (cell.row, cell.column));
         self.cells.get(at.ok()?)
+    }
+
+    /// The range of the array formula that starts at a place.
+    pub fn array(&self, at: Place) -> Option<&Area> {
+        self.arrays.get(self.arrays.binary_search_by_key(&at, |area| area.corner()).ok()?)
     }
 }

@@ -7,8 +7,8 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
-use crate::review::grid::Value;
-use crate::review::grid::tokens::{Token, spanned};
+use crate::readback::grid::Value;
+use crate::readback::grid::tokens::{Token, spanned};
 
 pub fn of(thing: &impl Hash) -> u64 {
     FxBuildHasher.hash_one(thing)

@@ -10,7 +10,7 @@ use crate::data::file::{Trouble, damaged};
 use crate::diagnostic::listed;
 use crate::number_format;
 use crate::project::Stream;
-use crate::review::grid::{DefinedName, Sheet, Workbook};
+use crate::readback::grid::{DefinedName, Sheet, Workbook};
 
 /// A piece of a part's name, and what such a part holds.
 const NOT_READ: [(&str, &str); 14] = [
