@@ -61,9 +61,15 @@ pub fn as_built(manifest: &Manifest) -> Workbook {
             Datum::Error { error } => grid::Value::Error(error.as_str().into()),
         },
     };
+    // The manifest does not mark array formulas: they are those that invert a matrix.
+    let array = |&manifest::Cell { row, column, ref formula, .. }: &manifest::Cell| {
+        let area = grid::Area { top: row, left: column, bottom: row, right: column };
+        formula.as_ref()?.contains("MINVERSE(").then_some(area)
+    };
     let sheet = |sheet: &manifest::Sheet| grid::Sheet {
         name: sheet.name.clone(),
         cells: sheet.cells.iter().map(cell).collect(),
+        arrays: sheet.cells.iter().filter_map(array).collect(),
         ..Default::default()
     };
     Workbook { sheets: manifest.sheets.iter().map(sheet).collect(), ..Default::default() }

@@ -9,3 +9,4 @@ pub mod earlier;
 pub mod edits;
 pub mod grid;
 pub mod recalculate;
+pub mod unseen;

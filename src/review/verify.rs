@@ -9,6 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::readback::built::Built;
 use crate::readback::change::Kind;
 use crate::readback::edits::{self, Edits};
+use crate::readback::unseen;
 use crate::xlsx::manifest::Manifest;
 
 /// Both sides are Runoff's own arithmetic, in which another release may add in another order.
@@ -18,6 +19,7 @@ const TOLERANCE: Tolerance = Tolerance { absolute: Some(0.0), relative: Some(1e-
 /// The error is why that definition is of no use.
 pub fn verify(built: Built, against: Option<Manifest>) -> Result<Report, Diagnostic> {
     let Edits { mut changes, remarks, .. } = edits::find(&built);
+    changes.extend(unseen::find(&built.workbook));
     let (own, is_recomputed) = (built.manifest, against.is_none());
     let due = match against {
         Some(manifest) => manifest,

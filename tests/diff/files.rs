@@ -135,11 +135,31 @@ fn a_small_file_that_would_fill_the_memory_is_refused() {
         &["limit of 400 MB"],
     );
     refused(&raw(&"<a>".repeat(1000), &[]), &["damaged"]);
-    // The archive states a size for the sheet, and unpacks to more.
-    let mut lying = raw(&" ".repeat(1 << 20), &[]);
-    let entry = lying.windows(4).rposition(|mark| mark == b"PK\x01\x02").unwrap();
-    lying[entry + 24..entry + 28].copy_from_slice(&100_u32.to_le_bytes());
-    refused(&lying, &["damaged"]);
+}
+
+/// A workbook with another size stated for its texts, in the archive's directory and perhaps in
+/// the part's own header.
+fn stating(size: u32, in_header: bool) -> Vec<u8> {
+    let (mut archive, name) = (xlsx(&[("A", "a|b\n1|2")]), b"xl/sharedStrings.xml");
+    let is_name = |bytes: &[u8]| bytes == name;
+    let directory = archive.windows(name.len()).rposition(is_name).unwrap() - 22;
+    let header = archive.windows(name.len()).position(is_name).unwrap() - 8;
+    for at in [directory].into_iter().chain(in_header.then_some(header)) {
+        archive[at..at + 4].copy_from_slice(&size.to_le_bytes());
+    }
+    archive
+}
+
+#[test]
+fn an_archive_is_held_to_the_sizes_that_it_states() {
+    let as_data =
+        |bytes| Folder::with("table t by a from \"t.xlsx\"").file("t.xlsx", bytes).refusal();
+    let words = ["misstates its size", "limit of 1 GB"];
+    for in_header in [false, true] {
+        refused(&stating(100, in_header), &words);
+        as_data(stating(100, in_header)).says(&words);
+    }
+    as_data(stating(200 << 20, true)).says(&["limit of 128 MB"]);
 }
 
 #[test]

@@ -266,3 +266,38 @@ fn another_earlier_review_is_one_cause() {
         ["other figures of previous ; -252"]
     );
 }
+
+#[test]
+fn what_a_later_valuation_lets_in_is_not_called_restated() {
+    let told = |source: &str, dates: [&str; 2], data: [&str; 2]| {
+        let [old, new] = dates.map(|date| format!("workbook \"A\" (valuation: {date})\n{source}"));
+        let folder = versions((&old, data[0]), (&new, data[1]));
+        let report = report(&folder, &[DEFINITIONS[0], DEFINITIONS[1], "--bridge", "all"]);
+        let step = crate::lines(report["bridge"].as_array().unwrap(), "cause amount").remove(0);
+        [causes(&report, "what").remove(0), step]
+    };
+    let ledger =
+        "table t by line from \"paid.csv\" (where: day == valuation)\nlet all = sum(t.paid)";
+    let balances = "line,paid,day\nA,5,2023-12-31\nA,8,2024-03-31\n";
+    assert_eq!(
+        told(ledger, ["2023-12-31", "2024-03-31"], [balances; 2]),
+        ["changed with the valuation date", "t at the new valuation date ; 3"]
+    );
+    assert_eq!(
+        told(ledger, ["2023-12-31"; 2], [balances, &balances.replace('5', "6")]),
+        ["restated", "restated history of t ; 1"]
+    );
+    let listing =
+        "triangle t by year, age: \"day\" from \"paid.csv\" (incremental: true, grain: \"year\")
+        let all = sum(latest(t))";
+    let payments = "year,day,paid\n2022,2022-05-01,99\n2023,2023-05-01,80\n2023,2023-12-20,7\n";
+    let dates = ["2023-12-15", "2023-12-31"];
+    assert_eq!(
+        told(listing, dates, [payments; 2]),
+        ["increment changed with the valuation date", "t at the new valuation date ; 7"]
+    );
+    assert_eq!(
+        told(listing, dates, [payments, &payments.replace("99", "100")]),
+        ["increment restated", "restated history of t ; 8"]
+    );
+}

@@ -110,20 +110,60 @@ fn a_newer_format_is_refused_by_name_and_damage_is_told() {
     verify(plain.save_to_buffer().unwrap()).exits(2).says(&["has no manifest"]);
 }
 
+/// As if from a release whose `latest` gave twice as much.
+fn with_another_library(book: &Book) -> Vec<u8> {
+    forged(book, |manifest| {
+        for file in manifest["definition"]["library"].as_array_mut().unwrap() {
+            let text = file["text"].as_str().unwrap();
+            file["text"] =
+                text.replace("= t[age: latest_age(t)]", "= 2 * t[age: latest_age(t)]").into();
+        }
+    })
+}
+
 #[test]
 fn it_is_computed_with_its_own_library() {
-    let book = review().1;
-    let doubled = |manifest: &mut Value| {
-        for file in manifest["definition"]["library"].as_array_mut().unwrap() {
-            file["text"] = file["text"]
-                .as_str()
-                .unwrap()
-                .replace("= t[age: latest_age(t)]", "= 2 * t[age: latest_age(t)]")
-                .into();
-        }
-    };
-    let out = verify(forged(&book, doubled)).exits(1).out;
+    let out = verify(with_another_library(&review().1)).exits(1).out;
     assert!(out.contains("own definition and data do not give this"), "{out}");
+}
+
+#[test]
+fn diff_names_a_changed_routine_of_the_library_only_if_it_is_called() {
+    let causes = |definition: &str| {
+        let folder =
+            Folder::with(&format!("triangle t by year, age from \"paid.csv\"\n{definition}"));
+        folder.write("old.xlsx", with_another_library(&folder.build("main.exh")));
+        let out = folder.run(&["diff", "old.xlsx", "main.exh", "--format", "json"]).out;
+        let report: Value = serde_json::from_str(&out).unwrap();
+        let told = |change: &Value| json!([change["kind"], change["name"], change["what"]]);
+        report["changes"].as_array().unwrap().iter().map(told).collect::<Vec<_>>()
+    };
+    let changed = [json!(["formula", "latest", "changed in the library"])];
+    assert_eq!(causes("exhibit ladder = chain_ladder(t)"), changed);
+    assert_eq!(causes("exhibit latest by year { column paid = latest(t) }"), changed);
+    assert_eq!(causes("let all = sum(t, over: (year, age))"), [Value::Null; 0]);
+    assert_eq!(causes("fn latest(x) = x\nlet same = latest(t)"), [Value::Null; 0]);
+}
+
+#[test]
+fn a_figure_cannot_be_forged_along_with_its_record() {
+    let book = review().1;
+    let at = book.at("Results", "2023", "Ultimate");
+    let forgery = |number: f64, name: Value| {
+        let bytes = forged(&book.typed(&[(at.clone(), number)]), |manifest| {
+            let mut cells = manifest["sheets"][2]["cells"].as_array_mut().unwrap().iter_mut();
+            let cell = cells.find(|cell| cell[0] == at.1 && cell[1] == at.2).unwrap();
+            (cell[2], cell[3]) = (Value::Null, number.into());
+            let value = cell[4][0].as_u64().unwrap() as usize;
+            manifest["values"][value]["name"] = name.clone();
+        });
+        verify(bytes).exits(1).out
+    };
+    let (name, number) = (json!("results.ultimate"), book.number(&at).unwrap());
+    assert!(forgery(number, name.clone()).contains("a constant where the definition gives"));
+    for name in [name, Value::Null] {
+        assert!(forgery(number + 1.0, name).contains("results.ultimate[2023]"));
+    }
 }
 
 #[test]

@@ -1,3 +1,5 @@
+use std::io::{Cursor, Write};
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -256,4 +258,70 @@ fn results_that_come_to_equal_those_of_other_rows_move_no_row() {
     {
         assert_eq!(causes(&verify(&saved.bytes)), [cause("input", &low), cause("input", &high)]);
     }
+}
+
+/// The workbook with some text of one of its parts replaced.
+#[track_caller]
+fn with_part(book: &Book, part: &str, [from, to]: [&str; 2]) -> Vec<u8> {
+    assert!(book.part(part).contains(from), "no {from} in {}", book.part(part));
+    let mut archive = zip::ZipArchive::new(Cursor::new(&book.bytes)).unwrap();
+    let mut out = zip::ZipWriter::new(Cursor::new(vec![]));
+    for index in 0..archive.len() {
+        let file = archive.by_index_raw(index).unwrap();
+        if file.name().unwrap() != part {
+            out.raw_copy_file(file).unwrap();
+        }
+    }
+    out.start_file(part, zip::write::SimpleFileOptions::default()).unwrap();
+    out.write_all(book.part(part).replacen(from, to, 1).as_bytes()).unwrap();
+    out.finish().unwrap().into_inner()
+}
+
+#[test]
+fn what_hides_or_changes_a_figure_without_touching_a_cell_is_found() {
+    let (folder, book) = review();
+    let results = book.sheets.iter().position(|sheet| sheet == "Results").unwrap();
+    let (whole, sheet) = ("xl/workbook.xml", &*format!("xl/worksheets/sheet{}.xml", results + 1));
+    let name = "<definedNames><definedName name=\"load\">1.1</definedName>";
+    let column =
+        "<cols><col min=\"4\" max=\"5\" width=\"0\"/><col min=\"40\" max=\"41\" hidden=\"1\"/>";
+    for (part, change, place, what) in [
+        (whole, ["name=\"Data\"", "name=\"Data\" state=\"veryHidden\""], "Data!", "sheet hidden"),
+        (sheet, ["<row r=\"8\"", "<row r=\"8\" hidden=\"1\""], "Results!8:8", "1 row hidden"),
+        (sheet, ["<cols>", column], "Results!D:E", "2 columns hidden"),
+        (whole, ["<definedNames>", name], "!", "defined name added"),
+        (whole, ["<calcPr ", "<calcPr fullPrecision=\"0\" "], "!", "as they are displayed"),
+    ] {
+        folder.write("built.xlsx", with_part(&book, part, change));
+        let found = changes(&folder, &["verify", "built.xlsx"]);
+        assert_eq!((found.len(), causes(&found)), (1, vec![format!("structure {place}")]));
+        assert!(found[0]["what"].as_str().unwrap().ends_with(what), "{found:?}");
+    }
+    // No figure differs, and no typing would be lost.
+    let out = folder.run(&["diff", "review.exh", "built.xlsx"]).exits(0).out;
+    assert!(out.contains("In the new file, the workbook is set to calculate"), "{out}");
+    folder.run(&["build", "review.exh", "-o", "built.xlsx"]).exits(0);
+}
+
+#[test]
+fn array_entry_counts_where_it_can_change_a_number() {
+    let folder = Folder::with(
+        "axis j = 1..2\naxis k = j\ninput a by j, k = [1: [1: 2, 2: 1], 2: [1: 1, 2: 3]]
+         exhibit e by j { column x = solve(a, k, equations: k) total sum }",
+    );
+    let book = folder.build("main.exh");
+    folder.run(&["verify", "built.xlsx"]).exits(0);
+    folder.run(&["diff", "main.exh", "built.xlsx", "--cells"]).exits(0);
+    let cell = |start: &str| book.formulas.iter().find(|(_, own)| own.contains(start)).unwrap().0;
+    let entered = |at: &Address, tag: &str| {
+        let start = Regex::new("<f( [^>]*)?>").unwrap();
+        causes(&verify(
+            &rewritten(&book, at, |inside| Some(start.replace(inside, tag).into())).bytes,
+        ))
+    };
+    let (inverse, sum) = (cell("MINVERSE("), &book.at("E", "Total", "X"));
+    assert_eq!(entered(inverse, "<f>"), [cause("formula", inverse)]);
+    let array = |last: &str| format!("<f t=\"array\" ref=\"{}:{last}\">", a1(sum));
+    assert_eq!(entered(sum, &array(&a1(sum))), [""; 0]);
+    assert_eq!(entered(sum, &array("Z99"))[0], cause("formula", sum));
 }

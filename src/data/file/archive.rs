@@ -1,6 +1,6 @@
 //! Looks inside a zipped spreadsheet before it is read: what it is, and whether it is too large.
 
-use std::io::{BufReader, Read, Seek};
+use std::io::{self, BufReader, Read, Seek};
 
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
@@ -10,6 +10,13 @@ use crate::data::cell::Grid;
 
 /// The most that the parts of a zipped workbook may unpack to.
 const MAX_UNPACKED_BYTES: u64 = 1 << 30;
+
+/// The zip reader stops a part at its stated size. Parsing more than this to get there would take
+/// seconds, so such an archive is first unpacked for nothing.
+const TRUSTED_BYTES: u64 = 128 << 20;
+
+/// calamine holds all of a workbook's shared texts, in up to ten times their size.
+const MAX_SHARED_TEXT_BYTES: u64 = 128 << 20;
 
 pub enum Format {
     /// `recalculates` if the file asks to be calculated when it is opened.
@@ -23,16 +30,48 @@ pub enum Format {
     },
 }
 
+/// For a workbook that calamine is to read.
 pub fn inspect(input: impl Read + Seek) -> Result<Format, Trouble> {
     let mut archive = ZipArchive::new(input).map_err(damaged)?;
-    let mut unpacked = 0_u64;
+    let format = format_of(&mut archive)?;
     for index in 0..archive.len() {
-        unpacked = unpacked.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
+        let part = archive.by_index_raw(index).map_err(damaged)?;
+        let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
+        if name.contains("sharedstrings") && part.size() > MAX_SHARED_TEXT_BYTES {
+            let cause = "its texts unpack to more than the limit of 128 MB";
+            return Err(Trouble::new(cause).hint(SAVE_AS_CSV));
+        }
     }
-    if unpacked > MAX_UNPACKED_BYTES {
-        return Err(Trouble::new("it unpacks to more than the limit of 1 GB")
-            .hint("save the data as CSV, which may be of any length"));
+    Ok(format)
+}
+
+const SAVE_AS_CSV: &str = "save the data as CSV, which may be of any length";
+
+/// Whether an error of the zip reader's says that a part has another size than the archive states.
+pub fn is_misstated(error: &str) -> bool {
+    error.contains("uncompressed size")
+}
+
+fn check_size(archive: &mut ZipArchive<impl Read + Seek>) -> Result<(), Trouble> {
+    let mut stated = 0_u64;
+    for index in 0..archive.len() {
+        stated = stated.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
     }
+    if stated > MAX_UNPACKED_BYTES {
+        return Err(Trouble::new("it unpacks to more than the limit of 1 GB").hint(SAVE_AS_CSV));
+    }
+    if stated > TRUSTED_BYTES {
+        for index in 0..archive.len() {
+            let mut part = archive.by_index(index).map_err(damaged)?;
+            io::copy(&mut part, &mut io::sink()).map_err(damaged)?;
+        }
+    }
+    Ok(())
+}
+
+/// Refuses an archive that is too large.
+pub fn format_of(archive: &mut ZipArchive<impl Read + Seek>) -> Result<Format, Trouble> {
+    check_size(archive)?;
     let has = |part| archive.index_for_name(part).is_some();
     if has("xl/workbook.bin") {
         Ok(Format::Xlsb)
@@ -59,8 +98,7 @@ fn survey(content: impl Read) -> Result<bool, Trouble> {
         let value = tag.try_get_attribute(name).ok()??.value;
         Some(String::from_utf8_lossy(value.as_ref().as_ref()).parse().unwrap_or(1_usize))
     };
-    let mut reader =
-        quick_xml::Reader::from_reader(BufReader::new(content.take(MAX_UNPACKED_BYTES)));
+    let mut reader = quick_xml::Reader::from_reader(BufReader::new(content));
     let mut buffer = Vec::new();
     let (mut row, mut column, mut height, mut width, mut earlier) = (0_usize, 0_usize, 0, 0, 0);
     loop {

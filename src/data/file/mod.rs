@@ -46,6 +46,12 @@ impl From<io::Error> for Trouble {
 }
 
 pub fn damaged(cause: impl std::fmt::Display) -> Trouble {
+    let cause = match cause.to_string() {
+        cause if archive::is_misstated(&cause) => {
+            "it misstates its size, and may unpack to more than the limit of 1 GB".into()
+        }
+        cause => cause,
+    };
     Trouble::new(format!("the spreadsheet is damaged or locked ({cause})"))
         .hint("open it in a spreadsheet program and save it again")
 }

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::built::{self, Built};
 use super::change::{Change, Kind};
-use super::grid::{self, Alignment, Pairing, SheetPair, Value, Workbook};
+use super::grid::{self, Area, Pairing, Sheet, SheetPair, Value, Workbook};
 use super::recalculate::{CellId, agree};
-use crate::data::cell::column_letters;
+
 use crate::diagnostic::counted;
 use crate::scalar::Scalar;
 use crate::xlsx::cell_name;
@@ -76,11 +76,14 @@ fn scalar(value: &Value, like: Option<&Datum>) -> Option<Scalar> {
 }
 
 /// What a cell was given: its formula, or its constant.
-fn entered(cell: &grid::Cell, like: Option<&Datum>) -> Option<Scalar> {
-    cell.formula
-        .as_ref()
-        .map(|formula| Scalar::Text(format!("={formula}")))
-        .or_else(|| scalar(&cell.value, like))
+fn entered(sheet: &Sheet, cell: &grid::Cell, like: Option<&Datum>) -> Option<Scalar> {
+    sheet.formula_of(cell).or_else(|| scalar(&cell.value, like))
+}
+
+/// Whether a formula has lost the array entry that it needs, or fills other cells than its own.
+/// Array entry of one cell does nothing to the others that Runoff writes, and some programs add it.
+fn is_entered_otherwise(before: Option<&Area>, now: Option<&Area>) -> bool {
+    now.map_or(before.is_some(), |area| (area.top, area.left) != (area.bottom, area.right))
 }
 
 impl Inspection<'_> {
@@ -111,17 +114,15 @@ impl Inspection<'_> {
 
     /// Rows and columns that were inserted, deleted or moved.
     fn lines(&mut self, pair: &SheetPair) {
-        let rows: (&Alignment, _, fn(u32) -> String) =
-            (&pair.rows, "row", |row| (row + 1).to_string());
-        for (alignment, noun, name) in [rows, (&pair.columns, "column", column_letters)] {
+        for (direction, alignment) in pair.lines() {
             for (lines, verb) in [
                 (alignment.inserted(), "inserted"),
                 (alignment.deleted(), "deleted"),
                 (alignment.moved(), "moved"),
             ] {
                 for run in lines.chunk_by(|a, b| a + 1 == *b) {
-                    let range = format!("{}:{}", name(run[0]), name(run[run.len() - 1]));
-                    let what = format!("{} {verb}", counted(run.len(), noun));
+                    let range = direction.address(&(run[0]..run[run.len() - 1] + 1));
+                    let what = format!("{} {verb}", counted(run.len(), direction.noun()));
                     self.edits.push(structure(&self.new.sheets[pair.new].name, Some(range), what));
                 }
             }
@@ -140,7 +141,10 @@ impl Inspection<'_> {
             found.into_iter().for_each(|at| is_paired[at] = true);
             let now = found.map(|at| &new.cells[at]);
             let is_kept = now.is_some_and(|now| match (&before.formula, &now.formula) {
-                (Some(a), Some(b)) => self.pairing.same_formula(self.old, self.new, pair, a, b),
+                (Some(a), Some(b)) => {
+                    self.pairing.same_formula(self.old, self.new, pair, a, b)
+                        && !is_entered_otherwise(old.array(before.place()), new.array(now.place()))
+                }
                 (None, _) => {
                     now.constant().is_some_and(|value| agree(&before.value, &value, 0.0, TYPED))
                 }
@@ -151,12 +155,12 @@ impl Inspection<'_> {
                 continue;
             }
             self.cleared.extend(now.is_none().then_some((pair.new, place.0, place.1)));
-            self.edited(self.at(pair.new, place, own.holds), (own, before), now);
+            self.edited(pair, place, (own, before), now);
         }
         for (cell, _) in new.cells.iter().zip(is_paired).filter(|(_, is_paired)| !is_paired) {
             let is_in_old_lines =
                 pair.rows.to_old(cell.row).zip(pair.columns.to_old(cell.column)).is_some();
-            if let Some(value) = entered(cell, None) {
+            if let Some(value) = entered(new, cell, None) {
                 let what = if is_in_old_lines {
                     "cell added"
                 } else {
@@ -174,7 +178,8 @@ impl Inspection<'_> {
     /// Records the edit of a cell that was built as `own`, which is `before` as a sheet has it.
     fn edited(
         &mut self,
-        place: Change,
+        pair: &SheetPair,
+        place: (u32, u32),
         (own, before): (&manifest::Cell, &grid::Cell),
         now: Option<&grid::Cell>,
     ) {
@@ -183,14 +188,14 @@ impl Inspection<'_> {
             Some(formula) if now.is_some_and(|now| now.formula.is_none()) => {
                 (own.content.unless_blank(), format!("{what}: ={formula}"))
             }
-            _ => (entered(before, like), what.into()),
+            _ => (entered(&self.old.sheets[pair.old], before, like), what.into()),
         };
-        let new = now.and_then(|now| entered(now, like));
+        let new = now.and_then(|now| entered(&self.new.sheets[pair.new], now, like));
         let now = now.map(|now| now.constant().unwrap_or_else(|| now.value.clone()));
         let now = now.filter(|now| !matches!(now, Value::Error(_)));
         let now = now.and_then(|now| scalar(&now, like));
         self.entries.push(Entry { change: self.edits.len(), built: own.clone(), now });
-        self.edits.push(Change { kind, old, new, what, ..place });
+        self.edits.push(Change { kind, old, new, what, ..self.at(pair.new, place, own.holds) });
     }
 
     /// A change at a cell of the workbook as it is now, named by what the cell holds.

@@ -3,12 +3,16 @@
 //! Knows nothing of definitions: it works as well on a workbook that was made elsewhere.
 
 mod align;
+mod direction;
 mod formula;
 mod pairing;
 mod read;
 pub mod tokens;
 
-pub use align::{Alignment, keys};
+use std::ops::Range;
+
+pub use align::keys;
+pub use direction::Direction;
 pub use formula::same_tokens;
 pub use pairing::{Pairing, SheetPair, pair, pair_edited};
 pub use read::read;
@@ -27,6 +31,8 @@ pub struct Workbook {
     pub names: Vec<DefinedName>,
     /// The file asks to be calculated when it is opened.
     pub recalculates: bool,
+    /// It asks that each figure be rounded to its format before it is used.
+    pub rounds_as_displayed: bool,
     /// The file's format has no formulas that we read.
     pub values_only: bool,
 }
@@ -37,6 +43,8 @@ pub struct Sheet {
     /// By row, then column. None is empty.
     pub cells: Vec<Cell>,
     pub hidden: bool,
+    /// By [`Direction`], in the order of the file. One without height or width is hidden too.
+    pub hidden_lines: [Vec<Range<u32>>; 2],
     /// The row and column of each number that is shown as a date, in order.
     pub dates: Vec<(u32, u32)>,
     /// The ranges of array formulas, by their first cell. Each cell of one has its formula.
@@ -113,6 +121,15 @@ impl Sheet {
     pub fn get(&self, row: u32, column: u32) -> Option<&Cell> {
         let at = self.cells.binary_search_by_key(&(row, column), |cell| (cell.row, cell.column));
         self.cells.get(at.ok()?)
+    }
+
+    /// A cell's formula as a spreadsheet shows it: `=A1`, or `{=A1}` for an array formula.
+    pub fn formula_of(&self, cell: &Cell) -> Option<Scalar> {
+        let formula = cell.formula.as_ref()?;
+        Some(Scalar::Text(match self.array(cell.place()) {
+            Some(_) => format!("{{={formula}}}"),
+            None => format!("={formula}"),
+        }))
     }
 
     /// The range of the array formula that starts at a place.

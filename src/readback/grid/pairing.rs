@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::align::{self, Alignment, keys};
 use super::tokens::{Token, spanned};
-use super::{Sheet, Workbook};
+use super::{Direction, Sheet, Workbook};
 
 /// A sheet under a new name is the same sheet if it shares this much with the old one.
 const LEAST_LIKENESS: f64 = 0.5;
@@ -28,6 +28,12 @@ pub struct SheetPair {
     pub new: usize,
     pub rows: Alignment,
     pub columns: Alignment,
+}
+
+impl SheetPair {
+    pub fn lines(&self) -> [(Direction, &Alignment); 2] {
+        [(Direction::Row, &self.rows), (Direction::Column, &self.columns)]
+    }
 }
 
 pub fn pair(old: &Workbook, new: &Workbook) -> Pairing {

@@ -34,10 +34,10 @@ pub struct Found<'a> {
 /// Cells in rows and columns that only one side has are left to `structure`.
 pub fn find<'a>(sheets: &Sheets<'a>) -> Found<'a> {
     let (rows, columns) = (&sheets.pair.rows, &sheets.pair.columns);
-    let olds = sheets.old.sheet.cells.iter().filter_map(|cell| {
+    let mut olds: Vec<(Place, &Cell)> = Vec::with_capacity(sheets.old.sheet.cells.len());
+    olds.extend(sheets.old.sheet.cells.iter().filter_map(|cell| {
         Some((Place { row: rows.to_new(cell.row)?, column: columns.to_new(cell.column)? }, cell))
-    });
-    let mut olds: Vec<(Place, &Cell)> = olds.collect();
+    }));
     olds.sort_unstable_by_key(|(at, _)| *at);
     let mut olds = olds.into_iter().peekable();
     let mut found = Found::default();

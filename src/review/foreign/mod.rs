@@ -134,13 +134,7 @@ impl<'a> Side<'a> {
 
     /// As it was typed: the formula if there is one.
     fn content(&self, cell: &Cell) -> Option<Scalar> {
-        match &cell.formula {
-            Some(formula) if self.sheet.array(cell.place()).is_some() => {
-                Some(Scalar::Text(format!("{{={formula}}}")))
-            }
-            Some(formula) => Some(Scalar::Text(format!("={formula}"))),
-            None => self.value(cell),
-        }
+        self.sheet.formula_of(cell).or_else(|| self.value(cell))
     }
 }
 

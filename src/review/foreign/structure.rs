@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::edit::Edit;
 use super::headings::shortened;
 use super::{Books, Sheets, Side};
-use crate::data::cell::column_letters;
+
 use crate::diagnostic::{counted, listed};
 use crate::readback::change::{Change, Kind};
-use crate::readback::grid::{Cell, Place, Sheet, Value};
+use crate::readback::grid::{Cell, Sheet, Value};
 use crate::scalar::Scalar;
 
 /// How many cells of inserted or deleted lines are quoted.
@@ -125,58 +125,10 @@ fn extent<'a>(cells: impl Iterator<Item = &'a Cell>) -> String {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Direction {
-    Row,
-    Column,
-}
-
-impl Direction {
-    /// `5:7` or `C:C`.
-    fn address(self, lines: &Range<u32>) -> String {
-        format!("{}:{}", self.name(lines.start), self.name(lines.end - 1))
-    }
-
-    fn name(self, line: u32) -> String {
-        if self == Self::Row { (line + 1).to_string() } else { column_letters(line) }
-    }
-
-    fn line(self, at: Place) -> u32 {
-        if self == Self::Row { at.row } else { at.column }
-    }
-
-    fn noun(self) -> &'static str {
-        if self == Self::Row { "row" } else { "column" }
-    }
-
-    /// "rows 5-7"
-    fn words(self, lines: &Range<u32>) -> String {
-        match lines.len() {
-            1 => format!("{} {}", self.noun(), self.name(lines.start)),
-            _ => format!("{}s {}", self.noun(), self.address(lines).replace(':', "-")),
-        }
-    }
-
-    /// The cells of each of some stretches of lines, which are in order.
-    fn cells<'a>(self, sheet: &'a Sheet, stretches: &[Range<u32>]) -> Vec<Vec<&'a Cell>> {
-        let mut found = vec![vec![]; stretches.len()];
-        for cell in sheet.cells.iter().take_while(|_| !stretches.is_empty()) {
-            let line = self.line(cell.place());
-            let at = stretches.partition_point(|lines| lines.end <= line);
-            if stretches.get(at).is_some_and(|lines| lines.contains(&line)) {
-                found[at].push(cell);
-            }
-        }
-        found
-    }
-}
-
 pub fn of_sheet(sheets: &Sheets) -> Vec<Change> {
     let mut changes = Vec::new();
     let (old, new) = (&sheets.old, &sheets.new);
-    for (direction, lines) in
-        [(Direction::Row, &sheets.pair.rows), (Direction::Column, &sheets.pair.columns)]
-    {
+    for (direction, lines) in sheets.pair.lines() {
         let inserted = lines.unmatched(1);
         for (cells, lines) in direction.cells(new.sheet, &inserted).iter().zip(&inserted) {
             let what = format!(
@@ -213,9 +165,7 @@ pub fn of_sheet(sheets: &Sheets) -> Vec<Change> {
 /// The `edits` lose the cells that those account for.
 pub fn of_blocks(sheets: &Sheets, edits: &mut Vec<Edit>) -> Vec<Change> {
     let mut changes = Vec::new();
-    for (direction, lines) in
-        [(Direction::Row, &sheets.pair.rows), (Direction::Column, &sheets.pair.columns)]
-    {
+    for (direction, lines) in sheets.pair.lines() {
         let blocks = lines.filled().chunk_by(|a, b| b - a <= 2).filter(|block| block.len() > 2);
         let blocks: Vec<Range<u32>> =
             blocks.map(|block| block[0]..block[block.len() - 1] + 1).collect();

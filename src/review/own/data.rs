@@ -2,6 +2,7 @@
 
 use super::labels::{self, CellMap};
 use super::{Cause, Comparison, NEW, OLD, Switch};
+use crate::data::spelling::Day;
 use crate::diagnostic::{counted, listed};
 use crate::readback::change::{Change, Kind};
 use crate::scalar::Scalar;
@@ -34,6 +35,8 @@ pub struct Differences {
     pub restated: Vec<[usize; 2]>,
     /// The cells beyond what the other side covers, by their own side.
     beyond: [Vec<usize>; 2],
+    /// A cell is restated that is not on the old side's latest diagonal.
+    reaches_back: bool,
 }
 
 pub fn shared<'a>(comparison: &Comparison<'a>) -> Vec<Shared<'a>> {
@@ -80,10 +83,11 @@ pub fn causes(comparison: &Comparison) -> Vec<Cause> {
             source.columns.iter().flat_map(|column| source.restatements(comparison, column));
         let restated: Vec<Change> = restated.collect();
         if !restated.is_empty() {
-            let step = (
-                format!("restated history of {}", source.name),
-                vec![Switch::History(source.name.into())],
-            );
+            let step = match source.follows_valuation(comparison) {
+                true => format!("{} at the new valuation date", source.name),
+                false => format!("restated history of {}", source.name),
+            };
+            let step = (step, vec![Switch::History(source.name.into())]);
             causes.push(Cause { step: Some(step), kind: Kind::Data, changes: restated });
         }
         if let Some((step, change)) = source.extension(comparison) {
@@ -171,6 +175,8 @@ impl Shared<'_> {
                     [OLD, NEW].map(|side| cells[side][pair[side]].as_ref().map(Datum::scalar));
                 if (side == NEW || new.is_none()) && !comparison.same(&old, &new, true) {
                     column.restated.push(pair);
+                    column.reaches_back |=
+                        side == OLD || self.time(NEW, cell).is_none_or(|time| time < latest - 1e-6);
                 }
             }
         }
@@ -207,22 +213,39 @@ impl Shared<'_> {
         }
     }
 
+    /// Whether another valuation date can account for the cells that differ: the source's options
+    /// name it, or the old one fell within a month and cut the latest diagonal short.
+    fn follows_valuation(&self, comparison: &Comparison) -> bool {
+        let dates = self.manifests.map(|manifest| manifest.valuation.as_ref().map(Datum::scalar));
+        let [Some(Scalar::Date(old)), Some(Scalar::Date(new))] = dates else { return false };
+        let mut sources = comparison.outlines[NEW].values().filter(|own| own.is_source());
+        let Some(source) = sources.find(|own| own.name() == Some(self.name)) else { return false };
+        let names = |name| source.tokens.iter().any(|token| token.is_name && token.text == name);
+        let was_cut_short = old < new && Day::of(old) != Day::end_of(Day::of(old).month);
+        let is_only_latest = self.columns.iter().all(|column| !column.reaches_back);
+        (old != new && names("valuation")) || (was_cut_short && is_only_latest && !names("as_of"))
+    }
+
     fn restatements(&self, comparison: &Comparison, column: &Differences) -> Vec<Change> {
         let noun = if self.sources[NEW].incremental { "increment " } else { "" };
+        let verb = match self.follows_valuation(comparison) {
+            true => "changed with the valuation date",
+            false => "restated",
+        };
         let values = |pair: &[usize; 2]| {
             [OLD, NEW].map(|side| self.cells(side, column)[pair[side]].as_ref().map(Datum::scalar))
         };
         let change = |pair: &[usize; 2]| {
             let [old, new] = values(pair);
-            let verb = match (&old, &new) {
-                (None, _) => "restated, from blank",
-                (_, None) => "restated, to blank",
-                _ => "restated",
+            let blank = match (&old, &new) {
+                (None, _) => ", from blank",
+                (_, None) => ", to blank",
+                _ => "",
             };
             Change {
                 old,
                 new,
-                what: format!("{noun}{verb}"),
+                what: format!("{noun}{verb}{blank}"),
                 ..self.at(comparison, column, pair[NEW])
             }
         };
@@ -236,7 +259,7 @@ impl Shared<'_> {
         };
         let largest = column.restated.iter().max_by(|a, b| size(a).total_cmp(&size(b)));
         let what = format!(
-            "{} restated; the largest change is shown",
+            "{} {verb}; the largest change is shown",
             counted(column.restated.len(), "cell")
         );
         largest.map(|pair| Change { what, ..change(pair) }).into_iter().collect()

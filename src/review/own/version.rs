@@ -7,6 +7,7 @@ use crate::readback::change::{Change, Kind};
 use crate::readback::edits::{self, Edits};
 use crate::readback::grid::{self, Pairing, Place, Value, tokens};
 use crate::readback::recalculate::afresh;
+use crate::readback::unseen;
 use crate::scalar::Scalar;
 use crate::xlsx::manifest::Manifest;
 
@@ -46,6 +47,12 @@ impl Version {
                 "some stored results are not what their formulas give: `runoff verify` lists them";
             remarks.push(remark.into());
         }
+        remarks.extend(unseen::find(&built.workbook).into_iter().map(
+            |change| match change.subject() + &change.address() {
+                place if place.is_empty() => change.what,
+                place => format!("{place}: {}", change.what),
+            },
+        ));
         Self::with(built, changes, remarks, Some(pairing))
     }
 

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use super::Mark;
+use rustc_hash::FxHashSet;
+
 use super::chain::Match;
 use super::lines::Lines;
+use crate::readback::grid::LAST;
 
 /// Beyond every row and column.
 const END: u32 = 1 << 30;
@@ -96,7 +98,7 @@ impl Alignment {
         if follows(old.0, new.0, is_single) && follows(old.1, new.1, is_single) {
             return true;
         }
-        let is_whole = old.0 == 0 && [super::super::LAST.0, super::super::LAST.1].contains(&old.1);
+        let is_whole = old.0 == 0 && [LAST.0, LAST.1].contains(&old.1);
         let within =
             |part: &Range<u32>, span: (u32, u32)| span.0 <= part.start && part.end <= span.1 + 1;
         let mut kept = self.images(0, old).peekable();
@@ -166,16 +168,11 @@ impl Alignment {
         Self::of(runs)
     }
 
-    pub(super) fn note_filled(&mut self, marks: &[Vec<Mark>; 2], direction: usize) {
-        let [old, new] = marks.each_ref().map(|marks| {
-            let mut used: Vec<u32> = marks.iter().map(|(place, _)| place[direction]).collect();
-            used.sort_unstable();
-            used.dedup();
-            used
-        });
-        let was_empty =
-            |line: &u32| self.to_old(*line).is_some_and(|line| old.binary_search(&line).is_err());
+    /// From the lines of each side that hold something.
+    pub(super) fn note_filled(&mut self, [old, new]: [FxHashSet<u32>; 2]) {
+        let was_empty = |line: &u32| self.to_old(*line).is_some_and(|line| !old.contains(&line));
         self.filled = new.into_iter().filter(was_empty).collect();
+        self.filled.sort_unstable();
     }
 
     fn of(mut runs: Vec<Run>) -> Self {

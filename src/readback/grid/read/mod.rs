@@ -8,9 +8,11 @@ mod xml;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
+use zip::ZipArchive;
+
 use super::Workbook;
-use crate::data::file::archive::{Format, inspect};
-use crate::data::file::{Container, Trouble};
+use crate::data::file::archive::{Format, format_of};
+use crate::data::file::{Container, Trouble, damaged};
 use crate::diagnostic::Diagnostic;
 use crate::project::Project;
 
@@ -25,7 +27,8 @@ pub fn read(project: &dyn Project, path: &Path) -> Result<Workbook, Diagnostic> 
         stream.rewind()?;
         let Some(container) = Container::of(&start) else { return values::text(stream) };
         if let Container::Zip = container {
-            if let Format::Xlsx { .. } = inspect(BufReader::new(&mut stream))? {
+            let mut archive = ZipArchive::new(BufReader::new(&mut stream)).map_err(damaged)?;
+            if let Format::Xlsx { .. } = format_of(&mut archive)? {
                 return package::read(stream);
             }
             stream.rewind()?;

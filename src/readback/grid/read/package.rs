@@ -125,6 +125,8 @@ fn contents(
             Node::Open("workbookPr", tag) => shared.from_1904 |= is_set(tag, "date1904"),
             Node::Open("calcPr", tag) => {
                 book.recalculates = is_set(tag, "fullCalcOnLoad");
+                book.rounds_as_displayed =
+                    attribute(tag, "fullPrecision").is_some() && !is_set(tag, "fullPrecision");
                 if attribute(tag, "calcMode").is_some_and(|mode| mode == "manual") {
                     book.remarks
                         .push("calculation is manual, so stored results may be stale".into());

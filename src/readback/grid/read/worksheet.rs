@@ -11,7 +11,7 @@ use super::xml::{Node, Parts, attribute, attributes, decoded};
 use crate::data::cell::Grid;
 use crate::data::file::{Trouble, too_many_cells};
 use crate::readback::grid::tokens::{Reference, Token, corner, range, spanned};
-use crate::readback::grid::{Area, Cell, LAST, Sheet, Value};
+use crate::readback::grid::{Area, Cell, Direction, LAST, Sheet, Value};
 
 /// A string or a formula that is stored once may stand in any number of cells.
 const MAX_TEXT_BYTES: usize = 400 << 20;
@@ -112,13 +112,9 @@ impl Reader<'_> {
     fn visit(&mut self, node: Node) -> Result<(), Trouble> {
         let open = &mut self.open;
         match (open.within, node) {
-            (Within::Sheet, Node::Open("c", tag)) => self.start(tag),
-            (Within::Sheet, Node::Open("row", tag)) => {
-                let stated = attributes(tag).find(|(key, _)| *key == "r");
-                let stated = stated.and_then(|(_, row)| corner(&row).1);
-                open.row = stated.map_or(open.next_row, |(row, _)| row);
-                (open.next_row, open.next_column) = ((open.row + 1).min(LAST.0), 0);
-            }
+            (Within::Sheet, Node::Open("c", tag)) => self.start_cell(tag),
+            (Within::Sheet, Node::Open("row", tag)) => self.start_row(tag)?,
+            (Within::Sheet, Node::Open("col", tag)) => self.columns(tag)?,
             (Within::Sheet, Node::Open(name, _)) => self.shared.unread.extend(match name {
                 "dataValidation" => Some("data validation"),
                 "hyperlink" => Some("hyperlinks"),
@@ -140,13 +136,42 @@ impl Reader<'_> {
             }
             (Within::Value | Within::Formula, Node::Close(_))
             | (Within::Phonetics, Node::Close("rPh")) => open.within = Within::Cell,
-            (Within::Cell, Node::Close("c")) => self.finish()?,
+            (Within::Cell, Node::Close("c")) => self.finish_cell()?,
             _ => {}
         }
         Ok(())
     }
 
-    fn start(&mut self, tag: &BytesStart) {
+    fn start_row(&mut self, tag: &BytesStart) -> Result<(), Trouble> {
+        let (mut row, mut is_hidden) = (self.open.next_row, false);
+        for (key, value) in attributes(tag) {
+            match key {
+                "r" => row = corner(&value).1.map_or(row, |(stated, _)| stated),
+                _ => is_hidden |= hides(key, &value),
+            }
+        }
+        let open = &mut self.open;
+        (open.row, open.next_row, open.next_column) = (row, (row + 1).min(LAST.0), 0);
+        if is_hidden { self.hide(Direction::Row, row..row + 1) } else { Ok(()) }
+    }
+
+    fn columns(&mut self, tag: &BytesStart) -> Result<(), Trouble> {
+        match ["min", "max"].map(|end| attribute(tag, end)?.parse::<u32>().ok()) {
+            [Some(first @ 1..), Some(last)]
+                if first <= last && attributes(tag).any(|(key, value)| hides(key, &value)) =>
+            {
+                self.hide(Direction::Column, first - 1..last)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn hide(&mut self, direction: Direction, lines: Range<u32>) -> Result<(), Trouble> {
+        self.sheet.hidden_lines[direction as usize].push(lines);
+        self.shared.spend(size_of::<Range<u32>>())
+    }
+
+    fn start_cell(&mut self, tag: &BytesStart) {
         let open = &mut self.open;
         (open.within, open.column, open.stored) = (Within::Cell, open.next_column, Stored::Number);
         (open.is_date, open.has_value, open.group) = (false, false, None);
@@ -203,7 +228,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn finish(&mut self) -> Result<(), Trouble> {
+    fn finish_cell(&mut self) -> Result<(), Trouble> {
         self.open.within = Within::Sheet;
         let value = self.value();
         let Open { row, column, group, .. } = self.open;
@@ -262,6 +287,15 @@ impl Reader<'_> {
             Stored::Text => None,
         };
         understood.unwrap_or_else(|| Value::Text(text.into()))
+    }
+}
+
+/// Whether an attribute of a row or a column keeps it from being seen.
+fn hides(key: &str, value: &str) -> bool {
+    match key {
+        "hidden" => value == "1" || value == "true",
+        "ht" | "width" => value.parse() == Ok(0.0),
+        _ => false,
     }
 }
 

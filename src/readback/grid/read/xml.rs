@@ -57,7 +57,7 @@ impl Parts {
         let input = BufReader::with_capacity(1 << 16, part.take(LONGEST_TOKEN));
         let mut reader = quick_xml::Reader::from_reader(input);
         let (mut buffer, mut depth) = (Vec::new(), 0);
-        while reader.buffer_position() <= size && depth <= DEEPEST {
+        while depth <= DEEPEST {
             buffer.clear();
             match reader.read_event_into(&mut buffer).map_err(|error| broken(&error))? {
                 Event::Start(tag) => {
