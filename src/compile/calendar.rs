@@ -12,7 +12,7 @@ use crate::syntax::Operator;
 
 /// What is asked of a triangle's calendar.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reading {
+pub enum Asked {
     /// The year in which each cell is valued.
     Year,
     /// Each cell's valuation, in age steps after that of the first cell.
@@ -27,7 +27,7 @@ impl Compiler<'_> {
         &mut self,
         scope: ScopeId,
         of: Operand,
-        reading: Reading,
+        asked: Asked,
     ) -> Compiled<NodeId> {
         let axes = self.graph[of.node].axes.clone();
         let origins: Vec<AxisId> =
@@ -47,7 +47,7 @@ impl Compiler<'_> {
             Some(calendar) => calendar,
             None => self.infer_calendar(scope, of, origin, age)?,
         };
-        if reading == Reading::StepsPerYear {
+        if asked == Asked::StepsPerYear {
             let ages: Vec<Scalar> = self.graph[age].labels.iter().take(2).cloned().collect();
             return Ok(self
                 .graph
@@ -56,15 +56,15 @@ impl Compiler<'_> {
         let (rows, columns) = (self.graph[origin].labels.len(), self.graph[age].labels.len());
         let cells = (0..rows * columns).map(|cell| {
             let (origin, age) = (cell / columns, cell % columns);
-            match reading {
-                Reading::Year => calendar.year(origin, age).map(Scalar::Number),
-                Reading::Date => Day::end_of(calendar.month(origin, age)?).date().map(Scalar::Date),
+            match asked {
+                Asked::Year => calendar.year(origin, age).map(Scalar::Number),
+                Asked::Date => Day::end_of(calendar.month(origin, age)?).date().map(Scalar::Date),
                 _ => Some(Scalar::Number(calendar.step(origin, age))),
             }
         });
-        let (words, kind) = match reading {
-            Reading::Year => ("calendar year", Kind::Number),
-            Reading::Date => ("valuation date", Kind::Date),
+        let (words, kind) = match asked {
+            Asked::Year => ("calendar year", Kind::Number),
+            Asked::Date => ("valuation date", Kind::Date),
             _ => ("calendar period", Kind::Number),
         };
         let cells: Vec<Option<Scalar>> = cells.collect();

@@ -73,8 +73,7 @@ impl<'a> Compiler<'a> {
         let Some(Expiry { date, span }) = until else { return Ok(reason.to_owned()) };
         let Some(valuation) = self.valuation else {
             let error = Diagnostic::error(span, "`until` needs the workbook's valuation date");
-            let hint = "give the workbook a date: `workbook \"…\" (valuation: 2025-12-31)`";
-            return self.fail(scope, error.hint(hint));
+            return self.fail(scope, error.hint(super::GIVE_A_DATE));
         };
         let [now, last] =
             [valuation, date].map(|date| self.graph.add(Op::Constant(Scalar::Date(date))));
@@ -87,7 +86,8 @@ impl<'a> Compiler<'a> {
             }
         );
         let hint = format!(
-            "it has expired, as the valuation is {valuation}, and is still applied to `{}`; revise it, remove it or give a later date",
+            "it has expired, as the valuation is {valuation}, and is still applied to `{}`; \
+             revise it, remove it or give a later date",
             self.graph[item].name
         );
         self.rule(scope, (Force::Check, Origin::Expiry), text, holds, span, Some(hint));
@@ -148,7 +148,7 @@ impl<'a> Compiler<'a> {
             return;
         }
         let condition = self.in_every_trial(condition);
-        let context = self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone());
+        let context = self.title_of(scope);
         let rule =
             Rule { force, origin, text, context, condition, span: self.site(scope, span), hint };
         self.frame().findings.checks.push(rule);

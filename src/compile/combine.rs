@@ -43,9 +43,8 @@ impl<'a> Compiler<'a> {
         over.sort_unstable();
         self.with_cells(scope, &over, written.span, "added up as pages")?;
         if let Some(axis) = without(&over, pages).first() {
-            let message = format!("this exhibit has no page for each {}", self.graph[*axis].name);
-            let error = Diagnostic::error(written.span, message)
-                .note(format!("it repeats over {}", self.axes_in_words(pages)))
+            let error = self
+                .no_page(*axis, pages, written.span)
                 .hint("name one of those; its rows are added up by each column's `total`");
             return self.fail(scope, error);
         }

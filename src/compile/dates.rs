@@ -64,7 +64,8 @@ impl<'a> Compiler<'a> {
         let name = self.graph[axis].name.clone();
         if days.contains(&None) {
             let message = format!("the labels of `{name}` do not tell when each period starts");
-            let hint = "label them with years, quarters or months in even steps; fiscal years need a triangle that is read with `year_end`";
+            let hint = "label them with years, quarters or months in even steps; \
+                        fiscal years need a triangle that is read with `year_end`";
             return self.fail(at.scope, Diagnostic::error(origin.span, message).hint(hint));
         }
         let days = self.graph.array(&axes, Kind::Date, days);

@@ -6,7 +6,7 @@ use super::call::Called;
 use super::scope::{Group, Owner, Routine, Scope, ScopeId, WORKBOOK};
 use super::slot::{Pages, Recipe, SlotId};
 use super::{At, Compiled, Compiler, Reported, all};
-use crate::diagnostic::{Diagnostic, listed};
+use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::graph::{self, AxisId, Member, NodeId, Op, Role, in_words, without};
 use crate::syntax::{
     Exception, Exhibit, ExhibitBody, Expr, Form, Keyword, Selector, Statement, Word,
@@ -30,6 +30,14 @@ pub struct Instance<'a> {
     is_page: bool,
     /// It is a total of another exhibit's pages, or a page of one.
     is_added: bool,
+}
+
+impl Instance<'_> {
+    fn no_item(&self, Word { text, span }: &Word) -> Diagnostic {
+        Diagnostic::error(*span, format!("this exhibit has no item `{text}`"))
+            .note(format!("its items are {}", listed(self.members.keys(), 20)))
+            .suggest(text, self.members.keys())
+    }
 }
 
 impl<'a> Declared<'a> {
@@ -69,7 +77,7 @@ impl<'a> Compiler<'a> {
 
     /// Hands a judgement that follows a template's call to the item that it names.
     fn amend(&mut self, instance: &Instance<'a>, exception: &'a Exception) -> Compiled<()> {
-        let Word { text, span } = exception.item.as_ref().ok_or(Reported)?;
+        let item @ Word { text, span } = exception.item.as_ref().ok_or(Reported)?;
         let error = match instance.members.get(&**text) {
             _ if instance.is_page => Diagnostic::error(*span, "this exhibit only repeats another")
                 .hint("put the `except` on the exhibit that it is made from"),
@@ -77,9 +85,7 @@ impl<'a> Compiler<'a> {
                 self.amendments.push((*slot, exception));
                 return Ok(());
             }
-            None => Diagnostic::error(*span, format!("this exhibit has no item `{text}`"))
-                .note(format!("its items are {}", listed(instance.members.keys(), 20)))
-                .suggest(text, instance.members.keys()),
+            None => instance.no_item(item),
         };
         self.fail(WORKBOOK, error)
     }
@@ -117,11 +123,7 @@ impl<'a> Compiler<'a> {
                 }
             }
         }
-        let title = self.scopes[scope.0]
-            .owner
-            .as_ref()
-            .map(|owner| owner.title.clone())
-            .unwrap_or_default();
+        let title = self.title_of(scope).unwrap_or_default();
         Ok(Instance { scope, title, statements, members, is_page: false, is_added: false })
     }
 
@@ -156,11 +158,7 @@ impl<'a> Compiler<'a> {
                 self.add_slot(scope, name, page(total));
             }
         }
-        let title = self.scopes[scope.0]
-            .owner
-            .as_ref()
-            .map(|owner| owner.title.clone())
-            .unwrap_or_default();
+        let title = self.title_of(scope).unwrap_or_default();
         let is_added = base.is_added || matches!(pages, Pages::Added(_));
         Ok(Instance { title, members, is_page: true, is_added, ..base })
     }
@@ -228,16 +226,14 @@ impl<'a> Compiler<'a> {
             let value = self.resolve_value(*slot)?;
             if instance.is_added && self.is_left_out(value) {
                 let message = format!("`{}` does not add up over the pages", name.text);
-                let hint = "give it `total sum` or `total same`, or read it from the exhibit that was added up";
+                let hint = "give it `total sum` or `total same`, or read it from the exhibit \
+                            that was added up";
                 return self.fail(at.scope, Diagnostic::error(name.span, message).hint(hint));
             }
             return Ok(value);
         }
         self.unless_broken(instance.scope, &name.text)?;
-        let error =
-            Diagnostic::error(name.span, format!("this exhibit has no item `{}`", name.text))
-                .note(format!("its items are {}", listed(instance.members.keys(), 20)))
-                .suggest(&name.text, instance.members.keys());
+        let error = instance.no_item(name);
         let error = if name.text == "total" {
             error.hint("read a total with `total(exhibit.item)`")
         } else {
@@ -258,7 +254,8 @@ impl<'a> Compiler<'a> {
                 }
                 body => body,
             };
-            let is_it = |member: &Statement| matches!(member, Statement::Value(value) if value.name.text == name);
+            let is_it =
+                |own: &Statement| matches!(own, Statement::Value(it) if it.name.text == name);
             matches!(body, ExhibitBody::Items { members, .. } if members.iter().any(is_it))
         };
         let exhibit =
@@ -316,16 +313,20 @@ impl<'a> Compiler<'a> {
         if let Some((pick, selector)) =
             picks.iter().zip(selectors).find(|(pick, _)| !pages.contains(&pick.axis()))
         {
-            let message =
-                format!("this exhibit has no page for each {}", self.graph[pick.axis()].name);
-            let error = Diagnostic::error(selector.span, message)
-                .note(format!("it repeats over {}", self.axes_in_words(pages)))
+            let error = self
+                .no_page(pick.axis(), pages, selector.span)
                 .hint("select from its items in an exhibit of your own: `column x = e.x[…]`");
             return self.fail(scope, error);
         }
         picks.retain(|pick| self.graph[value].axes.contains(&pick.axis()));
         let span = selectors.first().map_or(self.slots[slot.0].name.span, |selector| selector.span);
         self.select(scope, value, &picks, span)
+    }
+
+    pub(super) fn no_page(&self, axis: AxisId, pages: &[AxisId], span: Span) -> Diagnostic {
+        let message = format!("this exhibit has no page for each {}", self.graph[axis].name);
+        let repeats = format!("it repeats over {}", self.axes_in_words(pages));
+        Diagnostic::error(span, message).note(repeats)
     }
 
     fn role_when_shown(&self, slot: SlotId) -> Role {

@@ -12,6 +12,8 @@ use crate::diagnostic::{Diagnostic, FileId, Severity, Span};
 use crate::project::Project;
 use crate::syntax::{self, Expr, Statement};
 
+const MAX_IMPORTS: usize = 100;
+
 /// The files of one definition. Diagnostics point into them.
 #[derive(Default)]
 pub struct Definition {
@@ -178,7 +180,11 @@ impl Definition {
     ) {
         let error = |message: String| Diagnostic::new(Severity::Error, import, message);
         let identity = tidy(path);
-        if importing.contains(&identity) || importing.len() > 100 {
+        if importing.len() > MAX_IMPORTS {
+            let message = format!("imports are limited to a depth of {MAX_IMPORTS}");
+            return errors.push(error(message).hint("import the files from one, side by side"));
+        }
+        if importing.contains(&identity) {
             let names = importing.iter().chain([&identity]).map(|path| path.display().to_string());
             let chain = names.collect::<Vec<_>>().join(" → ");
             return errors.push(

@@ -76,13 +76,12 @@ impl<'a> Compiler<'a> {
 
     /// The axes that an argument such as `over:` names.
     pub(super) fn axes(&mut self, at: &At, formula: &'a Expr) -> Compiled<Vec<AxisId>> {
-        let names_an_axis = |compiler: &Self, name: &str| {
-            let slot =
-                compiler.find_value(at.scope, name).map(|slot| &compiler.slots[slot.0].recipe);
+        let names_an_axis = |name: &str| {
+            let slot = self.find_value(at.scope, name).map(|slot| &self.slots[slot.0].recipe);
             matches!(slot, None | Some(super::slot::Recipe::Value(_)))
         };
         if let Form::Name(text) = &formula.form
-            && names_an_axis(self, text)
+            && names_an_axis(text)
         {
             let name = crate::syntax::Word { text: text.clone(), span: formula.span };
             return Ok(vec![self.axis_named(at.scope, &name)?]);
@@ -122,7 +121,8 @@ impl<'a> Compiler<'a> {
             }
             Form::Binary(operator, left, _)
                 if operator.is_comparison()
-                    && matches!(left.form, Form::Binary(inner, ..) if inner.is_comparison() && !matches!(operator, Operator::Equal | Operator::NotEqual)) =>
+                    && !matches!(operator, Operator::Equal | Operator::NotEqual)
+                    && matches!(left.form, Form::Binary(inner, ..) if inner.is_comparison()) =>
             {
                 let error = Diagnostic::error(span, "comparisons cannot follow one another");
                 return self.fail(scope, error.hint("join them with `and`: `a < b and b < c`"));

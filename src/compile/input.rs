@@ -4,7 +4,7 @@ use super::files::Setting;
 use super::formula::Operand;
 use super::scope::WORKBOOK;
 use super::select::Picked;
-use super::slot::Recipe;
+use super::slot::{Recipe, SlotId};
 use super::{At, Compiled, Compiler, all};
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::graph::{AxisId, ItemId, NodeId, Op};
@@ -72,6 +72,7 @@ impl<'a> Compiler<'a> {
         own: Operand,
     ) -> Compiled<NodeId> {
         let (axes, kind) = (self.graph[own.node].axes.clone(), self.graph[own.node].kind);
+        let hint = "write the value as in a definition: `1_048`, `7.5%`";
         let value = match &setting.value {
             Ok(formula)
                 if first_name(formula).is_none()
@@ -87,15 +88,9 @@ impl<'a> Compiler<'a> {
             Ok(formula) => {
                 let error =
                     Diagnostic::error(formula.span, format!("this is not {}", kind.described()));
-                return self.fail(
-                    at.scope,
-                    error.hint("write the value as in a definition: `1_048`, `7.5%`"),
-                );
+                return self.fail(at.scope, error.hint(hint));
             }
-            Err(error) => {
-                let hint = "write the value as in a definition: `1_048`, `7.5%`";
-                return self.fail(at.scope, error.clone().hint(hint));
-            }
+            Err(error) => return self.fail(at.scope, error.clone().hint(hint)),
         };
         self.alike(at.scope, &[own, value])?;
         let picks =
@@ -134,7 +129,10 @@ impl<'a> Compiler<'a> {
 
     /// Refuses a setting that names no input.
     pub(super) fn check_settings(&mut self) {
-        let is_input = |slot: &super::slot::SlotId| matches!(self.slots[slot.0].recipe, Recipe::Value(value) if value.keyword == Keyword::Input);
+        let is_input = |slot: &SlotId| match self.slots[slot.0].recipe {
+            Recipe::Value(value) => value.keyword == Keyword::Input,
+            _ => false,
+        };
         let values = &self.scopes[WORKBOOK.0].values;
         let inputs: Vec<&str> =
             values.iter().filter(|(_, slot)| is_input(slot)).map(|(name, _)| *name).collect();

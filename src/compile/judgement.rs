@@ -146,7 +146,8 @@ impl<'a> Compiler<'a> {
                 },
             );
         if ![origin, age].iter().all(|axis| picks.iter().any(|pick| pick.axis() == *axis)) {
-            let hint = "to replace only the cells that it has, add `where: known(…)`; to fill these, name both the origin and the age";
+            let hint = "to replace only the cells that it has, add `where: known(…)`; \
+                        to fill these, name both the origin and the age";
             self.advise(
                 scope,
                 "A judgement also fills cells that the triangle did not have",

@@ -2,6 +2,7 @@
 //!
 //! Every definition is compiled when it is first asked for, so the order of a file does not matter.
 
+mod argument;
 mod axis;
 mod builtin;
 mod calendar;
@@ -17,6 +18,7 @@ mod formula;
 mod histogram;
 mod input;
 mod judgement;
+mod reduce;
 mod review;
 mod scope;
 mod select;
@@ -37,7 +39,7 @@ mod workbook;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
 use crate::scalar::{Date, Scalar};
@@ -135,6 +137,9 @@ struct Compiler<'a> {
     watched: FxHashMap<NodeId, Watched>,
 }
 
+/// The repair wherever a valuation date is missed.
+const GIVE_A_DATE: &str = "give the workbook a date: `workbook \"…\" (valuation: 2025-12-31)`";
+
 /// The error has been recorded, and whatever depends on it stays silent.
 #[derive(Clone, Copy, Debug)]
 struct Reported;
@@ -218,8 +223,8 @@ impl Compiler<'_> {
         let names = axes.iter().map(|axis| format!("`{}`", self.graph[*axis].name));
         match axes.len() {
             0 => "no axes".to_owned(),
-            1 => format!("the axis {}", crate::diagnostic::listed(names, 1)),
-            _ => format!("the axes {}", crate::diagnostic::listed(names, 8)),
+            1 => format!("the axis {}", listed(names, 1)),
+            _ => format!("the axes {}", listed(names, 8)),
         }
     }
 }

@@ -193,7 +193,7 @@ impl<'a> Compiler<'a> {
         } else if let Some(group) = self.group_with(name) {
             error.hint(format!("did you mean `{group}.{name}`?"))
         } else if name == "valuation" {
-            error.hint("give the workbook a date: `workbook \"…\" (valuation: 2025-12-31)`")
+            error.hint(super::GIVE_A_DATE)
         } else if let Some(near) = near {
             error.hint(format!("did you mean `{near}`?"))
         } else if self.find_routine(scope, name).is_some() || super::builtin::is_builtin(name) {
@@ -228,7 +228,8 @@ impl<'a> Compiler<'a> {
             let hint = match nearest(text, axes.map(|(name, _)| name)) {
                 Some(near) => format!("did you mean `{near}`?"),
                 None => format!(
-                    "give it labels with `axis {text} = […]`, or read it from a file with `by {text}`"
+                    "give it labels with `axis {text} = […]`, or read it from a file with \
+                     `by {text}`"
                 ),
             };
             Diagnostic::error(name.span, format!("no axis is called `{text}`")).hint(hint)
@@ -269,6 +270,11 @@ impl<'a> Compiler<'a> {
         Ok([rows, across])
     }
 
+    /// That of the exhibit or the call that a scope's values belong to.
+    pub(super) fn title_of(&self, scope: ScopeId) -> Option<String> {
+        self.scopes[scope.0].owner.as_ref().map(|owner| owner.title.clone())
+    }
+
     pub(super) fn routine_names(&self, scope: ScopeId) -> Vec<&'a str> {
         let names = self.chain(scope).flat_map(|(_, scope)| scope.routines.keys().copied());
         let names = names.filter(|name| self.find_routine(scope, name).is_some());
@@ -280,7 +286,8 @@ impl<'a> Compiler<'a> {
     }
 }
 
-pub const NO_ADDRESSES: &str = "a definition has no cell addresses; name the value, and pick cells by label: `paid[year: 2023]`";
+pub const NO_ADDRESSES: &str = "a definition has no cell addresses; name the value, and \
+                                pick cells by label: `paid[year: 2023]`";
 
 /// Whether a name looks like `B2`.
 pub fn is_address(name: &str) -> bool {

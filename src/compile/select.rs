@@ -91,10 +91,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn pick(&mut self, at: &At, selector: &'a Selector, candidates: &[AxisId]) -> Compiled<Picked> {
-        let ends = match &selector.pick {
-            Pick::One(label) => [Some(label), None],
-            Pick::Range(from, to) => [from.as_ref(), to.as_ref()],
-        };
+        let ends = selector.ends();
         let [from, to] = ends.map(|end| end.map(|end| self.operand(at, end)).transpose());
         let axis = match &selector.axis {
             Some(name) if name.text == "where" && self.find_value(at.scope, "where").is_none() => {

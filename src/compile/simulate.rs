@@ -144,7 +144,8 @@ impl<'a> Compiler<'a> {
         if let Form::Name(name) = &formula.form
             && let Some(slot) = self.find_value(at.scope, name)
             && !matches!(self.slots[slot.0].recipe, Recipe::Value(_))
-            && matches!(self.resolve(slot)?, Meaning::Value(node) if self.graph[node].op == Op::Blank)
+            && let Meaning::Value(node) = self.resolve(slot)?
+            && self.graph[node].op == Op::Blank
         {
             return Ok(vec![]);
         }

@@ -21,7 +21,7 @@ impl<'a> Compiler<'a> {
         over: Option<&'a Expr>,
         span: Span,
     ) -> Compiled<NodeId> {
-        let (scope, (a, b)) = (at.scope, (self.solid(at, a), self.solid(at, b)));
+        let (scope, (a, b)) = (at.scope, (self.fixed_numbers(at, a), self.fixed_numbers(at, b)));
         let (a, b, equations) = (a?, b?, self.axis_with_cells(at, equations)?);
         let unknowns = match over {
             Some(over) => self.axis_with_cells(at, over)?,
@@ -92,7 +92,7 @@ impl<'a> Compiler<'a> {
         }
         let mut listing = at.clone();
         listing.lists.extend(over.filter(|axis| !at.lists.contains(axis)));
-        let ends = all([from, to].map(|end| self.solid(&listing, end)))?;
+        let ends = all([from, to].map(|end| self.fixed_numbers(&listing, end)))?;
         let search = self.swept_axis(name, Sweep::Candidates);
         let candidate = self.graph.add(Op::Kernel(Kernel::Candidate { search, over }, vec![]));
         let (inner, deferred) =
@@ -127,7 +127,7 @@ impl<'a> Compiler<'a> {
         over: Option<&'a Expr>,
         span: Span,
     ) -> Compiled<NodeId> {
-        let (scope, masses) = (at.scope, all([w, u].map(|masses| self.solid(at, masses))));
+        let (scope, masses) = (at.scope, all([w, u].map(|masses| self.fixed_numbers(at, masses))));
         let (whole, part) = (self.axis_with_cells(at, k)?, self.axis_with_cells(at, i)?);
         let other = match (over, self.layout(scope)?[0]) {
             (Some(over), _) => self.axis_with_cells(at, over)?,
@@ -158,7 +158,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Numbers that are the same in every trial.
-    fn solid(&mut self, at: &At, formula: &'a Expr) -> Compiled<Operand> {
+    fn fixed_numbers(&mut self, at: &At, formula: &'a Expr) -> Compiled<Operand> {
         let operand = self.operand(at, formula)?;
         self.expect(at.scope, operand, Kind::Number)?;
         self.unswept(at.scope, operand, "what a solver is given").map(|_| operand)

@@ -45,6 +45,10 @@ impl<'a> Source<'a> {
         label.as_ref().map_or_else(|| in_words(&name.text), |label| label.text.clone())
     }
 
+    fn laid(&self) -> Option<&Laid> {
+        self.laid.as_ref()?.as_ref().ok()
+    }
+
     /// Its dataset, and the place of an axis in its `by`.
     fn naming(&self, axis: &str) -> Option<(Option<&Dataset>, usize)> {
         let place = self.statement.by.iter().position(|mapping| mapping.axis.text == axis)?;
@@ -330,26 +334,22 @@ impl<'a> Compiler<'a> {
                 ))
                 .suggest(&name.text, columns.keys());
         let is_axis = statement.by.iter().any(|mapping| mapping.axis.text == name.text);
-        self.fail(
-            scope,
-            if is_axis {
-                error.hint(format!("an axis stands alone: `{}`", name.text))
-            } else {
-                error
-            },
-        )
+        let hint = is_axis.then(|| format!("an axis stands alone: `{}`", name.text));
+        self.fail(scope, hint.into_iter().fold(error, Diagnostic::hint))
     }
 
     /// The table that has a column of this name.
     pub(super) fn table_with(&self, name: &str) -> Option<&'a str> {
-        let has = |source: &&Source| matches!(&source.laid, Some(Ok(laid)) if laid.columns.contains_key(name));
-        let tables = self.sources.iter().filter(|source| source.statement.shape == Shape::Table);
-        tables.into_iter().find(has).map(|source| source.statement.name.text.as_str())
+        let has =
+            |source: &&Source| source.laid().is_some_and(|laid| laid.columns.contains_key(name));
+        let mut tables =
+            self.sources.iter().filter(|source| source.statement.shape == Shape::Table);
+        tables.find(has).map(|source| source.statement.name.text.as_str())
     }
 
     /// When the cells of a file on these two axes are valued.
-    pub(super) fn calendar_of_files(&mut self, origin: AxisId, age: AxisId) -> Option<Calendar> {
-        let laid = self.sources.iter().filter_map(|source| source.laid.as_ref()?.as_ref().ok());
+    pub(super) fn calendar_of_files(&self, origin: AxisId, age: AxisId) -> Option<Calendar> {
+        let laid = self.sources.iter().filter_map(Source::laid);
         laid.filter(|laid| laid.axes.ends_with(&[origin, age]))
             .find_map(|laid| laid.reading.calendar.clone())
     }
@@ -364,8 +364,7 @@ impl<'a> Compiler<'a> {
     /// Whether a source on this axis says when its years end.
     pub(super) fn states_year_end(&self, axis: AxisId) -> bool {
         let own = self.sources.iter().filter(|s| s.naming(&self.graph[axis].name).is_some());
-        let options = own.flat_map(|source| &source.statement.options);
-        options.filter_map(|option| option.name.as_ref()).any(|name| name.text == "year_end")
+        own.flat_map(|source| &source.statement.options).any(|option| option.is_named("year_end"))
     }
 
     pub(super) fn finish_source(&mut self, source: usize) -> Compiled<graph::Source> {

@@ -9,9 +9,9 @@ use super::scope::ScopeId;
 use super::{Compiler, Definition};
 use crate::diagnostic::Span;
 use crate::scalar::fingerprint;
-use crate::syntax::{ExhibitBody, Expr, Form, Parameter, Statement, TotalRule, ValueDef};
+use crate::syntax::{ExhibitBody, Expr, Form, Parameter, Statement, ValueDef};
 
-/// The name of every call, by where it is written.
+/// The name of every call, by where it is written. Two draws that had none would be one.
 #[derive(Default)]
 pub struct Streams(FxHashMap<Span, u64>);
 
@@ -41,6 +41,9 @@ impl Streams {
         for statement in statements {
             match statement {
                 Statement::Value(value) => self.value(named("value", &value.name.text), value),
+                Statement::Axis(axis) => {
+                    self.formulas(named("axis", &axis.name.text), axis.formulas())
+                }
                 Statement::Check(check) => {
                     self.formulas(named("check", &check.text.text), vec![&check.condition]);
                 }
@@ -59,10 +62,20 @@ impl Streams {
                     self.defaults(own, exhibit.parameters.as_deref().unwrap_or_default());
                     match &exhibit.body {
                         ExhibitBody::Items { members, .. } => self.statements(own, members),
-                        ExhibitBody::Derived(formula) => self.formulas(own, vec![formula]),
+                        ExhibitBody::Derived(call) => {
+                            let exceptions = exhibit.exceptions.iter();
+                            let judged =
+                                exceptions.flat_map(|own| own.picking().chain([&own.value]));
+                            self.formulas(own, [call].into_iter().chain(judged).collect());
+                        }
                     }
                 }
-                _ => {}
+                Statement::Workbook(_)
+                | Statement::Import(_)
+                | Statement::Source(_)
+                | Statement::Review(_)
+                | Statement::Note(_)
+                | Statement::Broken(_) => {}
             }
         }
     }
@@ -74,12 +87,7 @@ impl Streams {
     }
 
     fn value(&mut self, owner: u64, value: &ValueDef) {
-        let mut formulas: Vec<&Expr> = value.formula.iter().collect();
-        formulas.extend(value.exceptions.iter().map(|exception| &exception.value));
-        if let Some(TotalRule::Formula(total)) = value.total.as_ref().map(|total| &total.rule) {
-            formulas.push(total);
-        }
-        self.formulas(owner, formulas);
+        self.formulas(owner, value.formulas().collect());
     }
 
     fn formulas(&mut self, owner: u64, mut pending: Vec<&Expr>) {

@@ -7,9 +7,11 @@ use super::scope::ScopeId;
 use super::slot::{Recipe, SlotId};
 use super::{Compiled, Compiler, Reported};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{AxisId, NodeId, Op, Reducer, Role, deeper, without};
+use crate::graph::{AxisId, Item, NodeId, Op, Reducer, Role, deeper, without};
 use crate::scalar::Kind;
 use crate::syntax::{Keyword, Total, TotalRule, ValueDef};
+
+const OWN_TOTAL: &str = "give the column a total of its own: `total sum` or `total = …`";
 
 /// A column or a grid of an exhibit.
 #[derive(Clone, Copy)]
@@ -145,7 +147,6 @@ impl<'a> Compiler<'a> {
     /// The formula with each column replaced by its total.
     fn of_totals(&mut self, task: &mut Totalling, node: NodeId) -> Compiled<NodeId> {
         let (mut op, rows) = (self.graph[node].op.clone(), task.rows);
-        let own_formula = "give the column a total of its own: `total sum` or `total = …`";
         let refuse = |compiler: &mut Self, task: &Totalling, cause: String, hint: &str| {
             compiler.fail(task.scope, Diagnostic::error(task.span, cause).hint(hint))
         };
@@ -159,12 +160,8 @@ impl<'a> Compiler<'a> {
                 Some(total) => self.resolve_value(total),
                 None => {
                     let cause = format!("`{}` has no total", self.graph[item].name);
-                    refuse(
-                        self,
-                        task,
-                        cause,
-                        "give it one: `total sum`, `total same` or `total = …`",
-                    )
+                    let hint = "give it one: `total sum`, `total same` or `total = …`";
+                    refuse(self, task, cause, hint)
                 }
             };
         }
@@ -173,67 +170,28 @@ impl<'a> Compiler<'a> {
             _ if !self.graph[node].axes.contains(&rows) => return Ok(node),
             Some(Some(done)) => return Ok(*done),
             Some(None) => {
-                return refuse(self, task, "a recurrence has no total".into(), own_formula);
+                return refuse(self, task, "a recurrence has no total".into(), OWN_TOTAL);
             }
             None => task.done.insert(node, None),
         };
+        if let Some(cause) = why_no_total(&op, rows, &axis) {
+            return refuse(self, task, cause, OWN_TOTAL);
+        }
         let result = match &op {
             Op::Item(item) => match &self.graph[*item] {
-                step @ crate::graph::Item {
-                    role: Role::Local { .. },
-                    formula: Some(formula),
-                    ..
-                } if step.judgements.is_empty() => {
+                step @ Item { role: Role::Local { .. }, formula: Some(formula), .. }
+                    if step.judgements.is_empty() =>
+                {
                     let formula = *formula;
                     deeper(|| self.of_totals(task, formula))?
                 }
                 other => {
                     let cause =
                         format!("`{}` has a value for every {axis}, and no total", other.name);
-                    return refuse(
-                        self,
-                        task,
-                        cause,
-                        "make it a column with a total, or write `total = …`",
-                    );
+                    let hint = "make it a column with a total, or write `total = …`";
+                    return refuse(self, task, cause, hint);
                 }
             },
-            Op::Shift { axis: along, .. } | Op::Running { axis: along, .. } if *along == rows => {
-                let cause = format!(
-                    "the formula steps along `{axis}`, and a total has no row before or after it"
-                );
-                return refuse(self, task, cause, own_formula);
-            }
-            Op::Labels(_) | Op::Position(_) | Op::Array(_) | Op::Known(_) => {
-                return refuse(
-                    self,
-                    task,
-                    format!("the formula depends on the {axis}, which a total does not have"),
-                    own_formula,
-                );
-            }
-            Op::Kernel(kernel, _) if kernel.works_along(rows) => {
-                let cause = format!(
-                    "the formula draws or solves along `{axis}`, which a total does not have"
-                );
-                return refuse(self, task, cause, own_formula);
-            }
-            Op::Stack(along, _) if *along == rows => {
-                return refuse(
-                    self,
-                    task,
-                    format!("the list has a formula for each {axis}, and none for a total"),
-                    own_formula,
-                );
-            }
-            Op::Select { picks, .. } if picks.iter().any(|(along, _)| *along == rows) => {
-                return refuse(
-                    self,
-                    task,
-                    format!("the formula selects along `{axis}`, which a total does not have"),
-                    own_formula,
-                );
-            }
             Op::Described(_, of) => deeper(|| self.of_totals(task, *of))?,
             _ => {
                 let mut outcome = Ok(());
@@ -255,4 +213,26 @@ impl<'a> Compiler<'a> {
         task.done.insert(node, Some(result));
         Ok(result)
     }
+}
+
+/// For an operation that varies along `rows`, whose name is `axis`.
+fn why_no_total(op: &Op, rows: AxisId, axis: &str) -> Option<String> {
+    Some(match op {
+        Op::Shift { axis: along, .. } | Op::Running { axis: along, .. } if *along == rows => {
+            format!("the formula steps along `{axis}`, and a total has no row before or after it")
+        }
+        Op::Labels(_) | Op::Position(_) | Op::Array(_) | Op::Known(_) => {
+            format!("the formula depends on the {axis}, which a total does not have")
+        }
+        Op::Kernel(kernel, _) if kernel.works_along(rows) => {
+            format!("the formula draws or solves along `{axis}`, which a total does not have")
+        }
+        Op::Stack(along, _) if *along == rows => {
+            format!("the list has a formula for each {axis}, and none for a total")
+        }
+        Op::Select { picks, .. } if picks.iter().any(|(along, _)| *along == rows) => {
+            format!("the formula selects along `{axis}`, which a total does not have")
+        }
+        _ => return None,
+    })
 }

@@ -3,7 +3,7 @@
 use super::scope::{Routine, WORKBOOK};
 use super::{Compiler, builtin};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{ExhibitBody, Expr, Form, Statement, TotalRule, ValueDef};
+use crate::syntax::{ExhibitBody, Expr, Form, Statement};
 
 impl Compiler<'_> {
     pub(super) fn check_unused_routines(&mut self) {
@@ -16,7 +16,7 @@ impl Compiler<'_> {
             let (mut names, mut formulas): (Vec<&str>, Vec<&Expr>) = (vec![], vec![]);
             let (parameters, body) = match routine {
                 Routine::Function(function) => {
-                    formulas.extend(formulas_of(&function.result));
+                    formulas.extend(function.result.formulas());
                     (&function.parameters[..], &function.body[..])
                 }
                 Routine::Template(template) => match &template.body {
@@ -35,7 +35,7 @@ impl Compiler<'_> {
                 match statement {
                     Statement::Value(value) => {
                         names.push(&value.name.text);
-                        formulas.extend(formulas_of(value));
+                        formulas.extend(value.formulas());
                     }
                     Statement::Axis(axis) => names.push(&axis.name.text),
                     Statement::Broken(name) => names.push(&name.text),
@@ -56,12 +56,8 @@ impl Compiler<'_> {
         while let Some(formula) = formulas.pop() {
             let error = match &formula.form {
                 Form::Member(group, _) if matches!(group.form, Form::Name(_)) => continue,
-                // `vary:` brings a new name into its call.
-                Form::Call(_, arguments)
-                    if arguments
-                        .iter()
-                        .any(|a| a.name.as_ref().is_some_and(|name| name.text == "vary")) =>
-                {
+                // These bring a new name into their call.
+                Form::Call(name, _) if ["minimize", "random_sum"].contains(&&*name.text) => {
                     continue;
                 }
                 Form::Name(name) if !names.contains(&&**name) => Some(
@@ -83,16 +79,4 @@ impl Compiler<'_> {
             formulas.extend(formula.children());
         }
     }
-}
-
-fn formulas_of(value: &ValueDef) -> impl Iterator<Item = &Expr> {
-    let total = value.total.iter().filter_map(|total| match &total.rule {
-        TotalRule::Formula(formula) => Some(formula),
-        _ => None,
-    });
-    value
-        .formula
-        .iter()
-        .chain(value.exceptions.iter().map(|exception| &exception.value))
-        .chain(total)
 }

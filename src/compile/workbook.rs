@@ -8,7 +8,7 @@ use super::scope::{Group, LIBRARY, Scope, ScopeId, WORKBOOK};
 use super::slot::{Recipe, SlotId};
 use super::source::Source;
 use super::{Compiled, Compiler, Meaning, all};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::graph::{Cover, Model, Op, in_words};
 use crate::project::Project;
 use crate::scalar::Scalar;
@@ -60,15 +60,13 @@ impl<'a> Compiler<'a> {
             }
         }
         self.check_unused_routines();
-        let findings = std::mem::take(&mut self.frame().findings);
-        self.finished.extend(findings);
+        self.keep_findings();
         self.open_arguments();
         let (mut sources, mut exhibits): (Vec<_>, Vec<_>) =
             (sources.into_iter().flatten().collect(), exhibits.into_iter().flatten().collect());
         sources.extend(self.reviews.iter_mut().flat_map(Review::take_sources));
         let stored = self.find_stored(&named, &sources);
-        let findings = std::mem::take(&mut self.frame().findings);
-        self.finished.extend(findings);
+        self.keep_findings();
         let checks = self.finish_checks();
         for exhibit in &mut exhibits {
             exhibit.members.retain(|member| !self.graph.is_swept(member.value));
@@ -78,6 +76,12 @@ impl<'a> Compiler<'a> {
         simulated.extend(swept.into_iter().filter_map(|node| self.every_trial_of(node)));
         let graph = std::mem::take(&mut self.graph);
         Model { graph, cover, named, simulated, stored, exhibits, sources, checks }
+    }
+
+    /// Those of the workbook's own frame, which no later round can take back.
+    fn keep_findings(&mut self) {
+        let findings = std::mem::take(&mut self.frame().findings);
+        self.finished.extend(findings);
     }
 
     fn declare_workbook(&mut self, statements: &'a [Statement]) {
@@ -185,10 +189,8 @@ impl<'a> Compiler<'a> {
             (first, cover.title) = (Some(title.span), title.text.clone());
             for (index, option) in options.iter().enumerate() {
                 let Some(name) = &option.name else { continue };
-                let is_same = |other: &crate::syntax::Argument| {
-                    other.name.as_ref().is_some_and(|n| n.text == name.text)
-                };
-                let fault = match options[..index].iter().any(is_same) {
+
+                let fault = match options[..index].iter().any(|other| other.is_named(&name.text)) {
                     true => Some(Diagnostic::error(
                         name.span,
                         format!("`{}` is given twice", name.text),
@@ -229,9 +231,7 @@ fn set_option(cover: &mut Cover, name: &Word, value: &Expr) -> Option<Diagnostic
             let error =
                 Diagnostic::error(name.span, format!("a workbook has no option `{}`", name.text));
             return Some(
-                error
-                    .note(format!("it has {}", crate::diagnostic::listed(OPTIONS, 9)))
-                    .suggest(&name.text, OPTIONS),
+                error.note(format!("it has {}", listed(OPTIONS, 9))).suggest(&name.text, OPTIONS),
             );
         }
     }

@@ -4,10 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use super::tokens::{self, Kind, Token};
-use crate::syntax::{BODY_LINES, MEMBERS, STATEMENTS};
-
-/// After one of these, a keyword at the start of a line is a value's name in a formula.
-const CONTINUATIONS: [&str; 5] = ["and", "or", "then", "else", "except"];
+use crate::syntax::{BODY_LINES, CONTINUATIONS, MEMBERS, STATEMENTS, unquote};
 
 pub struct Outline {
     pub path: PathBuf,
@@ -81,7 +78,7 @@ impl Outline {
         Symbol {
             keyword: keyword.into(),
             name: if is_named { self.word(index + 1).into() } else { String::new() },
-            label: label.strip_suffix('"').unwrap_or(label).replace("\"\"", "\""),
+            label: unquote(label.strip_suffix('"').unwrap_or(label)),
             at: head.at.clone(),
             whole: start.at.clone(),
             parent,

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::{Argument, Expr, Form, Notation, Operator, Parts, Pick, Reader, Rule, Selector};
+use super::{Argument, Expr, Form, Notation, Operator, Parts, Pick, Read, Reader, Rule, Selector};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::scalar::{Date, Scalar};
 
@@ -30,8 +30,6 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .op(Op::infix(Rule::power, Assoc::Right))
         .op(Op::postfix(Rule::selection) | Op::postfix(Rule::dotted))
 });
-
-type Read<T> = Result<T, Diagnostic>;
 
 impl Reader<'_> {
     pub(super) fn formula(&self, pair: Pair<Rule>) -> Read<Expr> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-use super::outline::{BODY_LINES, MEMBERS, STATEMENTS, code, first_word};
+use super::words::{BODY_LINES, MEMBERS, STATEMENTS, code, first_word};
 use super::{Reader, Rule};
 use crate::diagnostic::{Diagnostic, listed, nearest};
 

@@ -3,10 +3,11 @@
 mod format;
 mod formula;
 mod mistake;
-mod outline;
+mod recovery;
 pub mod sketch;
 mod statement;
 mod tree;
+mod words;
 
 use pest::Parser;
 use pest::iterators::Pair;
@@ -14,8 +15,12 @@ use pest::iterators::Pair;
 use crate::diagnostic::{Diagnostic, FileId, Span};
 pub use format::format;
 use grammar::{Grammar, Rule};
-pub use outline::{BODY_LINES, MEMBERS, STATEMENTS};
 pub use tree::*;
+pub use words::{BODY_LINES, CONTINUATIONS, MEMBERS, STATEMENTS};
+
+const MAX_BRACKETS: usize = 100;
+
+type Read<T> = Result<T, Diagnostic>;
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -25,7 +30,7 @@ mod grammar {
 
 /// Reads a definition file. A statement with a mistake is reported and the rest are still read.
 pub fn parse(file: FileId, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
-    let mut reader = Reader { file, text, offset: 0, depth: 0, errors: vec![] };
+    let mut reader = Reader::new(file, text);
     if let Err(error) = reader.check_nesting() {
         return (vec![], vec![error]);
     }
@@ -48,8 +53,7 @@ pub fn parse_parts(
     text: &str,
     parts: Vec<std::ops::Range<usize>>,
 ) -> (Vec<Statement>, Vec<Diagnostic>) {
-    let (mut reader, mut statements) =
-        (Reader { file, text, offset: 0, depth: 0, errors: vec![] }, vec![]);
+    let (mut reader, mut statements) = (Reader::new(file, text), vec![]);
     if let Some(Err(error)) = (!parts.is_empty()).then(|| reader.check_nesting()) {
         return (vec![], vec![error]);
     }
@@ -64,7 +68,7 @@ pub fn parse_parts(
 
 /// Reads text that holds one formula and nothing else.
 pub fn parse_formula(file: FileId, text: &str) -> Result<Expr, Diagnostic> {
-    let mut reader = Reader { file, text, offset: 0, depth: 0, errors: vec![] };
+    let mut reader = Reader::new(file, text);
     reader.check_nesting()?;
     let pair = reader.read(Rule::lone_formula, 0..text.len())?;
     reader.formula(Parts::of(pair).expect(Rule::formula))
@@ -80,6 +84,27 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn new(file: FileId, text: &'a str) -> Self {
+        Self { file, text, offset: 0, depth: 0, errors: vec![] }
+    }
+
+    fn check_nesting(&self) -> Result<(), Diagnostic> {
+        let mut depth = 0_usize;
+        for (at, character) in words::code(self.text) {
+            match character {
+                '(' | '[' | '{' => depth += 1,
+                ')' | ']' | '}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            if depth > MAX_BRACKETS {
+                let message = format!("brackets are nested more than {MAX_BRACKETS} deep");
+                return Err(Diagnostic::error(self.at(at, at + 1), message)
+                    .hint("name the inner parts with `let`"));
+            }
+        }
+        Ok(())
+    }
+
     fn read(
         &mut self,
         rule: Rule,
@@ -119,7 +144,7 @@ impl<'a> Reader<'a> {
 }
 
 /// `""` and `\"` stand for a quote. Any other backslash is itself, as Windows paths need.
-fn unquote(inside: &str) -> String {
+pub fn unquote(inside: &str) -> String {
     let mut text = String::new();
     let mut characters = inside.chars().peekable();
     while let Some(character) = characters.next() {

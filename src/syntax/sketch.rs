@@ -3,7 +3,7 @@
 
 use pest::iterators::Pair;
 
-use super::{Reader, Rule};
+use super::{Reader, Rule, unquote};
 use crate::diagnostic::FileId;
 use crate::scalar::significant;
 
@@ -40,7 +40,7 @@ pub enum Duty {
 
 /// There are none if the text has a mistake.
 pub fn sketch(text: &str) -> Option<Vec<Sketch>> {
-    let mut reader = Reader { file: FileId(0), text, offset: 0, depth: 0, errors: vec![] };
+    let mut reader = Reader::new(FileId(0), text);
     reader.check_nesting().ok()?;
     let statements = reader.read(Rule::file, 0..text.len()).ok()?.into_inner();
     let statements = statements.filter(|pair| !matches!(pair.as_rule(), Rule::EOI | Rule::import));
@@ -111,7 +111,6 @@ impl Token {
 
     /// What it says, if it is a text.
     pub fn quoted(&self) -> Option<String> {
-        let inner = self.text.strip_prefix('"')?.strip_suffix('"')?;
-        Some(inner.replace("\\\"", "\"").replace("\"\"", "\""))
+        Some(unquote(self.text.strip_prefix('"')?.strip_suffix('"')?))
     }
 }

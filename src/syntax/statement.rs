@@ -3,11 +3,9 @@
 use pest::iterators::Pair;
 
 use super::tree::*;
-use super::{Parts, Reader, Rule};
+use super::{Parts, Read, Reader, Rule};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::scalar::Scalar;
-
-type Read<T> = Result<T, Diagnostic>;
 
 impl Reader<'_> {
     /// The statements directly inside `pair`.
@@ -104,8 +102,10 @@ impl Reader<'_> {
                         Labels::Trials(arguments, span)
                     }
                     _ => {
-                        return Err(Diagnostic::error(span, "this does not give an axis labels")
-                            .hint("write a list `[\"Low\", \"High\"]`, a range `12..120 step 12`, or another axis's name"));
+                        let error = Diagnostic::error(span, "this does not give an axis labels");
+                        let hint = "write a list `[\"Low\", \"High\"]`, a range `12..120 step 12`, \
+                                    or another axis's name";
+                        return Err(error.hint(hint));
                     }
                 })
             }

@@ -281,6 +281,59 @@ pub enum Pick {
     Range(Option<Expr>, Option<Expr>),
 }
 
+impl ValueDef {
+    /// Its own formula, those that its exceptions select, its total's, and those that pick cells.
+    pub fn formulas(&self) -> impl Iterator<Item = &Expr> {
+        let total = self.total.iter().filter_map(|total| match &total.rule {
+            TotalRule::Formula(formula) => Some(formula),
+            TotalRule::Sum | TotalRule::Same => None,
+        });
+        let selected = self.exceptions.iter().map(|exception| &exception.value);
+        let picking = self.exceptions.iter().flat_map(Exception::picking);
+        self.formula.iter().chain(selected).chain(total).chain(picking)
+    }
+}
+
+impl Exception {
+    /// The formulas between its square brackets.
+    pub fn picking(&self) -> impl Iterator<Item = &Expr> {
+        self.selectors.iter().flat_map(Selector::formulas)
+    }
+}
+
+impl Selector {
+    /// Its one label, or the ends of its range.
+    pub fn ends(&self) -> [Option<&Expr>; 2] {
+        match &self.pick {
+            Pick::One(label) => [Some(label), None],
+            Pick::Range(from, to) => [from.as_ref(), to.as_ref()],
+        }
+    }
+
+    fn formulas(&self) -> impl Iterator<Item = &Expr> {
+        self.ends().into_iter().flatten()
+    }
+}
+
+impl AxisDef {
+    pub fn formulas(&self) -> Vec<&Expr> {
+        match &self.labels {
+            Some(Labels::List(labels)) => labels.iter().collect(),
+            Some(Labels::Range { from, to, step }) => {
+                [from, to].into_iter().chain(step.as_deref()).collect()
+            }
+            Some(Labels::Trials(arguments, _)) => arguments.iter().map(|own| &own.value).collect(),
+            Some(Labels::Copy(_)) | None => vec![],
+        }
+    }
+}
+
+impl Argument {
+    pub fn is_named(&self, name: &str) -> bool {
+        self.name.as_ref().is_some_and(|own| own.text == name)
+    }
+}
+
 impl Expr {
     /// The expressions directly inside this one.
     pub fn children(&self) -> Vec<&Expr> {
@@ -290,13 +343,9 @@ impl Expr {
             Form::Binary(_, left, right) => vec![left, right],
             Form::If(parts) => parts.iter().collect(),
             Form::Call(_, arguments) => arguments.iter().map(|argument| &argument.value).collect(),
-            Form::Select(base, selectors) => {
-                let picks = selectors.iter().flat_map(|selector| match &selector.pick {
-                    Pick::One(label) => [Some(label), None],
-                    Pick::Range(from, to) => [from.as_ref(), to.as_ref()],
-                });
-                std::iter::once(&**base).chain(picks.flatten()).collect()
-            }
+            Form::Select(base, selectors) => std::iter::once(&**base)
+                .chain(selectors.iter().flat_map(Selector::formulas))
+                .collect(),
             Form::List(entries) => entries.iter().flat_map(|(key, value)| [key, value]).collect(),
             Form::Tuple(parts) => parts.iter().collect(),
         }

@@ -117,3 +117,26 @@ fn imports_are_relative_to_their_file_and_read_once() {
 fn an_input_is_made_of_literals() {
     refused("let a = 1\ninput b = a + 1", &["must be made of literals", "`let`"]);
 }
+
+#[test]
+fn a_function_that_is_never_called_may_bring_in_names_and_must_spell_its_own() {
+    crate::common::eval(
+        "axis trial = trials(10, seed: 1)
+         fn losses(n) = random_sum(normal(5, 1, over: (trial, claim)), n, each: claim)
+         fn best(y) = minimize((x - y) ^ 2, x, 0, 9)
+         let v = 1",
+    )
+    .has("v", "1");
+    crate::common::refused(
+        "axis k = 1..2\nfn f(x) = x except [k: frist] = 1 because \"Why\"",
+        &["nothing is called `frist`"],
+    );
+}
+
+#[test]
+fn a_long_chain_of_imports_is_not_called_a_circle() {
+    let folder = crate::common::Folder::with("import \"0.exh\"");
+    (0..101)
+        .for_each(|at| folder.write(&format!("{at}.exh"), format!("import \"{}.exh\"", at + 1)));
+    folder.refusal().says(&["imports are limited to a depth of 100"]);
+}

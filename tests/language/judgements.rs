@@ -88,3 +88,17 @@ fn a_judgement_that_moves_the_latest_diagonal_is_warned_of() {
         assert_eq!(warnings(meant).err, "", "{meant}");
     }
 }
+
+#[test]
+fn two_draws_are_independent_wherever_they_are_written() {
+    let spread = "stdev(normal(0, 9, over: trial) - normal(0, 9, over: trial), over: trial)";
+    let values = crate::common::eval(&format!(
+        "axis trial = trials(50, seed: 1)
+         axis k = [if {spread} > 1 then \"Apart\" else \"Alike\"]
+         exhibit template(x) {{ figure y = x }}
+         exhibit e = template(0) except y = {spread} because \"Simulated\"
+         let picked = position(k) except [where: {spread} > 1] = 5 because \"Simulated\""
+    ));
+    assert!(values.number("e.y", "") > 1.0);
+    values.has("picked", "Apart=5");
+}

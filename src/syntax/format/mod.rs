@@ -28,6 +28,6 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
 }
 
 fn read(file: FileId, text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
-    let mut reader = Reader { file, text, offset: 0, depth: 0, errors: vec![] };
+    let mut reader = Reader::new(file, text);
     Ok(tokens::of(text, reader.read(Rule::file, 0..text.len())?))
 }

@@ -3,40 +3,9 @@
 
 use std::ops::Range;
 
+use super::words::{BODY_LINES, CONTINUATIONS, MEMBERS, STATEMENTS, code, first_word};
 use super::{ExhibitBody, Reader, Rule, Statement, Word};
-use crate::diagnostic::Diagnostic;
-
-const MAX_BRACKETS: usize = 100;
-
-pub const STATEMENTS: [&str; 12] = [
-    "workbook", "import", "axis", "table", "triangle", "input", "let", "fn", "exhibit", "check",
-    "require", "review",
-];
-pub const MEMBERS: [&str; 10] =
-    ["column", "row", "grid", "figure", "let", "axis", "check", "require", "note", "chart"];
-pub const BODY_LINES: [&str; 5] = ["let", "axis", "check", "require", "return"];
-
-/// Words after which a keyword at the start of a line is a value's name, and no statement.
-const CONTINUATIONS: [&str; 5] = ["and", "or", "then", "else", "except"];
-
-/// The characters outside texts and comments, with their places.
-pub(super) fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let (mut quoted, mut comment, mut previous) = (false, false, ' ');
-    text.char_indices().filter(move |&(_, character)| {
-        match character {
-            '\n' | '\r' => (quoted, comment) = (false, false),
-            '"' if !comment && (!quoted || previous != '\\') => quoted = !quoted,
-            '#' if !quoted => comment = true,
-            _ => {}
-        }
-        previous = character;
-        !comment && (!quoted || character == '"')
-    })
-}
-
-pub(super) fn first_word(text: &str) -> &str {
-    &text[..text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())]
-}
+use crate::diagnostic::nearest;
 
 /// The first two words of a line that looks like the start of a statement.
 fn opening(line: &str) -> Option<(&str, &str)> {
@@ -48,23 +17,6 @@ fn opening(line: &str) -> Option<(&str, &str)> {
 }
 
 impl Reader<'_> {
-    pub(super) fn check_nesting(&self) -> Result<(), Diagnostic> {
-        let mut depth = 0_usize;
-        for (at, character) in code(self.text) {
-            match character {
-                '(' | '[' | '{' => depth += 1,
-                ')' | ']' | '}' => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            if depth > MAX_BRACKETS {
-                let message = format!("brackets are nested more than {MAX_BRACKETS} deep");
-                return Err(Diagnostic::error(self.at(at, at + 1), message)
-                    .hint("name the inner parts with `let`"));
-            }
-        }
-        Ok(())
-    }
-
     pub(super) fn piece_by_piece(&mut self) -> Vec<Statement> {
         let mut statements = vec![];
         for piece in self.cut(0..self.text.len(), &STATEMENTS) {
@@ -134,8 +86,7 @@ impl Reader<'_> {
                 continue;
             }
             if fresh_line && let Some((word, _)) = opening(&text[at..]) {
-                let misspelt =
-                    word.len() > 3 && crate::diagnostic::nearest(word, keywords).is_some();
+                let misspelt = word.len() > 3 && nearest(word, keywords).is_some();
                 let opens = keywords.contains(&word) || misspelt && !braced;
                 if opens && !(braced && MEMBERS.contains(&word)) {
                     starts.push(whole.start + at);

@@ -1,0 +1,146 @@
+//! The arguments of a call: which parameter each is for, and which get a cell to type in.
+
+use super::scope::{NO_ADDRESSES, ScopeId, is_address};
+use super::slot::SlotId;
+use super::{At, Compiled, Compiler, Meaning, Reported};
+use crate::diagnostic::{Diagnostic, Span, listed};
+use crate::graph::{Function, Item, NodeId, Op, Role, in_words};
+use crate::syntax::{Argument, Expr, Form, Word};
+
+impl<'a> Compiler<'a> {
+    /// The argument for each of the parameters, which are names with whether each is needed.
+    pub(super) fn match_arguments(
+        &mut self,
+        scope: ScopeId,
+        (routine, span): (&str, Span),
+        parameters: &[(&str, bool)],
+        arguments: &'a [Argument],
+    ) -> Compiled<Vec<Option<&'a Expr>>> {
+        let names = || parameters.iter().map(|(name, _)| *name);
+        let signature =
+            format!("it is written `{routine}({})`", names().collect::<Vec<_>>().join(", "));
+        let mut matched = vec![None; parameters.len()];
+        for (index, Argument { name, value }) in arguments.iter().enumerate() {
+            let place =
+                name.as_ref().map_or(Some(index), |name| names().position(|own| own == name.text));
+            let error = match (name, place.and_then(|place| matched.get_mut(place))) {
+                (None, _) if arguments[..index].iter().any(|earlier| earlier.name.is_some()) => {
+                    Diagnostic::error(
+                        value.span,
+                        "an argument after a named one needs its name too",
+                    )
+                }
+                (_, Some(slot @ None)) => {
+                    *slot = Some(value);
+                    continue;
+                }
+                (Some(name), Some(_)) => {
+                    Diagnostic::error(name.span, format!("`{}` is given twice", name.text))
+                }
+                (Some(name), None) if is_address(&name.text) => {
+                    Diagnostic::error(name.span.to(value.span), "this looks like a range of cells")
+                        .hint(NO_ADDRESSES)
+                }
+                (Some(name), None) => {
+                    Diagnostic::error(name.span, format!("`{routine}` has no `{}:`", name.text))
+                        .suggest(&name.text, names())
+                }
+                (None, _) => Diagnostic::error(
+                    value.span,
+                    format!("this is one argument too many for `{routine}`"),
+                ),
+            };
+            return self.fail(scope, error.note(signature));
+        }
+        let absent = parameters
+            .iter()
+            .zip(&matched)
+            .filter(|((_, needed), found)| *needed && found.is_none());
+        let absent = listed(absent.map(|((name, _), _)| format!("`{name}`")), 8);
+        if absent.is_empty() {
+            return Ok(matched);
+        }
+        self.fail(
+            scope,
+            Diagnostic::error(span, format!("`{routine}` needs {absent}")).hint(signature),
+        )
+    }
+
+    /// A number written in a call is an assumption, so it gets a cell of its own.
+    pub(super) fn argument(
+        &mut self,
+        at: &At,
+        formula: &'a Expr,
+        parameter: &Word,
+        title: &str,
+    ) -> Compiled<Meaning> {
+        let meaning = self.meaning(at, formula)?;
+        let is_literal = matches!(formula.form, Form::Literal(..) | Form::Negate(_));
+        let Meaning::Value(node) = meaning else { return Ok(meaning) };
+        let Op::Number(bits, notation) = self.graph[node].op else { return Ok(meaning) };
+        let is_whole =
+            f64::from_bits(bits).fract() == 0.0 && !notation.percent && notation.places == 0;
+        if !is_literal || (is_whole && self.definition.is_library(formula.span)) {
+            return Ok(meaning);
+        }
+        let key = (formula.span, self.site(at.scope, formula.span));
+        if !self.arguments.contains_key(&key) {
+            let mut item =
+                Item::new(&parameter.text, in_words(&parameter.text), Role::Argument, key.1);
+            (item.context, item.editable) = (Some(title.to_owned()), !is_whole);
+            let argument = self.add_item(item, node);
+            self.arguments.insert(key, argument);
+        }
+        Ok(Meaning::Value(self.arguments[&key]))
+    }
+
+    /// Opens to typing the whole numbers among the arguments, unless they choose cells, as in `last: 5`.
+    pub(super) fn open_arguments(&mut self) {
+        let graph = &self.graph;
+        let mut deciding = self.settled.clone();
+        for node in (0..graph.node_count()).map(NodeId) {
+            match &graph[node].op {
+                Op::Apply(Function::Infix(operator), sides) if operator.is_comparison() => {
+                    deciding.extend(sides)
+                }
+                Op::Apply(Function::Round, operands) => deciding.push(operands[1]),
+                Op::Select { picks, .. } => deciding.extend(picks.iter().map(|(_, label)| label)),
+                _ => {}
+            }
+        }
+        let is_data = |node: &NodeId| graph.item(*node).is_some_and(|item| item.editable);
+        let is_plain = |node| {
+            !graph.reach(&[node], |n| !matches!(graph[n].op, Op::Known(_))).iter().any(is_data)
+        };
+        deciding.sort_unstable();
+        deciding.dedup();
+        deciding.retain(|node| graph[*node].axes.is_empty() || is_plain(*node));
+        let deciding = graph.reach(&deciding, |node| !matches!(graph[node].op, Op::Known(_)));
+        for argument in self.arguments.values().filter(|argument| !deciding.contains(argument)) {
+            if let Op::Item(item) = self.graph[*argument].op {
+                self.graph.items[item.0].editable = true;
+            }
+        }
+    }
+
+    /// A parameter whose formula was not compiled at the call: a default, or a template's argument.
+    pub(super) fn parameter(
+        &mut self,
+        slot: SlotId,
+        formula: &'a Expr,
+        from: ScopeId,
+    ) -> Compiled<Meaning> {
+        let (name, owner) =
+            (self.slots[slot.0].name, self.scopes[self.slots[slot.0].scope.0].owner.clone());
+        let owner = owner.ok_or(Reported)?;
+        let meaning = self.argument(&At::plain(from), formula, name, &owner.title)?;
+        let Meaning::Value(node) = meaning else { return Ok(meaning) };
+        let is_leaf = self.graph[node].op.operands().is_empty();
+        if !self.has_item(slot) && (is_leaf || !owner.is_shown) {
+            return Ok(meaning);
+        }
+        let item = self.item_of(slot);
+        self.graph.items[item.0].role = Role::Local { worth_showing: true };
+        Ok(Meaning::Value(self.define(item, node)))
+    }
+}
