@@ -3,9 +3,8 @@
 use std::io::{self, Write};
 
 use clap::Args;
-use unicode_width::UnicodeWidthStr;
 
-use super::print;
+use super::{print, text};
 use crate::compile::usual_name;
 use crate::diagnostic::{Diagnostic, listed};
 use crate::library::entries::{Entry, Kind, Subject};
@@ -114,14 +113,6 @@ fn two_columns(rows: Vec<(String, String)>) -> String {
 
 /// Words that start at the column `indent`, and go on below it.
 fn wrapped(text: &str, indent: usize) -> String {
-    let mut lines: Vec<String> = vec![];
-    for word in text.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if indent + line.width() + word.width() < WIDTH => {
-                *line += &format!(" {word}")
-            }
-            _ => lines.push(word.to_owned()),
-        }
-    }
+    let lines = text::wrapped(text, WIDTH.saturating_sub(indent));
     lines.join(&format!("\n{}", " ".repeat(indent)))
 }

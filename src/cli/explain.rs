@@ -9,7 +9,7 @@ use super::listing::json_scalar;
 use super::{Input, Session, plain, print};
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::graph::deeper;
-use crate::review::explain::{Branch, CellId, Explainer, Target};
+use crate::review::explain::{Branch, CellId, Explainer, Grounds, Target};
 use crate::xlsx::manifest::Role;
 
 #[derive(Args)]
@@ -77,76 +77,54 @@ struct Answer<'a> {
 
 impl Answer<'_> {
     fn text(&self, out: &mut dyn Write, written: &str) -> io::Result<()> {
-        let (explainer, cell, mut lines) = (self.explainer, self.cells[0], vec![]);
+        let (explainer, cell) = (self.explainer, self.cells[0]);
+        let (head, word) = match self.tree {
+            Some(_) => (format!("{} = {}", explainer.name(cell), explainer.shown(cell)), "at"),
+            None => (format!("{written}: {}", counted(self.cells.len(), "cell")), "from"),
+        };
         let (sheet, address) = explainer.address(cell);
-        let title =
-            explainer.value(cell).map(|value| format!("{}, ", value.title)).unwrap_or_default();
-        lines.push(match self.tree {
-            Some(_) => format!("{} = {}", explainer.name(cell), explainer.shown(cell)),
-            None => format!("{written}: {}", counted(self.cells.len(), "cell")),
-        });
-        lines.push(format!(
-            "  {title}{} {sheet}!{address}",
-            if self.tree.is_some() { "at" } else { "from" }
-        ));
-        lines.extend(
-            self.statement(cell)
-                .into_iter()
-                .flat_map(str::lines)
-                .map(|line| format!("  | {}", line.trim())),
-        );
-        if let Some(tree @ Branch::Cell { beneath, .. }) = &self.tree {
-            lines.extend(
-                explainer
-                    .value(cell)
-                    .into_iter()
-                    .flat_map(|value| &value.note)
-                    .map(|line| format!("  {line}")),
-            );
-            lines.extend(
-                explainer
-                    .cell(cell)
-                    .formula
-                    .iter()
-                    .chain(&explainer.worked(cell))
-                    .map(|formula| format!("  ={formula}")),
-            );
-            lines.extend(explainer.origin(cell).map(|origin| format!("  {origin}")));
-            if !beneath.is_empty() {
-                lines.push(String::new());
-                self.branches(&mut lines, beneath, "");
-                lines.extend(
-                    tree.is_partial().then(|| "(`--depth N` shows N levels in full)".to_owned()),
-                );
-                let grounds = explainer.grounds(cell);
-                for (heading, own) in [
-                    ("Data", grounds.data),
-                    ("Inputs", grounds.inputs),
-                    ("Judgements", grounds.judgements),
-                ] {
-                    lines.extend(
-                        (!own.is_empty())
-                            .then(|| [String::new(), format!("{heading} that it rests on:")])
-                            .into_iter()
-                            .flatten(),
-                    );
-                    lines.extend(own.into_iter().map(|line| format!("  {line}")));
-                }
-            }
+        let title = explainer.value(cell).map(|value| format!("{}, ", value.title));
+        let mut lines =
+            vec![head, format!("  {}{word} {sheet}!{address}", title.unwrap_or_default())];
+        let statement = self.statement(cell).unwrap_or_default();
+        lines.extend(statement.lines().map(|line| format!("  | {}", line.trim())));
+        if let Some(tree) = &self.tree {
+            self.derivation(&mut lines, tree);
         }
         if self.lists_moves {
             let moved = explainer.dependents(self.cells);
-            lines.extend([
-                String::new(),
-                if moved.is_empty() { "It moves nothing." } else { "It moves:" }.to_owned(),
-            ]);
-            lines.extend(
-                moved
-                    .iter()
-                    .map(|(sheet, values)| format!("  {sheet}: {}", listed(values.keys(), 12))),
-            );
+            let heading = if moved.is_empty() { "It moves nothing." } else { "It moves:" };
+            lines.extend([String::new(), heading.into()]);
+            for (sheet, values) in moved {
+                lines.push(format!("  {sheet}: {}", listed(values.keys(), 12)));
+            }
         }
         lines.iter().try_for_each(|line| writeln!(out, "{}", plain(line)))
+    }
+
+    /// How one cell comes about: its note and formula, the tree beneath it, and what it rests on.
+    fn derivation(&self, lines: &mut Vec<String>, tree: &Branch) {
+        let (explainer, Branch::Cell { cell, beneath, .. }) = (self.explainer, tree) else {
+            return;
+        };
+        let note = explainer.value(*cell).into_iter().flat_map(|value| value.note.clone());
+        let formulas = [explainer.cell(*cell).formula.clone(), explainer.worked(*cell)];
+        let formulas = formulas.into_iter().flatten().map(|formula| format!("={formula}"));
+        let own = note.chain(formulas).chain(explainer.origin(*cell));
+        lines.extend(own.map(|line| format!("  {line}")));
+        if beneath.is_empty() {
+            return;
+        }
+        lines.push(String::new());
+        self.branches(lines, beneath, "");
+        lines.extend(tree.is_partial().then(|| "(`--depth N` shows N levels in full)".into()));
+        let Grounds { data, inputs, judgements } = explainer.grounds(*cell);
+        for (heading, own) in [("Data", data), ("Inputs", inputs), ("Judgements", judgements)] {
+            if !own.is_empty() {
+                lines.extend([String::new(), format!("{heading} that it rests on:")]);
+                lines.extend(own.into_iter().map(|line| format!("  {line}")));
+            }
+        }
     }
 
     fn statement(&self, cell: CellId) -> Option<&str> {
@@ -172,7 +150,7 @@ impl Answer<'_> {
                     let remarks = explainer
                         .origin(*cell)
                         .into_iter()
-                        .chain(cut.map(|_| Branch::cut_note(*cut).to_owned()));
+                        .chain(cut.map(|cut| cut.note().to_owned()));
                     let remarks: String = remarks.map(|remark| format!("  ({remark})")).collect();
                     lines.push(format!(
                         "{indent}{joint} {} = {shown}{worked}{remarks}",
@@ -192,8 +170,8 @@ impl Answer<'_> {
             .map_or_else(|| json!({"cells": self.cells.len()}), |tree| self.node(tree));
         answer["definition"] = json!(self.statement(cell));
         if self.tree.is_some() {
-            let grounds = explainer.grounds(cell);
-            answer["rests_on"] = json!({"data": grounds.data, "inputs": grounds.inputs, "judgements": grounds.judgements});
+            let Grounds { data, inputs, judgements } = explainer.grounds(cell);
+            answer["rests_on"] = json!({"data": data, "inputs": inputs, "judgements": judgements});
         }
         if self.lists_moves {
             let moved = explainer.dependents(self.cells).into_iter();
@@ -214,9 +192,11 @@ impl Answer<'_> {
             Branch::Cell { cell, beneath, cut } => (*cell, beneath, cut),
         };
         let (own, (sheet, address)) = (explainer.cell(cell), explainer.address(cell));
+        let key = own.holds.map(|own| explainer.manifest.labels(own.value, own.cell).join("|"));
+        let precedents: Value = beneath.iter().map(|own| deeper(|| self.node(own))).collect();
         json!({
             "name": explainer.value(cell).map(|value| value.name.as_ref().unwrap_or(&value.title)),
-            "key": own.holds.map(|holds| explainer.manifest.labels(holds.value, holds.cell).join("|")),
+            "key": key,
             "sheet": sheet,
             "cell": address,
             "value": own.content.unless_blank().as_ref().map(json_scalar),
@@ -224,7 +204,7 @@ impl Answer<'_> {
             "worked": explainer.worked(cell),
             "origin": explainer.origin(cell),
             "folded": cut.is_some(),
-            "precedents": beneath.iter().map(|branch| deeper(|| self.node(branch))).collect::<Vec<_>>(),
+            "precedents": precedents,
         })
     }
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use clap::{Args, ValueEnum};
 
+use super::text::wrapped;
 use super::{Input, Session, Status, plain, print};
 use crate::compile::Definition;
 use crate::diagnostic::Diagnostic;
@@ -55,71 +56,83 @@ impl Graph {
     }
 }
 
+/// The colours are the workbook's: blue for what is typed, and navy for what is shown.
+const DOT_HEAD: &str = r##"digraph {
+  graph [rankdir=LR, fontname="Helvetica", fontsize=12, nodesep=0.2, ranksep=0.5]
+  node [fontname="Helvetica", fontsize=11, color="#1F3556", fillcolor="white", style=filled]
+  edge [color="#8A94A3", arrowsize=0.7]"##;
+
+/// A longer label goes on to another line. Mermaid sees to that itself.
+const LINE: usize = 26;
+
 impl Format {
     fn write(self, out: &mut dyn Write, flow: &Flow) -> io::Result<()> {
         let (start, arrow, end) = match self {
-            Self::Dot => ("digraph {\n  rankdir=LR\n  node [fontname=\"Helvetica\"]", "->", "}\n"),
+            Self::Dot => (DOT_HEAD, "->", "}\n"),
             Self::Mermaid => ("flowchart LR", "-->", ""),
         };
         writeln!(out, "{start}")?;
         let parts: Vec<(usize, (&String, &Part))> = flow.parts.iter().enumerate().collect();
         for run in parts.chunk_by(|(_, (_, a)), (_, (_, b))| a.group == b.group) {
             let (first, (_, Part { group, .. })) = run[0];
-            let title = group.as_ref().map(|(name, title)| self.caption(title, name));
-            match (self, &title) {
-                (Self::Dot, Some(title)) => {
-                    writeln!(out, "  subgraph cluster_{first} {{\n    label={title}")?
-                }
-                (Self::Mermaid, Some(title)) => writeln!(out, "  subgraph g{first} [{title}]")?,
-                (_, None) => {}
-            }
-            let indent = if title.is_some() { "    " } else { "  " };
+            let frame = group.as_ref().map(|(name, title)| self.frame(first, title, name));
+            let indent = if frame.is_some() { "    " } else { "  " };
+            frame.iter().try_for_each(|(open, _)| writeln!(out, "  {open}"))?;
             for (at, (name, part)) in run {
                 let name = name.trim_end_matches('.').rsplit('.').next().unwrap_or_default();
-                writeln!(
-                    out,
-                    "{indent}n{at}{}",
-                    self.shape(part.kind, &self.caption(&part.label, name))
-                )?;
+                let caption = self.caption(&part.label, name);
+                writeln!(out, "{indent}n{at}{}", self.shape(part.kind, &caption))?;
             }
-            match (self, title) {
-                (Self::Dot, Some(_)) => writeln!(out, "  }}")?,
-                (Self::Mermaid, Some(_)) => writeln!(out, "  end")?,
-                (_, None) => {}
-            }
+            frame.iter().try_for_each(|(_, close)| writeln!(out, "  {close}"))?;
         }
         flow.arrows.iter().try_for_each(|(from, to)| writeln!(out, "  n{from} {arrow} n{to}"))?;
         write!(out, "{end}")
     }
 
+    /// What stands before and after the parts of a group.
+    fn frame(self, number: usize, title: &str, name: &str) -> (String, &'static str) {
+        let caption = self.caption(title, name);
+        let look = r##"style="rounded,filled", color="#D1D5DB", fillcolor="#F3F6FB""##;
+        match self {
+            Self::Dot => {
+                (format!("subgraph cluster_{number} {{\n    graph [label={caption}, {look}]"), "}")
+            }
+            Self::Mermaid => (format!("subgraph g{number} [{caption}]"), "end"),
+        }
+    }
+
     fn shape(self, kind: PartKind, caption: &str) -> String {
-        let (shape, open, close) = match kind {
-            PartKind::Data => ("cylinder", "[(", ")]"),
-            PartKind::Input => ("parallelogram", "[/", "/]"),
-            PartKind::Working => ("ellipse", "([", "])"),
+        let (look, open, close) = match kind {
+            PartKind::Data => (r##"cylinder, fillcolor="#E8EDF5""##, "[(", ")]"),
+            PartKind::Input => (r##"note, color="#0B4FD0", fontcolor="#0B4FD0""##, "[/", "/]"),
+            PartKind::Working => (r#"box, style="rounded,dashed,filled""#, "([", "])"),
             PartKind::Shown => ("box", "[", "]"),
         };
         match self {
-            Self::Dot => format!(" [label={caption}, shape={shape}]"),
+            Self::Dot => format!(" [label={caption}, shape={look}]"),
             Self::Mermaid => format!("{open}{caption}{close}"),
         }
     }
 
-    /// A label over a name, in quotes, with nothing in either that the reader would act on.
+    /// A label over a name, with nothing in either that the reader would act on.
     fn caption(self, label: &str, name: &str) -> String {
         let escape = |letter: char| match (self, letter) {
-            (Self::Dot, '"' | '\\') => format!("\\{letter}"),
-            (Self::Dot, '&') => "&amp;".into(),
+            (Self::Dot, '\\') => "\\\\".into(),
+            (Self::Dot, '&' | '<' | '>' | ']') => format!("&#{};", u32::from(letter)),
             (Self::Mermaid, _) if letter.is_ascii_punctuation() && !",'".contains(letter) => {
                 format!("#{};", u32::from(letter))
             }
             _ => letter.into(),
         };
-        let [label, name]: [String; 2] =
-            [label, name].map(|text| plain(text).chars().map(escape).collect());
+        let escaped = |text: &str| -> String { plain(text).chars().map(escape).collect() };
+        let name = escaped(name);
         match self {
-            Self::Dot => format!("\"{label}\\n{name}\""),
-            Self::Mermaid => format!("\"{label}<br>{name}\""),
+            Self::Dot => {
+                let lines = wrapped(label, LINE).into_iter().map(|line| escaped(&line) + "<br/>");
+                let label: String = lines.collect();
+                format!(r##"<{label}<font point-size="9" color="#6B7280">{name}</font>>"##)
+            }
+            Self::Mermaid => format!("\"{}<br>{name}\"", escaped(label)),
         }
     }
 }

@@ -7,6 +7,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
+use super::plain;
 use crate::compile::Definition;
 use crate::diagnostic::{Diagnostic, Severity, Span, counted};
 
@@ -63,17 +64,6 @@ pub fn shows_progress() -> bool {
 
 fn is_talkative() -> bool {
     MANNER.get().is_some_and(|manner| !manner.quiet && manner.message_format == Format::Text)
-}
-
-/// Text from a file, without the characters that would steer a terminal.
-pub fn plain(text: &str) -> String {
-    text.chars()
-        .map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() })
-        .collect()
-}
-
-pub fn steers(letter: char) -> bool {
-    letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {

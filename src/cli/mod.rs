@@ -3,6 +3,7 @@
 mod adopt;
 mod build;
 mod changes;
+mod check;
 mod diff;
 pub mod disk;
 mod doc;
@@ -14,13 +15,15 @@ mod lsp;
 pub mod messages;
 mod new;
 pub mod overwrite;
+mod session;
 mod stamps;
 mod table;
+mod text;
 mod verify;
 mod watch;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Mutex;
 
@@ -28,15 +31,9 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::compile::{Definition, Overrides};
-use crate::diagnostic::{Diagnostic, Severity, counted};
-use crate::graph::Origin;
-use crate::readback::change::Kind;
-use crate::readback::{built, edits};
-use crate::run::{Results, Run};
-use crate::syntax::Force;
-use crate::xlsx::manifest::Manifest;
-use disk::Disk;
-use messages::plain;
+use crate::diagnostic::Diagnostic;
+use session::{Session, Status};
+use text::plain;
 
 /// Loss reserving exhibits as text, built into Excel workbooks with live formulas.
 #[derive(Parser)]
@@ -163,22 +160,6 @@ fn with_any_slash(path: PathBuf) -> PathBuf {
     other.filter(|other| !path.exists() && other.exists()).unwrap_or(path)
 }
 
-/// The exit status.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    #[default]
-    Fine = 0,
-    Findings = 1,
-    Failed = 2,
-}
-
-/// What a command works with, and how it has gone so far.
-#[derive(Default)]
-struct Session {
-    disk: Disk,
-    status: Status,
-}
-
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     // The readers of spreadsheets catch another crate's panics, which must not print.
@@ -210,7 +191,7 @@ fn obey(Arguments { command, manner }: Arguments) -> Status {
                 Format::Json => listing::json(out, results),
             })
         }
-        Command::Check { input } => session.show(&input, &[], report),
+        Command::Check { input } => session.show(&input, &[], check::write),
         Command::New(new) => new.run(&mut session),
         Command::Explain(explain) => explain.run(&mut session),
         Command::Verify(verify) => verify.run(&mut session),
@@ -229,71 +210,6 @@ fn obey(Arguments { command, manner }: Arguments) -> Status {
     session.status
 }
 
-impl Session {
-    fn run(&self, Input { file, settings }: &Input, names: &[String]) -> Run {
-        Run::new(&self.disk, file, &settings.overrides(), names)
-    }
-
-    /// Shows messages, and lets them decide the exit status.
-    fn say(&mut self, definition: &Definition, diagnostics: &[Diagnostic]) {
-        messages::show(definition, diagnostics);
-        let status = |diagnostic: &Diagnostic| match diagnostic.severity {
-            Severity::Error => Status::Failed,
-            Severity::FailedCheck => Status::Findings,
-            Severity::Warning => Status::Fine,
-        };
-        self.status = diagnostics.iter().map(status).fold(self.status, Status::max);
-    }
-
-    fn show(
-        &mut self,
-        input: &Input,
-        names: &[String],
-        write: impl FnOnce(&mut dyn Write, &Results, &[Diagnostic]) -> std::io::Result<()>,
-    ) -> Result<(), Diagnostic> {
-        let run = self.run(input, names);
-        let done = run
-            .results
-            .as_ref()
-            .map_or(Ok(()), |results| print(|out| write(out, results, &run.diagnostics)));
-        self.say(&run.definition, &run.diagnostics);
-        done
-    }
-
-    /// That of a built workbook, or of the workbook that a definition would give. There is none if
-    /// the definition has errors, which have then been shown.
-    fn manifest_of(&mut self, input: &Input) -> Result<Option<Manifest>, Diagnostic> {
-        if built::is_workbook(&self.disk, &input.file) {
-            return self.manifest_in(&input.file, &input.settings).map(Some);
-        }
-        let mut run = self.run(input, &[]);
-        let manifest = run.manifest(&self.disk);
-        run.diagnostics.retain(Diagnostic::is_error);
-        self.say(&run.definition, &run.diagnostics);
-        Ok(manifest)
-    }
-
-    fn manifest_in(&mut self, path: &Path, settings: &Settings) -> Result<Manifest, Diagnostic> {
-        if !settings.is_empty() {
-            let error = Diagnostic::general(
-                "`--set` and `--data` apply to a definition, not to a workbook",
-            );
-            return Err(error.hint("name the `.exh` file"));
-        }
-        let built = built::open(&self.disk, path)?;
-        let changes = edits::find(&built).changes;
-        if let edits @ 1.. = changes.iter().filter(|change| change.kind != Kind::Result).count() {
-            let message =
-                format!("`{}` has {} since it was built", path.display(), counted(edits, "edit"));
-            let warning = Diagnostic::new(Severity::Warning, None, message)
-                .note("the figures and addresses here are those of the build")
-                .hint("`runoff verify` lists the changes");
-            self.say(&Definition::default(), &[warning]);
-        }
-        Ok(built.manifest)
-    }
-}
-
 /// Writes to standard output. A reader that has stopped listening is no error.
 fn print(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<(), Diagnostic> {
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
@@ -303,28 +219,4 @@ fn print(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()
         }
         _ => Ok(()),
     }
-}
-
-fn report(out: &mut dyn Write, results: &Results, findings: &[Diagnostic]) -> std::io::Result<()> {
-    for source in results.model.sources.iter().filter(|source| !source.is_recalled) {
-        let report = &source.reading.report;
-        writeln!(
-            out,
-            "{}",
-            plain(&format!("{}: {}; {}", source.name, report.place, report.summary))
-        )?;
-        if !report.remarks.is_empty() {
-            writeln!(out, "  {}", plain(&report.remarks.join("; ")))?;
-        }
-    }
-    let checks = results.model.checks.iter();
-    let checks = checks
-        .filter(|check| {
-            check.force == Force::Check && !matches!(check.origin, Origin::Shape | Origin::Stored)
-        })
-        .count();
-    let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
-    let (failed, warnings) =
-        (count(Severity::FailedCheck), counted(count(Severity::Warning), "warning"));
-    writeln!(out, "No errors; {}, {failed} failed; {warnings}", counted(checks, "check"))
 }

@@ -27,7 +27,7 @@ pub struct New {
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// Start from your own triangle, spreadsheet or claim listing, which is left where it is
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = super::path())]
     from: Option<PathBuf>,
 }
 

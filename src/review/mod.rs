@@ -1,6 +1,7 @@
 //! Explains a figure, and finds what has changed between two versions and why.
 
 pub mod adopt;
+mod cells;
 pub mod explain;
 pub mod foreign;
 

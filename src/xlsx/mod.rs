@@ -8,6 +8,7 @@ mod kernel;
 mod lookup;
 mod lower;
 pub mod manifest;
+pub mod memo;
 mod reduce;
 pub mod style;
 mod vector;

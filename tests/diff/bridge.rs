@@ -157,3 +157,16 @@ fn a_figure_that_cannot_be_bridged_is_refused_with_a_hint() {
     refused("reserve", &["did you mean `results.reserve`?"]);
     refused("results.reserve[1999]", &["has no number"]);
 }
+
+#[test]
+fn a_label_in_quotes_may_hold_a_comma() {
+    let folder = crate::common::Folder::with(
+        "axis line = [\"Auto, fleet\", \"Home\"]\ninput load = 1\nlet cost = load * position(line)",
+    );
+    let options = ["main.exh", "main.exh", "--set", "load=3", "--bridge", "cost[\"Auto, fleet\"]"];
+    let report = crate::report(&folder, &options);
+    assert_eq!(
+        crate::lines(report["bridge"].as_array().unwrap(), "cause amount"),
+        ["input load ; 2"]
+    );
+}

@@ -240,7 +240,7 @@ fn a_definition_with_an_error_is_shown_at_its_line() {
 }
 
 #[test]
-fn a_later_date_on_a_judgement_changes_its_reason_and_not_its_value() {
+fn a_later_date_on_a_judgement_or_an_input_changes_its_reason_and_not_its_value() {
     let until = |date| {
         format!(
             "workbook \"A\" (valuation: 2023-12-31)\naxis k = 1..2\nlet x = k except [k: 1] = 5 because \"Why\" until {date}"
@@ -248,6 +248,9 @@ fn a_later_date_on_a_judgement_changes_its_reason_and_not_its_value() {
     };
     let report = rewritten(&until("2024-03-31"), &until("2024-06-30"));
     assert_eq!(causes(&report, "new what"), ["\"Why\" until 2024-06-30 ; reason changed"]);
+    let input = |date| until(date).replace("let x = k except [k: 1]", "input x");
+    let report = rewritten(&input("2024-03-31"), &input("2024-06-30"));
+    assert_eq!(causes(&report, "kind new"), ["input ; \"Why\" until 2024-06-30"]);
 }
 
 #[test]

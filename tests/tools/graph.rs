@@ -1,5 +1,7 @@
 //! `runoff graph`.
 
+use regex::Regex;
+
 use crate::common::Folder;
 
 const REVIEW: &str = r#"
@@ -16,19 +18,21 @@ fn graph(definition: &str, options: &[&str]) -> String {
 
 #[test]
 fn by_exhibit_passes_through_workings() {
-    let expected = r#"digraph {
-  rankdir=LR
-  node [fontname="Helvetica"]
-  n0 [label="Paid\npaid", shape=cylinder]
-  n1 [label="Tail\ntail", shape=parallelogram]
-  n2 [label="Results\nresults", shape=box]
-  n3 [label="Summary\nsummary", shape=box]
+    let drawn = graph(REVIEW, &[]);
+    let box_of =
+        Regex::new(r"(n\d) \[label=<(\w+)<br/><font [^>]*>(\w+)</font>>, shape=(\w+).*").unwrap();
+    let expected = "
+  n0 Paid paid cylinder
+  n1 Tail tail note
+  n2 Results results box
+  n3 Summary summary box
   n0 -> n2
   n1 -> n2
   n2 -> n3
 }
-"#;
-    assert_eq!(graph(REVIEW, &[]), expected);
+";
+    let bare = box_of.replace_all(&drawn, "$1 $2 $3 $4");
+    assert!(bare.starts_with("digraph {") && bare.ends_with(&format!("]{expected}")), "{drawn}");
 }
 
 #[test]
@@ -50,7 +54,11 @@ fn by_item_groups_an_exhibits_items_and_folds_in_their_totals() {
 #[test]
 fn a_label_stays_text() {
     let definition = r#"input x "a"" ] \N <b>&lt; `c` %%{init}" = 1"#;
-    assert!(graph(definition, &[]).contains(r#"label="a\" ] \\N <b>&amp;lt; `c` %%{init}\nx""#));
+    let dot = graph(definition, &[]);
+    assert!(
+        dot.contains(r#"label=<a" &#93; \\N &#60;b&#62;&#38;lt; `c`<br/>%%{init}<br/>"#),
+        "{dot}"
+    );
     let escaped = "a#34; #93; #92;N #60;b#62;#38;lt#59; #96;c#96; #37;#37;#123;init#125;<br>x";
     assert!(graph(definition, &["--format", "mermaid"]).contains(escaped));
 }

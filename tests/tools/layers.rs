@@ -34,7 +34,9 @@ const LAYERS: &[&str] = &[
 ];
 
 /// What only one module may name.
-const KEPT_IN: [(&str, &str); 4] = [
+const KEPT_IN: [(&str, &str); 6] = [
+    (r"\brust_xlsxwriter::", "xlsx"),
+    (r"\bcalamine::", "data"),
     (r"\bpest(_derive)?::", "syntax"),
     (r"\b(clap|anstream|annotate_snippets|lsp_server|tempfile)::", "cli"),
     (r"\b(fs|env|process|net)::|\bstd::(fs|env|process|net)\b", "cli"),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use crate::cli::listing::json_scalar;
-use crate::cli::messages::steers;
+use crate::cli::text::steers;
 use crate::readback::change::{Change, Kind};
 use crate::review::report::{Bridge, Report, Step};
 

@@ -94,9 +94,8 @@ impl Answers {
         let place = view.definition(at?)?;
         let path =
             if place.is_library { self.copy_of(place.file)? } else { place.file.path.clone() };
-        Some(
-            json!({"uri": self.workspace.uri(&path), "range": Lines::of(&place.file.text).range(place.at)}),
-        )
+        let range = Lines::of(&place.file.text).range(place.at);
+        Some(json!({"uri": self.workspace.uri(&path), "range": range}))
     }
 
     fn copy_of(&mut self, file: &Outline) -> Option<PathBuf> {

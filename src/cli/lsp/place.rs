@@ -37,7 +37,8 @@ impl<'a> Lines<'a> {
         let position = |at: usize| {
             let at = self.text.floor_char_boundary(at);
             let line = self.starts.partition_point(|start| *start <= at) - 1;
-            json!({"line": line, "character": self.text[self.starts[line]..at].encode_utf16().count()})
+            let units = self.text[self.starts[line]..at].encode_utf16().count();
+            json!({"line": line, "character": units})
         };
         json!({"start": position(bytes.start), "end": position(bytes.end.max(bytes.start))})
     }

@@ -226,7 +226,10 @@ fn paired(reducer: Reducer, a: &Operand, b: &Operand) -> Outcome<Value> {
     let (mut first, mut second) = (vec![], vec![]);
     for pair in a.values.iter().zip(&b.values) {
         match pair {
-            (Value::Number(a), Value::Number(b)) => (first.push(*a), second.push(*b)).0,
+            (Value::Number(a), Value::Number(b)) => {
+                first.push(*a);
+                second.push(*b);
+            }
             (fault @ Value::Error(_), _) | (_, fault @ Value::Error(_)) => {
                 return Err(fault.clone());
             }

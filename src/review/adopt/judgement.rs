@@ -3,6 +3,7 @@
 use super::patch::Text;
 use super::{Draft, NO_STATEMENT, Placed, Typed, is_number, literal};
 use crate::diagnostic::Span;
+use crate::review::cells::labelled;
 use crate::scalar::Scalar;
 use crate::syntax::{Exception, ExhibitBody, Expr, Form};
 use crate::xlsx::manifest::Value;
@@ -40,7 +41,7 @@ impl<'a> Draft<'a> {
             let mut released = vec![];
             for own in hit {
                 // A selected number is typed in the first cell that it replaces, and the others follow.
-                match number_for(&exception.value, self.labels(value, own.cell)) {
+                match number_for(&exception.value, labelled(self.manifest, &value.axes, own.cell)) {
                     Some(number) if own.was_constant => {
                         self.replace(number.span, literal(&own.value, value), &[own]);
                         self.reopen(exception.reason.span);
@@ -121,26 +122,20 @@ impl<'a> Draft<'a> {
         .filter(|_| template.text != "total")
     }
 
-    fn labels(&self, value: &Value, cell: usize) -> Vec<Scalar> {
-        let placed = value.axes.iter().zip(self.manifest.positions(&value.axes, cell));
-        placed.map(|(axis, at)| self.manifest.axes[*axis].labels[at].scalar()).collect()
-    }
-
     /// `age: 12`, or with another sign between the axis and the cell's label on it.
     fn each_axis(&self, value: &Value, cell: usize, sign: &str) -> Vec<String> {
-        let names = value.axes.iter().map(|axis| &self.manifest.axes[*axis].name);
-        let pairs = names.zip(self.labels(value, cell));
+        let pairs = labelled(self.manifest, &value.axes, cell).into_iter();
         pairs.map(|(axis, label)| format!("{axis}{sign}{}", label.literal())).collect()
     }
 }
 
 /// The number that a formula of numbers and lists gives the cell with these labels.
-fn number_for(formula: &Expr, mut labels: Vec<Scalar>) -> Option<&Expr> {
+fn number_for<'a>(formula: &'a Expr, mut labels: Vec<(&str, Scalar)>) -> Option<&'a Expr> {
     let Form::List(entries) = &formula.form else {
         return Some(formula).filter(|own| is_number(own));
     };
     let (at, inner) = entries.iter().find_map(|(key, inner)| match &key.form {
-        Form::Literal(key, _) => Some((labels.iter().position(|label| label == key)?, inner)),
+        Form::Literal(key, _) => Some((labels.iter().position(|(_, label)| label == key)?, inner)),
         _ => None,
     })?;
     labels.remove(at);

@@ -8,6 +8,7 @@ mod tree;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
+use super::cells::reordered;
 use crate::diagnostic::{counted, listed};
 use crate::number_format;
 use crate::readback::grid::tokens::{Reference, Token, tokens};
@@ -164,19 +165,12 @@ impl<'a> Explainer<'a> {
             .or(value.reason.as_deref().filter(|_| value.role == Role::Choice))
     }
 
-    /// The row and the column of a datum in its file, from 0.
+    /// The source of a datum, and its row and column in the file, from 0.
     fn place_in_file(&self, id: CellId) -> Option<(usize, Option<(u32, u32)>)> {
         let (holds, value) = (self.cell(id).holds?, self.value(id)?);
         let (index, column) = value.source?;
-        let (source, positions) =
-            (&self.manifest.sources[index], self.manifest.positions(&value.axes, holds.cell));
-        let position = |axis: &usize| {
-            value.axes.iter().position(|own| own == axis).map_or(0, |at| positions[at])
-        };
-        let cell = source
-            .axes
-            .iter()
-            .fold(0, |cell, axis| cell * self.manifest.axes[*axis].labels.len() + position(axis));
+        let source = &self.manifest.sources[index];
+        let cell = reordered(self.manifest, holds.cell, &value.axes, &source.axes);
         Some((index, source.columns[column].places[cell]))
     }
 

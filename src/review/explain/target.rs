@@ -3,16 +3,14 @@
 use super::{CellId, Explainer};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::readback::grid::tokens::{Token, tokens};
-use crate::xlsx::manifest::{Role, Value};
+use crate::review::cells::{Wanted, split};
+use crate::xlsx::manifest::{Axis, Role, Value};
 
 pub struct Target {
     pub cells: Vec<CellId>,
     /// How to ask for the first of them.
     pub example: String,
 }
-
-/// A label, perhaps with its axis's name.
-type Label<'a> = (Option<&'a str>, &'a str);
 
 impl Explainer<'_> {
     /// The cells that `written` names, which are several if it leaves labels out.
@@ -49,11 +47,8 @@ impl Explainer<'_> {
     }
 
     fn by_name(&self, written: &str) -> Result<Vec<CellId>, Diagnostic> {
-        let (head, labels) = written.split_once('[').unwrap_or((written, ""));
-        let (mut labels, inside) = (
-            split(labels.trim_end_matches(')').strip_suffix(']').unwrap_or(labels)),
-            head.trim().strip_prefix("total("),
-        );
+        let (head, mut labels) = split(written);
+        let inside = head.strip_prefix("total(");
         let name = inside.unwrap_or(head).trim_end_matches(')').trim();
         let is_named = |value: &Value, total: bool| {
             value.name.as_deref() == Some(name) && (value.role == Role::Total) == total
@@ -73,7 +68,7 @@ impl Explainer<'_> {
         };
         let total = labels
             .iter()
-            .position(|label| label.1 == "Total" && self.axes_with(value, *label).is_empty());
+            .position(|label| label.label == "Total" && self.axes_with(value, *label).is_empty());
         if inside.is_some() || total.is_some() {
             total.map(|at| labels.remove(at));
             value =
@@ -82,7 +77,7 @@ impl Explainer<'_> {
         let value = self.manifest.values[value].shown_as.unwrap_or(value);
         let axes = &self.manifest.values[value].axes;
         let mut wanted = vec![None; axes.len()];
-        labels.sort_by_key(|(axis, _)| axis.is_none());
+        labels.sort_by_key(|label| label.axis.is_none());
         for label in labels {
             let free =
                 self.axes_with(value, label).into_iter().find(|(axis, _)| wanted[*axis].is_none());
@@ -95,7 +90,7 @@ impl Explainer<'_> {
                         listed(axis.labels.iter().map(|label| label.scalar().to_string()), 12)
                     )
                 };
-                let error = Diagnostic::general(format!("`{name}` has no label `{}`", label.1));
+                let error = Diagnostic::general(format!("`{name}` has no label `{}`", label.label));
                 return Err(axes.iter().map(describe).fold(error, Diagnostic::note));
             };
             wanted[axis] = Some(position);
@@ -112,40 +107,11 @@ impl Explainer<'_> {
     }
 
     /// Each of a value's axes that has a label, with the label's position.
-    fn axes_with(&self, value: usize, (named, label): Label) -> Vec<(usize, usize)> {
-        let axes = self.manifest.values[value]
-            .axes
-            .iter()
-            .map(|axis| &self.manifest.axes[*axis])
-            .enumerate();
-        let axes = axes.filter(|(_, axis)| named.is_none_or(|name| name == axis.name));
-        let is_label = |own: &crate::xlsx::manifest::Datum| {
-            let own = own.scalar();
-            own.to_string() == label
-                || own.as_number().is_some_and(|number| label.parse() == Ok(number))
+    fn axes_with(&self, value: usize, wanted: Wanted) -> Vec<(usize, usize)> {
+        let axes = self.manifest.values[value].axes.iter().map(|axis| &self.manifest.axes[*axis]);
+        let place = |Axis { name, labels }: &Axis| {
+            labels.iter().position(|label| wanted.is(name, &label.scalar()))
         };
-        axes.filter_map(|(at, axis)| Some((at, axis.labels.iter().position(is_label)?))).collect()
+        axes.enumerate().filter_map(|(at, axis)| Some((at, place(axis)?))).collect()
     }
-}
-
-/// Labels are separated by commas or bars. Quotes are needed only around one that holds those.
-fn split(labels: &str) -> Vec<Label<'_>> {
-    let mut is_quoted = false;
-    let pieces = labels.split(|character| {
-        is_quoted ^= character == '"';
-        !is_quoted && [',', '|'].contains(&character)
-    });
-    let is_name = |name: &str| {
-        name.starts_with(char::is_alphabetic)
-            && name.chars().all(|c| c.is_alphanumeric() || c == '_')
-    };
-    let pieces = pieces.map(str::trim).filter(|piece| !piece.is_empty()).map(|piece| {
-        match piece.split_once(':') {
-            Some((axis, label)) if is_name(axis.trim()) => {
-                (Some(axis.trim()), label.trim().trim_matches('"'))
-            }
-            _ => (None, piece.trim_matches('"')),
-        }
-    });
-    pieces.collect()
 }

@@ -54,13 +54,14 @@ impl Branch {
             Self::Run(_) => true,
         }
     }
+}
 
-    pub fn cut_note(cut: Option<Cut>) -> &'static str {
-        match cut {
-            None => "",
-            Some(Cut::ShownAbove) => "as above",
-            Some(Cut::Recurs) => "and so on, in the same way",
-            Some(Cut::TooDeep) => "…",
+impl Cut {
+    pub fn note(self) -> &'static str {
+        match self {
+            Self::ShownAbove => "as above",
+            Self::Recurs => "and so on, in the same way",
+            Self::TooDeep => "…",
         }
     }
 }

@@ -61,7 +61,8 @@ pub fn shortened(text: &str, most: usize) -> String {
 }
 
 fn is_words(cell: &Cell) -> bool {
-    matches!(&cell.value, Value::Text(text) if !text.is_empty() && text.chars().nth(LONGEST).is_none())
+    let Value::Text(text) = &cell.value else { return false };
+    !text.is_empty() && text.chars().nth(LONGEST).is_none()
 }
 
 fn whole(cell: &Cell) -> Option<f64> {

@@ -1,12 +1,15 @@
 //! What changed in the data: history that was restated, apart from what a later valuation adds.
 
+use indexmap::IndexMap;
+
 use super::labels::{self, CellMap};
 use super::{Cause, Comparison, NEW, OLD, Switch};
 use crate::data::spelling::Day;
 use crate::diagnostic::{counted, listed};
 use crate::readback::change::{Change, Kind};
+use crate::review::cells::reordered;
 use crate::scalar::Scalar;
-use crate::xlsx::manifest::{Column, Datum, Manifest, Source};
+use crate::xlsx::manifest::{Column, Datum, Manifest, Source, Value};
 
 /// More restated cells than this in one column are one change.
 const MOST_LISTED: usize = 20;
@@ -75,7 +78,7 @@ pub fn shared<'a>(comparison: &Comparison<'a>) -> Vec<Shared<'a>> {
 
 pub fn causes(comparison: &Comparison) -> Vec<Cause> {
     let (mut causes, mut changes, mut steps) =
-        (Vec::new(), Vec::new(), indexmap::IndexMap::<_, Vec<_>>::new());
+        (Vec::new(), Vec::new(), IndexMap::<_, Vec<_>>::new());
     let (recalled, sources): (Vec<_>, Vec<_>) =
         shared(comparison).into_iter().partition(|source| source.review.is_some());
     for source in sources {
@@ -187,9 +190,7 @@ impl Shared<'_> {
     /// A change at a cell of a new column.
     fn at(&self, comparison: &Comparison, column: &Differences, cell: usize) -> Change {
         let (manifest, axes) = (self.manifests[NEW], &self.sources[NEW].axes);
-        let is_it = |value: &crate::xlsx::manifest::Value| {
-            value.source == Some((self.index[NEW], column.index[NEW]))
-        };
+        let is_it = |value: &Value| value.source == Some((self.index[NEW], column.index[NEW]));
         let Some(value) = manifest.values.iter().position(is_it) else {
             return Change {
                 kind: Kind::Data,
@@ -199,12 +200,7 @@ impl Shared<'_> {
             };
         };
         let own = &manifest.values[value];
-        let positions = manifest.positions(axes, cell);
-        let place = |at: usize, axis: &usize| {
-            at * manifest.axes[*axis].labels.len()
-                + axes.iter().position(|other| other == axis).map_or(0, |at| positions[at])
-        };
-        let cell = own.axes.iter().fold(0, place);
+        let cell = reordered(manifest, cell, axes, &own.axes);
         Change {
             kind: Kind::Data,
             name: own.name.clone(),

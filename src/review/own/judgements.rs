@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::labels::CellMap;
-use super::outline::{essence, of_duty, prose, written};
+use super::outline::{essence, of_duty, reason, written};
 use super::{Cause, Comparison, Facet, NEW, OLD, Path, Switch, text};
 use crate::readback::change::{Change, Kind};
 use crate::scalar::Scalar;
@@ -56,12 +56,6 @@ pub fn causes(
         Some(Cause { step, kind: Kind::Judgement, changes: vec![change] })
     };
     withdrawn.chain(sides[NEW].keys()).filter_map(cause).collect()
-}
-
-/// In quotes, with the date until which it holds.
-fn reason(tokens: &[Token]) -> String {
-    let until = of_duty(tokens, Duty::Reason).skip_while(|token| token.text != "until");
-    format!("\"{}\" {}", prose(tokens, Duty::Reason), written(until)).trim_end().into()
 }
 
 /// The item that an exception after a template's call names.

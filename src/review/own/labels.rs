@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use crate::review::cells::labelled;
 use crate::scalar::Scalar;
 use crate::xlsx::manifest::{Datum, Manifest};
 
@@ -53,7 +54,6 @@ impl CellMap {
 }
 
 pub fn key(manifest: &Manifest, axes: &[usize], cell: usize) -> String {
-    let placed = axes.iter().zip(manifest.positions(axes, cell));
-    let labels = placed.map(|(axis, at)| manifest.axes[*axis].labels[at].scalar().to_string());
+    let labels = labelled(manifest, axes, cell).into_iter().map(|(_, label)| label.to_string());
     labels.collect::<Vec<_>>().join("|")
 }

@@ -27,6 +27,7 @@ pub use version::Version;
 
 const OLD: usize = 0;
 const NEW: usize = 1;
+const SIDES: [&str; 2] = ["old", "new"];
 
 /// Two versions, and what is the same thing in both. Whatever comes in twos is old, then new.
 pub struct Comparison<'a> {
@@ -92,10 +93,8 @@ impl<'a> Comparison<'a> {
     pub fn new(versions: [&'a Version; 2], options: Options) -> Result<Self, Diagnostic> {
         let outline = |side: usize| {
             outline::of_files(&versions[side].manifest().definition.files).ok_or_else(|| {
-                let message = format!(
-                    "cannot read the definition that the {} workbook holds",
-                    ["old", "new"][side]
-                );
+                let message =
+                    format!("cannot read the definition that the {} workbook holds", SIDES[side]);
                 Diagnostic::general(message).hint("compare their cells alone, with `--cells`")
             })
         };
@@ -216,8 +215,7 @@ impl<'a> Comparison<'a> {
         Some(self.versions[side].manifest().values[value].shown_as.unwrap_or(value))
     }
 
-    /// Each cell that either side's value has, in the new order and then the old: its key, and its
-    /// number on each side.
+    /// The number on each side of each cell that either has, in the new order and then the old.
     fn paired_cells(&self, values: [usize; 2]) -> impl Iterator<Item = [Option<usize>; 2]> {
         let axes = [OLD, NEW].map(|side| {
             let manifest = self.versions[side].manifest();

@@ -84,6 +84,12 @@ pub fn prose(tokens: &[Token], duty: Duty) -> String {
     of_duty(tokens, duty).filter_map(Token::quoted).collect::<Vec<_>>().join(" ")
 }
 
+/// In quotes, with the date until which it holds.
+pub fn reason(tokens: &[Token]) -> String {
+    let until = of_duty(tokens, Duty::Reason).skip_while(|token| token.text != "until");
+    format!("\"{}\" {}", prose(tokens, Duty::Reason), written(until)).trim_end().into()
+}
+
 impl Statement {
     fn new(Sketch { tokens, exceptions, members }: Sketch) -> Self {
         let members = members.map(|members| keyed(members.into_iter().map(Self::new)));
@@ -98,12 +104,17 @@ impl Statement {
         of_duty(&self.tokens, Duty::Identity).next().map(|token| &*token.text)
     }
 
-    fn key(&self) -> Key {
-        let sort = match self.keyword() {
+    /// That of its [`Key`].
+    pub fn sort(&self) -> &str {
+        match self.keyword() {
             "input" | "let" | "triangle" | "column" | "row" | "grid" | "figure" => "value",
             "require" => "check",
             other => other,
-        };
+        }
+    }
+
+    fn key(&self) -> Key {
+        let sort = self.sort();
         let name = match self.name() {
             Some(name) => name.into(),
             None if sort == "workbook" => String::new(),

@@ -200,9 +200,5 @@ impl Rename<'_> {
 }
 
 fn keyed_as(statement: &Statement, key: &Key) -> bool {
-    let sort = match statement.keyword() {
-        own @ ("exhibit" | "table" | "fn" | "axis") => own,
-        _ => "value",
-    };
-    statement.name() == Some(&key.name) && sort == key.sort
+    statement.name() == Some(&key.name) && statement.sort() == key.sort
 }

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::outline::{Outline, Statement, essence, of_duty, prose, written};
+use super::outline::{self, Outline, Statement, essence, of_duty, prose, written};
 use super::{Cause, Comparison, Facet, NEW, OLD, Path, Switch, either, judgements, text};
 
 use crate::readback::change::{Change, Kind};
@@ -210,8 +210,11 @@ impl Found<'_> {
         if !is_list {
             changed.append(&mut relabelled);
         }
+        let dated = sides.map(|own| outline::reason(&own.tokens));
         if changed.is_empty() && reasons[OLD] != reasons[NEW] {
             self.add(path, Kind::Input, "reason changed", reasons, None);
+        } else if reasons[OLD] == reasons[NEW] && dated[OLD] != dated[NEW] {
+            self.add(path, Kind::Input, "reason changed", dated, None);
         }
         let step = (format!("input {name} for other labels"), vec![Switch::Labels(path.clone())]);
         self.causes.push(Cause { step: Some(step), kind: Kind::Input, changes: relabelled });

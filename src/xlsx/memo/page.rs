@@ -1,9 +1,10 @@
-//! A sheet of the review, written from the top down, with every row as high as its text needs.
+//! A sheet of a memo, written from the top down, with every row as high as its text needs.
 
 use rust_xlsxwriter::utility::row_col_to_cell;
-use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Formula, Worksheet, XlsxError};
+use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Formula, Worksheet};
 use unicode_width::UnicodeWidthStr;
 
+use super::Written;
 use crate::number_format;
 use crate::scalar::{Scalar, places_apart, shortest};
 use crate::xlsx::style::{self, GREY, NAVY, RED, YELLOW};
@@ -27,19 +28,21 @@ pub enum Look {
     Section,
     Heading,
     FigureHeading,
+    /// Over several columns.
+    GroupHeading,
     Moved,
     Edited,
 }
 
 pub struct Page<'a> {
-    pub sheet: &'a mut Worksheet,
-    pub row: u32,
+    pub(super) sheet: &'a mut Worksheet,
+    row: u32,
     widths: Vec<f64>,
     /// How many lines the row needs so far.
     lines: f64,
 }
 
-pub fn format(look: Look) -> Format {
+fn format(look: Look) -> Format {
     let format = style::base().set_align(FormatAlign::VerticalCenter).set_text_wrap();
     let heading = |format: Format| format.set_bold().set_font_color(NAVY);
     let ruled = |format: Format| {
@@ -53,6 +56,7 @@ pub fn format(look: Look) -> Format {
         Look::Section => heading(format).set_font_size(12),
         Look::Heading => ruled(format),
         Look::FigureHeading => ruled(format).set_align(FormatAlign::Right),
+        Look::GroupHeading => ruled(format).set_align(FormatAlign::Center),
         Look::Moved => format.set_background_color(YELLOW),
         Look::Edited => format.set_background_color(PINK).set_font_color(RED),
     }
@@ -73,12 +77,12 @@ pub fn signed(code: &str) -> String {
 }
 
 impl<'a> Page<'a> {
-    pub fn new(
+    pub(super) fn new(
         sheet: &'a mut Worksheet,
         name: &str,
         title: &str,
         widths: &[f64],
-    ) -> Result<Self, XlsxError> {
+    ) -> Written<Self> {
         sheet
             .set_name(name)?
             .set_screen_gridlines(false)
@@ -93,25 +97,38 @@ impl<'a> Page<'a> {
         Ok(page)
     }
 
-    pub fn next(&mut self) -> Result<(), XlsxError> {
+    /// The one that is being written, from 0.
+    pub fn row(&self) -> u32 {
+        self.row
+    }
+
+    pub fn break_here(&mut self) -> Written {
+        self.sheet.set_page_breaks(&[self.row]).map(drop)
+    }
+
+    pub fn print_up_to_here(&mut self) -> Written {
+        self.sheet.set_print_area(0, 0, self.row, self.widths.len() as u16 - 1).map(drop)
+    }
+
+    pub fn next(&mut self) -> Written {
         self.sheet.set_row_height(self.row, (self.lines * LINE + 2.0).min(409.0))?;
         (self.row, self.lines) = (self.row + 1, 1.0);
         Ok(())
     }
 
     /// The next row heads every printed page, and stays on the screen.
-    pub fn repeat_next_row(&mut self) -> Result<(), XlsxError> {
+    pub fn repeat_next_row(&mut self) -> Written {
         self.sheet.set_repeat_rows(self.row, self.row)?.set_freeze_panes(self.row + 1, 0).map(drop)
     }
 
-    pub fn section(&mut self, title: &str) -> Result<(), XlsxError> {
+    pub fn section(&mut self, title: &str) -> Written {
         self.next()?;
         self.paragraph(title, Look::Section)
     }
 
     /// A row of text across the page.
-    pub fn paragraph(&mut self, text: &str, look: Look) -> Result<(), XlsxError> {
-        self.across(0, self.widths.len() as u16 - 1, text, &format(look))?;
+    pub fn paragraph(&mut self, text: &str, look: Look) -> Written {
+        self.across(0, self.widths.len() as u16 - 1, text, look)?;
         self.lines *= match look {
             Look::Title => 1.6,
             Look::Section => 1.25,
@@ -120,18 +137,16 @@ impl<'a> Page<'a> {
         self.next()
     }
 
-    pub fn text(&mut self, column: u16, text: &str, look: Look) -> Result<(), XlsxError> {
-        self.across(column, column, text, &format(look))
+    pub fn text(&mut self, column: u16, text: &str, look: Look) -> Written {
+        self.across(column, column, text, look)
+    }
+
+    pub fn across(&mut self, first: u16, last: u16, text: &str, look: Look) -> Written {
+        self.write_text(first, last, text, &format(look))
     }
 
     /// Always as text, whatever it looks like.
-    pub fn across(
-        &mut self,
-        first: u16,
-        last: u16,
-        text: &str,
-        format: &Format,
-    ) -> Result<(), XlsxError> {
+    fn write_text(&mut self, first: u16, last: u16, text: &str, format: &Format) -> Written {
         let mut shown: String = text.chars().take(LONGEST).collect();
         shown.extend((shown.len() < text.len()).then_some('…'));
         let width: f64 = self.widths[first.into()..=last.into()].iter().sum();
@@ -149,7 +164,7 @@ impl<'a> Page<'a> {
         values: [&Option<Scalar>; 2],
         code: Option<&str>,
         look: Look,
-    ) -> Result<(), XlsxError> {
+    ) -> Written {
         let numbers = values.map(|value| value.as_ref().and_then(Scalar::as_number));
         let [old, new] = [numbers[0].or(numbers[1]), numbers[1].or(numbers[0])]
             .map(|number| number.unwrap_or(0.0));
@@ -169,13 +184,13 @@ impl<'a> Page<'a> {
         for ((column, value), look) in (column..).zip(values).zip([Look::Plain, look]) {
             let format = format(look).set_align(FormatAlign::Right);
             match value {
-                Some(Scalar::Number(number)) => self.number(column, *number, format, &code)?,
-                other => self.across(
-                    column,
-                    column,
-                    &other.as_ref().map(Scalar::to_string).unwrap_or_default(),
-                    &format,
-                )?,
+                Some(Scalar::Number(number)) => {
+                    self.write_number(column, *number, format, &code)?
+                }
+                other => {
+                    let text = other.as_ref().map(Scalar::to_string).unwrap_or_default();
+                    self.write_text(column, column, &text, &format)?;
+                }
             }
         }
         if numbers.iter().all(Option::is_some) && (new - old).is_finite() {
@@ -184,24 +199,17 @@ impl<'a> Page<'a> {
                 row_col_to_cell(self.row, column + 1),
                 row_col_to_cell(self.row, column)
             );
-            self.formula(
-                column + 2,
-                &formula,
-                new - old,
-                &format(look).set_num_format(signed(&code)),
-            )?;
+            self.formula(column + 2, &formula, new - old, look, &signed(&code))?;
         }
         Ok(())
     }
 
+    pub fn number(&mut self, column: u16, number: f64, look: Look, code: &str) -> Written {
+        self.write_number(column, number, format(look), code)
+    }
+
     /// One that is too wide for its column takes an exponent.
-    pub fn number(
-        &mut self,
-        column: u16,
-        number: f64,
-        format: Format,
-        code: &str,
-    ) -> Result<(), XlsxError> {
+    fn write_number(&mut self, column: u16, number: f64, format: Format, code: &str) -> Written {
         let fits =
             number_format::show(number, code).len() as f64 <= self.widths[usize::from(column)];
         let format = format.set_num_format(if fits { code } else { "0.0000E+00" });
@@ -213,33 +221,29 @@ impl<'a> Page<'a> {
         column: u16,
         text: &str,
         result: f64,
-        format: &Format,
-    ) -> Result<(), XlsxError> {
+        look: Look,
+        code: &str,
+    ) -> Written {
         let formula = Formula::new(text).set_result(shortest(result));
-        self.sheet
-            .write_formula_with_format(self.row, column, formula, &format.clone().set_shrink())
-            .map(drop)
+        let format = format(look).set_num_format(code).set_shrink();
+        self.sheet.write_formula_with_format(self.row, column, formula, &format).map(drop)
     }
 
     /// Cells for the reviewer to write in.
-    pub fn field(&mut self, first: u16, last: u16) -> Result<(), XlsxError> {
+    pub fn field(&mut self, first: u16, last: u16) -> Written {
         let format = format(Look::Plain).set_background_color(FIELD).set_border(FormatBorder::Thin);
-        self.across(first, last, "", &format.set_border_color(RULE))
+        self.write_text(first, last, "", &format.set_border_color(RULE))
     }
 
     /// These two end a row.
-    pub fn reviewer_headings(&mut self, column: u16) -> Result<(), XlsxError> {
-        self.across(
-            column,
-            column,
-            "Comment",
-            &format(Look::Heading).set_align(FormatAlign::Left).set_indent(1),
-        )?;
+    pub fn reviewer_headings(&mut self, column: u16) -> Written {
+        let indented = format(Look::Heading).set_align(FormatAlign::Left).set_indent(1);
+        self.write_text(column, column, "Comment", &indented)?;
         self.text(column + 1, "Sign-off", Look::Heading)?;
         self.next()
     }
 
-    pub fn reviewer_fields(&mut self, column: u16) -> Result<(), XlsxError> {
+    pub fn reviewer_fields(&mut self, column: u16) -> Written {
         self.field(column, column)?;
         self.field(column + 1, column + 1)?;
         self.next()

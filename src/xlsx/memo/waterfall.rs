@@ -1,24 +1,21 @@
-//! The bridge as a table and a waterfall chart.
-//!
-//! The chart is one of stacked columns on an invisible base, which every spreadsheet program draws.
+//! A waterfall chart, as stacked columns on an invisible base, which every spreadsheet program draws.
 
 use rust_xlsxwriter::{
     Chart, ChartAxisLabelPosition, ChartDataLabel, ChartDataLabelPosition, ChartFont, ChartFormat,
-    ChartLine, ChartMarker, ChartSolidFill, ChartType, Worksheet, XlsxError,
+    ChartLine, ChartMarker, ChartSolidFill, ChartType, Worksheet,
 };
 
-use super::page::{Look, Page, format, number_code, signed};
-use crate::number_format;
-use crate::review::report::Bridge;
-use crate::xlsx::style::{GREEN, GREY, NAVY, RED};
-
-const WIDTHS: [f64; 5] = [58.0, 16.0, 16.0, 30.0, 10.0];
+use super::{Page, Written};
+use crate::xlsx::style::{self, GREEN, GREY, NAVY, RED};
 
 /// The rows that the chart covers.
 const CHART_ROWS: u32 = 19;
 
-/// The chart's numbers stand from this column on, outside the printed area.
+/// The chart's numbers stand from this row and column on, outside the printed area.
+const FIRST: u32 = 3;
 const DATA: u16 = 7;
+/// The column of the heights at which the labels stand.
+const TOP: u16 = DATA + 1 + SERIES.len() as u16;
 
 /// What each series is called, and its colour. A step that crosses 0 has a part on each side.
 const SERIES: [(&str, Option<u32>); 6] = [
@@ -30,95 +27,23 @@ const SERIES: [(&str, Option<u32>); 6] = [
     ("Fall below 0", Some(GREEN)),
 ];
 
-pub fn write(sheet: &mut Worksheet, name: &str, bridge: &Bridge) -> Result<(), XlsxError> {
-    let mut page = Page::new(sheet, name, &format!("Bridge of {}", bridge.name), &WIDTHS)?;
-    page.paragraph(
-        "The causes were applied in this order, and the figure calculated again after each.",
-        Look::Faint,
-    )?;
-    let code = number_code(bridge.old, bridge.new);
-    let chart = chart(page.sheet, name, bridge, &code)?;
-    page.sheet.insert_chart_with_offset(page.row, 0, &chart, 0, 6)?;
-    (0..CHART_ROWS).try_for_each(|_| page.next())?;
-    table(&mut page, bridge, &code, false)?;
-    if !bridge.segments.is_empty() {
-        page.sheet.set_page_breaks(&[page.row])?;
+impl Page<'_> {
+    /// Draws the bars in the next rows. `code` is the number format of their levels.
+    pub fn waterfall(&mut self, bars: &[Bar], code: &str) -> Written {
+        write_numbers(self.sheet, bars, code)?;
+        let chart = chart(&self.sheet.name(), bars, code);
+        self.sheet.insert_chart_with_offset(self.row(), 0, &chart, 0, 6)?;
+        (0..CHART_ROWS).try_for_each(|_| self.next())
     }
-    for segment in bridge.segments.iter().take(5_000) {
-        page.section(&segment.name)?;
-        table(&mut page, segment, &code, true)?;
-    }
-    page.sheet.set_print_area(0, 0, page.row, WIDTHS.len() as u16 - 1).map(drop)
-}
-
-/// A table that `is_short` leaves out the steps that move nothing.
-fn table(page: &mut Page, bridge: &Bridge, code: &str, is_short: bool) -> Result<(), XlsxError> {
-    page.text(0, "Step", Look::Heading)?;
-    page.text(1, "Effect", Look::FigureHeading)?;
-    page.text(2, "Figure", Look::FigureHeading)?;
-    page.reviewer_headings(3)?;
-    page.text(0, "Old", Look::Bold)?;
-    page.number(2, bridge.old, format(Look::Bold), code)?;
-    page.next()?;
-    let mut level = bridge.old;
-    for (at, step) in
-        bridge.steps.iter().enumerate().filter(|(_, step)| !is_short || step.amount != 0.0)
-    {
-        level += step.amount;
-        page.text(0, &format!("{}. {}", at + 1, step.cause), Look::Plain)?;
-        page.number(1, step.amount, format(Look::Plain), &signed(code))?;
-        page.formula(
-            2,
-            &format!("C{}+B{}", page.row, page.row + 1),
-            level,
-            &format(Look::Plain).set_num_format(code),
-        )?;
-        page.reviewer_fields(3)?;
-    }
-    page.text(0, "New", Look::Bold)?;
-    page.number(1, bridge.new - bridge.old, format(Look::Bold), &signed(code))?;
-    page.number(2, bridge.new, format(Look::Bold), code)?;
-    page.next()
 }
 
 /// A column of the chart: its name, its label, and the levels at which it starts and ends.
-struct Bar {
-    name: String,
-    label: String,
-    from: Option<f64>,
-    to: f64,
-}
-
-fn bars(bridge: &Bridge, code: &str) -> Vec<Bar> {
-    let whole = |name: &str, to| Bar {
-        name: name.into(),
-        label: number_format::show(to, code),
-        from: None,
-        to,
-    };
-    let (mut bars, mut level) = (vec![whole("Old", bridge.old)], bridge.old);
-    let moving = bridge.steps.iter().enumerate().filter(|(_, step)| step.amount != 0.0);
-    let room = 360 / (moving.clone().count() + 2);
-    for (at, step) in moving {
-        let words: String =
-            step.cause.chars().filter(|c| !c.is_control()).take(room.min(70)).collect();
-        let cut = if words.len() < step.cause.len() { "…" } else { "" };
-        // A chart wraps its labels only at spaces.
-        let name = if room < 20 {
-            (at + 1).to_string()
-        } else {
-            format!("{}. {}{cut}", at + 1, words.replace('[', " ["))
-        };
-        let label = format!(
-            "{}{}",
-            if step.amount > 0.0 { "+" } else { "" },
-            number_format::show(step.amount, code)
-        );
-        bars.push(Bar { name, label, from: Some(level), to: level + step.amount });
-        level += step.amount;
-    }
-    bars.push(whole("New", bridge.new));
-    bars
+pub struct Bar {
+    pub name: String,
+    pub label: String,
+    /// None for a whole figure.
+    pub from: Option<f64>,
+    pub to: f64,
 }
 
 /// The heights of a bar in each of [`SERIES`].
@@ -134,26 +59,25 @@ fn heights(bar: &Bar) -> [f64; 6] {
     }
 }
 
-/// Writes the chart's numbers, and draws it from them.
-fn chart(
-    sheet: &mut Worksheet,
-    name: &str,
-    bridge: &Bridge,
-    code: &str,
-) -> Result<Chart, XlsxError> {
-    let (bars, faint) = (bars(bridge, code), crate::xlsx::style::base().set_font_color(GREY));
-    let (first, last, top) = (3, 2 + bars.len() as u32, DATA + 1 + SERIES.len() as u16);
+fn write_numbers(sheet: &mut Worksheet, bars: &[Bar], code: &str) -> Written {
+    let faint = style::base().set_font_color(GREY);
     let headings =
         ["For the chart"].into_iter().chain(SERIES.map(|(name, _)| name)).chain(["Label at"]);
     sheet
-        .write_row_with_format(first - 1, DATA, headings, &faint)?
-        .set_column_range_width(DATA, top, 14)?;
+        .write_row_with_format(FIRST - 1, DATA, headings, &faint)?
+        .set_column_range_width(DATA, TOP, 14)?;
     let high = |bar: &Bar| bar.to.max(bar.from.unwrap_or(0.0));
-    for (row, bar) in (first..).zip(&bars) {
+    for (row, bar) in (FIRST..).zip(bars) {
         sheet.write_string_with_format(row, DATA, &bar.name, &faint)?;
         let numbers = heights(bar).into_iter().chain([high(bar)]);
         sheet.write_row_with_format(row, DATA + 1, numbers, &faint.clone().set_num_format(code))?;
     }
+    Ok(())
+}
+
+/// `name` is that of the sheet with the numbers.
+fn chart(name: &str, bars: &[Bar], code: &str) -> Chart {
+    let last = FIRST + bars.len() as u32 - 1;
     let font = || ChartFont::new().set_name("Calibri").set_size(9).set_color(0x374151).clone();
     let (mut chart, mut labels) =
         (Chart::new(ChartType::ColumnStacked), Chart::new(ChartType::Line));
@@ -166,8 +90,8 @@ fn chart(
         let series =
             chart.add_series().set_name(title).set_gap(45).set_format(format.set_no_border());
         series
-            .set_categories((name, first, DATA, last, DATA))
-            .set_values((name, first, column, last, column));
+            .set_categories((name, FIRST, DATA, last, DATA))
+            .set_values((name, FIRST, column, last, column));
     }
     let label = |bar: &Bar| {
         ChartDataLabel::new()
@@ -179,8 +103,8 @@ fn chart(
     let series =
         labels.add_series().set_name("Label at").set_format(ChartFormat::new().set_no_line());
     series
-        .set_categories((name, first, DATA, last, DATA))
-        .set_values((name, first, top, last, top));
+        .set_categories((name, FIRST, DATA, last, DATA))
+        .set_values((name, FIRST, TOP, last, TOP));
     series.set_marker(ChartMarker::new().set_none());
     series.set_data_label(
         ChartDataLabel::new()
@@ -209,5 +133,5 @@ fn chart(
     }
     chart.chart_area().set_format(ChartFormat::new().set_no_border());
     chart.set_width(900).set_height(CHART_ROWS * 20 - 14);
-    Ok(chart)
+    chart
 }

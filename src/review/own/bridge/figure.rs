@@ -4,18 +4,20 @@ use indexmap::IndexMap;
 
 use crate::diagnostic::{Diagnostic, listed};
 use crate::graph::{Place, Role};
-use crate::review::own::{Comparison, Facet, NEW, OLD, Version};
+use crate::review::cells::{self, Wanted, split};
+use crate::review::own::{Comparison, Facet, NEW, OLD, SIDES, Version};
 use crate::run::Results;
 use crate::scalar::Scalar;
+use crate::xlsx::manifest::Axis;
 
 /// By segment. A figure without segments has one, with no name.
 pub type Amounts = IndexMap<String, f64>;
 
-pub struct Target {
-    written: String,
+pub struct Target<'a> {
+    written: &'a str,
     pub name: String,
-    /// Each must be one of a cell's labels, on that axis if one is named.
-    labels: Vec<(Option<String>, String)>,
+    /// Each must be one of a cell's labels.
+    labels: Vec<Wanted<'a>>,
     facet: Facet,
     /// The axes whose labels are segments, and those that are added up.
     segments: Vec<String>,
@@ -24,87 +26,37 @@ pub struct Target {
     lasting: Vec<String>,
 }
 
-impl Target {
+impl<'a> Target<'a> {
     /// From `results.reserve`, perhaps with labels: `[2024]`, `[Auto|2024]`, `[line: "Auto"]`.
-    pub fn new(comparison: &Comparison, written: &str) -> Result<Self, Diagnostic> {
-        let (name, labels) = written
-            .split_once('[')
-            .map_or((written, ""), |(name, rest)| (name, rest.trim_end().trim_end_matches(']')));
-        let bare = |label: &str| label.trim().trim_matches('"').to_owned();
-        let labels =
-            labels.split(['|', ',']).filter(|label| !["", "Total"].contains(&label.trim()));
-        let labels = labels.map(|label| {
-            match label.split_once(':').filter(|(axis, _)| !axis.contains('"')) {
-                Some((axis, label)) => (Some(bare(axis)), bare(label)),
-                None => (None, bare(label)),
-            }
-        });
-        // A name of the old side will do as well.
-        let name = match comparison.value(NEW, name.trim(), Facet::Cells) {
-            Some(_) => name.trim().to_owned(),
-            None => comparison.renames.new_name(name.trim()),
-        };
-        if let Some(side) = [NEW, OLD]
-            .into_iter()
-            .find(|side| comparison.value(*side, &name, Facet::Cells).is_none())
-        {
-            let known = comparison.values[side]
-                .keys()
-                .filter(|(_, facet)| *facet != Facet::Verdict)
-                .map(|(name, _)| name);
-            let error = Diagnostic::general(format!(
-                "cannot bridge `{name}`: the {} side has no such value",
-                ["old", "new"][side]
-            ));
-            return Err(match known.clone().find(|full| full.ends_with(&format!(".{name}"))) {
-                Some(full) => error.hint(format!("did you mean `{full}`?")),
-                None => error
-                    .suggest(&name, known)
-                    .hint("name an item that both sides have, as `exhibit.item`"),
-            });
-        }
-        let (labels, segments, added, lasting) = (labels.collect(), vec![], vec![], vec![]);
-        let mut target = Self {
-            written: written.trim().into(),
-            name,
-            labels,
-            facet: Facet::Total,
-            segments,
-            added,
-            lasting,
+    pub fn new(comparison: &Comparison, written: &'a str) -> Result<Self, Diagnostic> {
+        let (written, (name, mut labels)) = (written.trim(), split(written));
+        labels.retain(|wanted| wanted.axis.is_some() || wanted.label != "Total");
+        let name = shared_name(comparison, name)?;
+        let manifest = comparison.versions[NEW].manifest();
+        let is_picked = |Axis { name, labels: own }: &Axis| {
+            labels.iter().any(|wanted| own.iter().any(|label| wanted.is(name, &label.scalar())))
         };
         for facet in [Facet::Total, Facet::Cells] {
-            let (Some(_), Some(value)) = (
-                comparison.value(OLD, &target.name, facet),
-                comparison.value(NEW, &target.name, facet),
-            ) else {
-                continue;
-            };
-            let manifest = comparison.versions[NEW].manifest();
+            let values = [OLD, NEW].map(|side| comparison.value(side, &name, facet));
+            let [Some(_), Some(value)] = values else { continue };
             let axes = manifest.values[value].axes.iter().map(|axis| &manifest.axes[*axis]);
-            let is_picked = |axis: &&crate::xlsx::manifest::Axis| {
-                target.labels.iter().any(|wanted| {
-                    axis.labels.iter().any(|label| matches(wanted, &axis.name, &label.scalar()))
-                })
-            };
-            let (segments, added): (Vec<_>, Vec<_>) = axes.filter(|axis| !is_picked(axis)).partition(|axis| {
-                facet == Facet::Total || matches!(axis.labels[0].scalar(), Scalar::Text(text) if !text.starts_with(|c: char| c.is_ascii_digit()))
-            });
-            [target.segments, target.added] =
+            let (segments, added): (Vec<_>, Vec<_>) = axes
+                .filter(|axis| !is_picked(axis))
+                .partition(|axis| facet == Facet::Total || is_in_words(axis));
+            let [segments, added] =
                 [segments, added].map(|axes| axes.iter().map(|axis| axis.name.clone()).collect());
-            target.facet = facet;
+            let (name, labels, lasting) = (name.clone(), labels.clone(), vec![]);
+            let mut target = Self { written, name, labels, facet, segments, added, lasting };
             let [old, new] = [OLD, NEW]
                 .map(|side| target.read(comparison, side, comparison.versions[side], false));
             // A label of the rows picks the column's cell, even where the total is blank.
             if !old.is_empty() || !new.is_empty() {
-                target.lasting =
-                    new.keys().filter(|segment| old.contains_key(*segment)).cloned().collect();
+                target.lasting = new.into_keys().filter(|own| old.contains_key(own)).collect();
                 target.refuse_blanks(comparison)?;
                 return Ok(target);
             }
         }
-        let error =
-            Diagnostic::general(format!("cannot bridge `{}`: it has no number", target.written));
+        let error = Diagnostic::general(format!("cannot bridge `{written}`: it has no number"));
         Err(error.hint("name a numeric item, and labels that it has: `results.reserve[2024]`"))
     }
 
@@ -121,8 +73,7 @@ impl Target {
                     let key = version.manifest().labels(value, *cell).join("|");
                     let message = format!(
                         "cannot bridge `{}[{key}]`: it is not a number on the {} side",
-                        self.name,
-                        ["old", "new"][side]
+                        self.name, SIDES[side]
                     );
                     return Err(Diagnostic::general(message)
                         .hint("name labels at which both sides have a number"));
@@ -136,7 +87,7 @@ impl Target {
     pub fn title(&self, segment_count: usize) -> String {
         let segments = self.segments.iter().filter(|_| segment_count > 1);
         match listed(segments.chain(&self.added), 6) {
-            axes if axes.is_empty() => self.written.clone(),
+            axes if axes.is_empty() => self.written.into(),
             axes => format!("{}, summed over {axes}", self.written),
         }
     }
@@ -146,13 +97,13 @@ impl Target {
         let is_taken = self
             .labels
             .iter()
-            .all(|wanted| labels.iter().any(|(axis, label)| matches(wanted, axis, label)));
+            .all(|wanted| labels.iter().any(|(axis, label)| wanted.is(axis, label)));
         let own =
             self.segments.iter().filter_map(|name| labels.iter().find(|(axis, _)| axis == name));
         is_taken.then(|| own.map(|(_, label)| label.to_string()).collect::<Vec<_>>().join("|"))
     }
 
-    fn gather<'a>(&self, cells: impl Iterator<Item = (Vec<(&'a str, Scalar)>, f64)>) -> Amounts {
+    fn gather<'b>(&self, cells: impl Iterator<Item = (Vec<(&'b str, Scalar)>, f64)>) -> Amounts {
         let mut amounts = Amounts::new();
         for (labels, amount) in cells {
             if let Some(segment) = self.segment(&labels) {
@@ -200,13 +151,32 @@ impl Target {
     }
 }
 
-fn labelled(version: &Version, value: usize, cell: usize) -> Vec<(&str, Scalar)> {
-    let manifest = version.manifest();
-    let axes = &manifest.values[value].axes;
-    let placed = axes.iter().map(|axis| &manifest.axes[*axis]).zip(manifest.positions(axes, cell));
-    placed.map(|(axis, at)| (&*axis.name, axis.labels[at].scalar())).collect()
+/// The new name of a value that both sides have. Its old name will do as well.
+fn shared_name(comparison: &Comparison, written: &str) -> Result<String, Diagnostic> {
+    let has = |side: usize, name: &str| comparison.value(side, name, Facet::Cells).is_some();
+    let name =
+        if has(NEW, written) { written.into() } else { comparison.renames.new_name(written) };
+    let Some(side) = [NEW, OLD].into_iter().find(|side| !has(*side, &name)) else {
+        return Ok(name);
+    };
+    let known = comparison.values[side].keys().filter(|(_, facet)| *facet != Facet::Verdict);
+    let known = known.map(|(name, _)| name);
+    let message = format!("cannot bridge `{name}`: the {} side has no such value", SIDES[side]);
+    let error = Diagnostic::general(message);
+    Err(match known.clone().find(|full| full.ends_with(&format!(".{name}"))) {
+        Some(full) => error.hint(format!("did you mean `{full}`?")),
+        None => {
+            error.suggest(&name, known).hint("name an item that both sides have, as `exhibit.item`")
+        }
+    })
 }
 
-fn matches((wanted_axis, wanted): &(Option<String>, String), axis: &str, label: &Scalar) -> bool {
-    wanted_axis.as_deref().is_none_or(|wanted| wanted == axis) && label.to_string() == *wanted
+/// Whether its labels name segments, and not years, ages or other periods.
+fn is_in_words(axis: &Axis) -> bool {
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    matches!(axis.labels[0].scalar(), Scalar::Text(text) if !text.starts_with(is_digit))
+}
+
+fn labelled(version: &Version, value: usize, cell: usize) -> Vec<(&str, Scalar)> {
+    cells::labelled(version.manifest(), &version.manifest().values[value].axes, cell)
 }

@@ -14,7 +14,7 @@ use crate::xlsx::manifest::File;
 
 pub struct Mixer<'a> {
     comparison: &'a Comparison<'a>,
-    target: &'a Target,
+    target: &'a Target<'a>,
     /// What each side was built with. The old one has the new names.
     overrides: [Overrides; 2],
     sources: Vec<Shared<'a>>,
@@ -26,7 +26,7 @@ struct Mixture<'a> {
 }
 
 impl<'a> Mixer<'a> {
-    pub fn new(comparison: &'a Comparison<'a>, target: &'a Target) -> Self {
+    pub fn new(comparison: &'a Comparison<'a>, target: &'a Target<'a>) -> Self {
         let mut overrides = comparison.versions.map(|version| rerun::overrides(version.manifest()));
         for reading in overrides[OLD].readings.iter_mut().flatten() {
             reading.name = comparison.renames.of_source(&reading.name);
