@@ -40,8 +40,9 @@ mod diagnostic;
 mod digest;
 mod editor;
 mod eval;
-#[cfg(test)]
-mod fuzz;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzz;
 mod graph;
 mod layout;
 mod library;
