@@ -1,7 +1,7 @@
 //! The file system, as the command line uses it.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
@@ -83,40 +83,66 @@ pub fn is_definition(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exh"))
 }
 
+/// What shows that a spreadsheet program has the workbook open, if anything does.
+pub fn holder(path: &Path) -> Option<String> {
+    // Windows's sharing and lock violations.
+    let is_refused = |error: io::Error| matches!(error.raw_os_error(), Some(32 | 33));
+    if cfg!(windows) && fs::OpenOptions::new().write(true).open(path).is_err_and(is_refused) {
+        return Some("another program has it open".into());
+    }
+    let name = path.file_name()?.to_string_lossy();
+    let locks: [PathBuf; 2] =
+        [format!("~${name}"), format!(".~lock.{name}#")].map(|lock| path.with_file_name(lock));
+    let lock = locks.iter().find(|lock| lock.exists())?;
+    Some(format!("if it is not open, delete the hidden file {}", lock.display()))
+}
+
+/// Where the system would allow it, the window would still show the old figures, and could save them again.
+pub fn check_closed(path: &Path) -> Result<(), Diagnostic> {
+    let Some(sign) = holder(path) else { return Ok(()) };
+    let message =
+        format!("cannot write `{}`: it is open in Excel or another program", path.display());
+    Err(Diagnostic::general(message).note(sign).hint("close it, or name another file with `-o`"))
+}
+
 /// Puts a file in place in one step, so that a failure leaves the earlier one whole.
 pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+    check_closed(path)?;
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder =
         target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let write = || -> io::Result<()> {
-        let earlier = fs::metadata(&target).ok().map(|earlier| earlier.permissions());
-        if earlier.as_ref().is_some_and(fs::Permissions::readonly) {
-            return Err(io::Error::other("it is read-only"));
+    let refusal = |cause: &str, hint: &str| {
+        Diagnostic::general(format!("cannot write `{}`: {cause}", path.display())).hint(hint)
+    };
+    let failure = |error: io::Error| match error.kind() {
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
+            refusal("there is no room for it", "free some space, or name another disk with `-o`")
         }
-        // Made as an ordinary file, which unlike a temporary one others may read.
-        let create = |path: &Path| fs::File::create_new(path);
-        let mut file = tempfile::Builder::new().prefix(".runoff").make_in(folder, create)?;
+        ErrorKind::NotFound => refusal("there is no such folder", "create the folder first"),
+        _ => refusal(
+            &error.to_string(),
+            "close the workbook if it is open in Excel, or name another file with `-o`",
+        ),
+    };
+    let earlier = fs::metadata(&target).ok().map(|earlier| earlier.permissions());
+    if earlier.as_ref().is_some_and(fs::Permissions::readonly) {
+        return Err(refusal("it is read-only", "allow writing to it, or name another with `-o`"));
+    }
+    // Made as an ordinary file, which unlike a temporary one others may read.
+    let create = |path: &Path| fs::File::create_new(path);
+    let made = tempfile::Builder::new().prefix(".runoff").make_in(folder, create);
+    let mut file = made.map_err(|error| match error.kind() {
+        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+            refusal("its folder is read-only", "name a file in another folder with `-o`")
+        }
+        _ => failure(error),
+    })?;
+    let write = || -> io::Result<()> {
         file.write_all(bytes)?;
         // A full disk may show only now.
         file.as_file().sync_all()?;
         earlier.map(|permissions| file.as_file().set_permissions(permissions)).transpose()?;
         file.persist(&target).map(drop).map_err(|failure| failure.error)
     };
-    write().map_err(|error| not_written(path, &error))
-}
-
-fn not_written(path: &Path, error: &io::Error) -> Diagnostic {
-    use io::ErrorKind::{FileTooLarge, NotFound, QuotaExceeded, StorageFull};
-    let (cause, hint) = match error.kind() {
-        StorageFull | QuotaExceeded | FileTooLarge => {
-            ("there is no room for it".into(), "free some space, or name another disk with `-o`")
-        }
-        NotFound => ("there is no such folder".into(), "create the folder first"),
-        _ => (
-            error.to_string(),
-            "close the workbook if it is open in Excel, check that the folder can be written to, \
-             or name another with `-o`",
-        ),
-    };
-    Diagnostic::general(format!("cannot write `{}`: {cause}", path.display())).hint(hint)
+    write().map_err(failure)
 }

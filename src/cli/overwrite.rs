@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::disk::Disk;
+use super::disk::{self, Disk};
 use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::readback::built;
 use crate::readback::change::{Change, Kind};
@@ -19,6 +19,7 @@ pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic
     if is_free(path) {
         return Ok(());
     }
+    disk::check_closed(path)?;
     let refusal = |cause: &str| refusal(path, cause);
     let built = built::open(disk, path)
         .map_err(|error| refusal("is not a workbook that this Runoff built").note(error.message))?;

@@ -1,14 +1,13 @@
 //! `runoff build --watch`: builds again whenever a file that was read changes, and says what moved.
 
-use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
 use std::thread::sleep;
 use std::time::Duration;
 
 use indexmap::IndexMap;
 
 use super::build::Build;
+use super::disk::holder;
 use super::{Session, messages, print, table};
 use crate::compile::Definition;
 use crate::diagnostic::{counted, listed};
@@ -68,21 +67,6 @@ pub fn watch(build: &Build) -> ! {
         messages::status("");
         messages::status(&format!("{} changed", listed(names, 4)));
     }
-}
-
-/// What shows that a spreadsheet program has the workbook open, if anything does.
-fn holder(path: &Path) -> Option<String> {
-    // Windows's sharing and lock violations.
-    let is_refused =
-        |error: io::Error| cfg!(windows) && matches!(error.raw_os_error(), Some(32 | 33));
-    if fs::OpenOptions::new().write(true).open(path).is_err_and(is_refused) {
-        return Some("another program has it open".into());
-    }
-    let name = path.file_name()?.to_string_lossy();
-    let locks: [PathBuf; 2] =
-        [format!("~${name}"), format!(".~lock.{name}#")].map(|lock| path.with_file_name(lock));
-    let lock = locks.iter().find(|lock| lock.exists())?;
-    Some(format!("if it is not open, delete the hidden file {}", lock.display()))
 }
 
 fn totals(results: &Results) -> Totals {

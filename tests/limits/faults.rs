@@ -78,6 +78,70 @@ fn an_output_that_cannot_be_replaced() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_read_only_folder() {
+    use std::os::unix::fs::PermissionsExt;
+    use std::os::unix::process::CommandExt;
+
+    let (folder, before) = built();
+    let allow = |name, mode| {
+        fs::set_permissions(folder.path(name), fs::Permissions::from_mode(mode)).unwrap();
+    };
+    // Another user may not reach the program where Cargo left it. A copy made by this process could
+    // still be open for writing in a child of another test, and would then not start.
+    folder.run_program("cp", &[env!("CARGO_BIN_EXE_runoff"), "runoff"]).exits(0);
+    for (name, mode) in [("runoff", 0o755), ("main.exh", 0o644), ("main.xlsx", 0o666), ("", 0o555)]
+    {
+        allow(name, mode);
+    }
+    let mut build = Command::new(folder.path("runoff"));
+    build.args(["build", "main.exh", "--set", "k=3"]).current_dir(folder.path(""));
+    // Permissions do not bind root, so root builds as `nobody`.
+    if fs::write(folder.path("probe"), "").is_ok() {
+        build.uid(65534).gid(65534);
+    }
+    let output = build.output().unwrap();
+    allow("", 0o755);
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(2), "{said}");
+    assert!(
+        said.contains("`main.xlsx`: its folder is read-only") && said.contains("`-o`"),
+        "{said}"
+    );
+    assert!(fs::read(folder.path("main.xlsx")).unwrap() == before);
+}
+
+#[test]
+fn an_output_with_the_owner_file_of_a_spreadsheet_program() {
+    let (folder, before) = built();
+    for owner in ["~$main.xlsx", ".~lock.main.xlsx#"] {
+        folder.write(owner, "");
+        for arguments in [
+            &["build", "main.exh", "--set", "k=3"][..],
+            &["build", "main.exh", "--set", "k=3", "--force"],
+            &["diff", "main.exh", "main.exh", "-o", "main.xlsx", "--force"],
+        ] {
+            folder.run(arguments).exits(2).says(&["`main.xlsx`: it is open in Excel", owner]);
+        }
+        assert!(fs::read(folder.path("main.xlsx")).unwrap() == before);
+        fs::remove_file(folder.path(owner)).unwrap();
+    }
+    folder.run(&["build", "main.exh", "--set", "k=3"]).exits(0);
+}
+
+#[test]
+#[cfg(windows)]
+fn an_output_that_is_shared_only_for_reading() {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    let (folder, before) = built();
+    let open = fs::OpenOptions::new().read(true).share_mode(1).open(folder.path("main.xlsx"));
+    folder.run(&["build", "main.exh", "--set", "k=3"]).exits(2).says(&["it is open in Excel"]);
+    drop(open.unwrap());
+    assert!(fs::read(folder.path("main.xlsx")).unwrap() == before);
+}
+
+#[test]
 fn a_closed_pipe_is_quiet() {
     let folder = Folder::with("axis j = 1..100000\nlet v = j");
     for format in ["csv", "json", "table"] {
