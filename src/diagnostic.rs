@@ -101,7 +101,8 @@ pub fn nearest<S: AsRef<str>>(written: &str, known: impl IntoIterator<Item = S>)
     let allowed = if length < 3 { 0 } else { (length / 3).min(4) };
     known
         .into_iter()
-        .filter(|name| name.as_ref() != written)
+        .filter(|name| name.as_ref() != written && length <= 200)
+        .filter(|name| name.as_ref().chars().count().abs_diff(length) <= allowed)
         .map(|name| (strsim::osa_distance(&lower, &name.as_ref().to_lowercase()), name))
         .filter(|(distance, _)| *distance <= allowed)
         .map(|(distance, name)| (distance, name.as_ref().to_owned()))

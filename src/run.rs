@@ -17,6 +17,9 @@ use crate::syntax::Force;
 use crate::xlsx::Draft;
 use crate::xlsx::manifest::Manifest;
 
+/// After an error each value is followed by itself, which for more than this many would take long.
+const MOST_SIFTED: usize = 3_000;
+
 pub struct Run {
     pub definition: Definition,
     /// Each once, in the order of the files.
@@ -123,6 +126,10 @@ fn evaluate(
     let cycles =
         eval::cycles(graph, &model.named.iter().copied().chain(conditions).collect::<Vec<_>>());
     if !is_sound || !cycles.is_empty() {
+        if chosen.len() + checks.len() > MOST_SIFTED {
+            diagnostics.extend(cycles);
+            return None;
+        }
         let is_whole = |root: NodeId| {
             let is_defined =
                 |node: &NodeId| graph.item(*node).is_none_or(|item| item.formula.is_some());

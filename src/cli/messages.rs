@@ -13,6 +13,8 @@ use crate::diagnostic::{Diagnostic, Severity, Span, counted};
 
 /// More than this many would bury the first.
 const MOST: usize = 50;
+/// The most characters in a line of a message, which may quote a file at any length.
+const LONGEST: usize = 600;
 
 /// How the program speaks. It is not set where Runoff is called as a library.
 pub static MANNER: OnceLock<Manner> = OnceLock::new();
@@ -66,6 +68,18 @@ fn is_talkative() -> bool {
     MANNER.get().is_some_and(|manner| !manner.quiet && manner.message_format == Format::Text)
 }
 
+/// Plain text, without the middle of a very long one.
+fn brief(text: &str) -> String {
+    match text.chars().count().checked_sub(LONGEST) {
+        None | Some(0) => plain(text),
+        Some(over) => {
+            let start: String = text.chars().take(LONGEST / 2).collect();
+            let end: String = text.chars().skip(LONGEST / 2 + over).collect();
+            plain(&format!("{start}…{end}"))
+        }
+    }
+}
+
 fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {
     let place = |span: Span| {
         let file = definition.file(span.file);
@@ -108,7 +122,7 @@ fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {
         Severity::FailedCheck => Level::ERROR.with_name("check failed"),
         Severity::Warning => Level::WARNING,
     };
-    let mut group = Group::with_title(level.primary_title(plain(&diagnostic.message)));
+    let mut group = Group::with_title(level.primary_title(brief(&diagnostic.message)));
     let primary = diagnostic.span.map(|span| (span, None));
     let places: Vec<(Span, Option<&String>)> = primary
         .into_iter()
@@ -124,7 +138,7 @@ fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {
                 // Another place is marked on its first line only.
                 Some(label) => {
                     let end = file.text[start..end].find('\n').map_or(end, |length| start + length);
-                    AnnotationKind::Context.span(start..end).label(plain(label))
+                    AnnotationKind::Context.span(start..end).label(brief(label))
                 }
                 None => AnnotationKind::Primary.span(start..end),
             }
@@ -132,7 +146,7 @@ fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {
         let path = plain(&file.path.display().to_string());
         group = group.element(Snippet::source(&*file.text).path(path).annotations(marks));
     }
-    let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(plain(note)));
-    let hints = diagnostic.hints.iter().map(|hint| Level::HELP.message(plain(hint)));
+    let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(brief(note)));
+    let hints = diagnostic.hints.iter().map(|hint| Level::HELP.message(brief(hint)));
     Renderer::styled().render(&[group.elements(notes.chain(hints))])
 }

@@ -11,6 +11,7 @@ use crate::scalar::{Kind, Scalar, compare, significant};
 use crate::syntax::{AxisDef, Expr, Labels, Operator, Word};
 
 const MAX_LABELS: usize = 1_000_000;
+const MAX_LABELS_IN_ALL: usize = 4_000_000;
 
 #[derive(Clone, Copy, Default)]
 pub struct Roles {
@@ -25,6 +26,9 @@ impl<'a> Compiler<'a> {
         name: &Word,
         statement: Option<&'a AxisDef>,
     ) -> Compiled<AxisId> {
+        if self.labels > MAX_LABELS_IN_ALL {
+            return Err(Reported);
+        }
         let at = At::plain(scope);
         let mut heading = in_words(&name.text);
         let (labels, disputed) = match statement.and_then(|statement| statement.labels.as_ref()) {
@@ -44,6 +48,17 @@ impl<'a> Compiler<'a> {
             }
             None => self.labels_from_files(scope, name)?,
         };
+        self.labels += labels.len();
+        if self.labels > MAX_LABELS_IN_ALL {
+            let most = counted(MAX_LABELS_IN_ALL, "label");
+            let error = Diagnostic::error(
+                self.site(scope, name.span),
+                format!("all axes together are limited to {most}"),
+            );
+            self.finished.diagnostics.push(error.hint("take shorter axes, or fewer of them"));
+            self.give_up();
+            return Err(Reported);
+        }
         let mention =
             self.mentions.get_full(&*name.text).filter(|_| self.scopes[scope.0].call.is_none());
         let roles =

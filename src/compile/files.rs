@@ -180,10 +180,6 @@ impl Definition {
     ) {
         let error = |message: String| Diagnostic::new(Severity::Error, import, message);
         let identity = tidy(path);
-        if importing.len() > MAX_IMPORTS {
-            let message = format!("imports are limited to a depth of {MAX_IMPORTS}");
-            return errors.push(error(message).hint("import the files from one, side by side"));
-        }
         if importing.contains(&identity) {
             let names = importing.iter().chain([&identity]).map(|path| path.display().to_string());
             let chain = names.collect::<Vec<_>>().join(" → ");
@@ -196,7 +192,13 @@ impl Definition {
         if self.files.iter().any(|file| tidy(&file.path) == identity) {
             return;
         }
-        let Text { text, warning, .. } = match Text::read(project, path) {
+        if importing.len() > MAX_IMPORTS {
+            let message = format!("imports are limited to a depth of {MAX_IMPORTS}");
+            self.is_complete = false;
+            return errors.push(error(message).hint("import the files from one of them"));
+        }
+        let taken = self.files.iter().map(|file| file.text.len()).sum();
+        let Text { text, warning, .. } = match Text::read_after(taken, project, path) {
             Ok(text) => text,
             Err(error) => {
                 self.is_complete = false;

@@ -10,6 +10,8 @@ use crate::syntax::{Expr, Form, Operator};
 
 /// How many pieces of formula one definition may expand to through its calls.
 const MAX_STEPS: usize = 1_000_000;
+/// Nobody reads more errors than this, and each costs a search for its hint.
+const MAX_ERRORS: usize = 100;
 
 /// A compiled formula, and where it is written.
 #[derive(Clone, Copy)]
@@ -35,6 +37,15 @@ impl<'a> Compiler<'a> {
 
     /// A value, or one or more axes.
     pub(super) fn meaning(&mut self, at: &At, formula: &'a Expr) -> Compiled<Meaning> {
+        if self
+            .finished
+            .diagnostics
+            .get(MAX_ERRORS..)
+            .and_then(<[_]>::last)
+            .is_some_and(Diagnostic::is_error)
+        {
+            self.give_up();
+        }
         self.steps += 1;
         if self.steps == MAX_STEPS {
             let span = self.site(at.scope, formula.span);

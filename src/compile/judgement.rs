@@ -10,6 +10,9 @@ use crate::graph::{Axis, Graph, Item, ItemId, Judgement, NodeId, Op, Role, union
 use crate::scalar::Kind;
 use crate::syntax::{Exception, Operator, Pick, Selector, ValueDef};
 
+/// A judgement is held against this many before it one by one, and against the rest together.
+const MOST_NAMED: usize = 10;
+
 impl<'a> Compiler<'a> {
     /// The formula of an item, with its exceptions applied.
     pub(super) fn judge(
@@ -26,19 +29,21 @@ impl<'a> Compiler<'a> {
         let exceptions = value.exceptions.iter().map(|exception| (at, exception));
         let exceptions = exceptions.chain(outside.into_iter().map(|exception| (&from, exception)));
         let judgements = all(exceptions.map(|(at, e)| self.judgement(at, item, e, own)))?;
-        let mut formula = own.node;
+        let (mut formula, mut rest) = (own.node, None);
         for (index, judgement) in judgements.iter().enumerate() {
             formula = self.graph.add(Op::If([judgement.cells, judgement.value, formula]));
             let judged = Operand { node: formula, span: judgement.span };
             self.unswept(at.scope, judged, "a value with a judgement")?;
-            for earlier in &judgements[..index] {
-                let both = self.graph.infix(Operator::And, earlier.cells, judgement.cells);
+            if let Some(far) = index.checked_sub(MOST_NAMED + 1).map(|at| judgements[at].cells) {
+                rest = Some(rest.map_or(far, |rest| self.graph.infix(Operator::Or, rest, far)));
+            }
+            let named = judgements[index.saturating_sub(MOST_NAMED)..index].iter();
+            let named = named.map(|own| (own.cells, format!("the one because \"{}\"", own.reason)));
+            for (cells, which) in named.chain(rest.map(|cells| (cells, "an earlier one".into()))) {
+                let both = self.graph.infix(Operator::And, cells, judgement.cells);
                 let (apart, name) = (self.graph.not(both), &value.name.text);
                 let text = format!("Two judgements on `{name}` must not replace the same cell");
-                let hint = format!(
-                    "this overlaps the one because \"{}\"; narrow one of them",
-                    earlier.reason
-                );
+                let hint = format!("this overlaps {which}; narrow one of them");
                 self.require(at.scope, text, apart, judgement.span, hint);
             }
         }

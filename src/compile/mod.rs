@@ -88,6 +88,7 @@ pub fn compile(
         settled: vec![],
         narrowed: vec![],
         steps: 0,
+        labels: 0,
         streams: None,
         draws: 0,
         bins: vec![],
@@ -126,6 +127,8 @@ struct Compiler<'a> {
     /// The value of an `except` that is being compiled, with labels outside which it is not read.
     narrowed: Vec<(Span, select::Reach)>,
     steps: usize,
+    /// How many labels all axes have.
+    labels: usize,
     /// Made at the first draw.
     streams: Option<stream::Streams>,
     /// How many draws have been compiled.

@@ -9,7 +9,8 @@ use crate::data::file::Decoding;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::project::Project;
 
-const MAX_BYTES: u64 = 16 << 20;
+/// The most that the files of one definition may hold together.
+const MAX_BYTES: usize = 1 << 20;
 
 pub struct Text {
     /// With `\n` between its lines, and no byte-order mark.
@@ -23,12 +24,22 @@ pub struct Text {
 
 impl Text {
     pub fn read(project: &dyn Project, path: &Path) -> Result<Self, Diagnostic> {
+        Self::read_after(0, project, path)
+    }
+
+    /// One more file of a definition whose others hold `taken` bytes.
+    pub fn read_after(
+        taken: usize,
+        project: &dyn Project,
+        path: &Path,
+    ) -> Result<Self, Diagnostic> {
         let refusal = |cause: &str, hint: &str| {
             Diagnostic::general(format!("cannot read `{}`: {cause}", path.display())).hint(hint)
         };
         let mut bytes = vec![];
-        let read =
-            project.open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+        let read = project
+            .open(path)
+            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
         if let Err(error) = read {
             let hint = "check the path; an import is relative to the file that names it";
             return Err(match error.kind() {
@@ -42,9 +53,9 @@ impl Text {
         if bytes.starts_with(b"PK\x03\x04") {
             return Err(refusal("it is a workbook, not a definition", "name the `.exh` file"));
         }
-        if bytes.len() as u64 > MAX_BYTES {
+        if taken + bytes.len() > MAX_BYTES {
             let hint = "keep data in its own file, and read it with `table` or `triangle`";
-            return Err(refusal("a definition is limited to 16 MB", hint));
+            return Err(refusal("a definition is limited to 1 MB, with its imports", hint));
         }
         const RESAVE: &str = "save the file with the encoding UTF-8";
         let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);

@@ -22,7 +22,7 @@ fn definitions() {
     let cases = [
         (format!("let v = {}1{}", "(".repeat(200_000), ")".repeat(200_000)), "100"),
         (format!("let v = {}1", "-".repeat(1_000_000)), "1000 terms"),
-        (format!("let v = {}1", "if true then 1 else ".repeat(100_000)), "1000 terms"),
+        (format!("let v = {}1", "if true then 1 else ".repeat(50_000)), "1000 terms"),
         (format!("let v = {}1", "1 ^ ".repeat(100_000)), "1000 terms"),
         ("axis a = 1..9e9".into(), "1,000,000 labels"),
         ("axis a = 1..9000\naxis b = a\naxis c = a\nlet v = a * b * c".into(), "10,000,000 cells"),
@@ -33,10 +33,47 @@ fn definitions() {
         (format!("{doubling}fn f40(x) = x\nlet v = f0(1)"), "steps"),
         ("axis trial = trials(1e15, seed: 1)\nlet v = mean(uniform(0, 1, over: trial), over: trial)".into(), "100,000,000"),
         ("import \"main.exh\"".into(), "imports itself"),
-        (" ".repeat(17 << 20), "16 MB"),
+        (" ".repeat(17 << 20), "1 MB"),
+        (format!("let v = {}", "x".repeat(100_000)), "nothing is called"),
     ];
     for (definition, limit) in cases {
         assert_refused(&Folder::with(&definition), &["build", "main.exh"], limit);
+    }
+}
+
+#[test]
+fn many_axes() {
+    let copies: String = (0..3000).map(|n| format!("axis a{n} = a\n")).collect();
+    let folder = Folder::with(&format!("axis a = 1..20000\n{copies}"));
+    assert_refused(&folder, &["build", "main.exh"], "4,000,000 labels");
+}
+
+#[test]
+fn imports() {
+    let half = " ".repeat(600_000);
+    let folder = Folder::with(&format!("import \"b.exh\"\n{half}")).file("b.exh", half);
+    assert_refused(&folder, &["build", "main.exh"], "1 MB, with its imports");
+    (0..110).for_each(|n| folder.write(&format!("{n}.exh"), format!("import \"{}.exh\"", n + 1)));
+    assert_refused(&folder, &["build", "0.exh"], "depth of 100");
+}
+
+#[test]
+fn the_search_for_errors_stops_after_a_hundred() {
+    let unknown: String = (0..4000).map(|n| format!("let v{n} = w{n}\n")).collect();
+    capped(&Folder::with(&unknown), &["build", "main.exh"]).exits(2).says(&["51 other messages"]);
+}
+
+#[test]
+fn many_judgements_are_still_kept_apart() {
+    let judged = |last: usize| {
+        let each = (1..300).chain([last]).map(|n| format!(" except [{n}] = 0 because \"R{n}\"\n"));
+        let text = format!("axis a = 1..300\nlet v = a\n{}", each.collect::<String>());
+        capped(&Folder::with(&text), &["check", "main.exh"])
+    };
+    judged(300).exits(0);
+    judged(290).exits(2).says(&["overlaps the one because \"R290\""]);
+    for far in [1, 289] {
+        judged(far).exits(2).says(&["overlaps an earlier one", "main.exh:302"]);
     }
 }
 
