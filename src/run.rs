@@ -207,6 +207,9 @@ fn choose(model: &Model, names: &[String]) -> Result<Vec<NodeId>, Vec<Diagnostic
                 .note(format!("the definition has {}", listed(&tops, 30)));
             errors.push(match all.clone().find(|full| full.ends_with(&format!(".{name}"))) {
                 Some(full) => error.hint(format!("did you mean `{full}`?")),
+                None if let Some((whole, _)) = name.split_once('[') => error.hint(format!(
+                    "name the whole of `{whole}`, or show one cell with `runoff explain`"
+                )),
                 None => error.suggest(name, all.chain(tops.iter().copied())),
             });
         }

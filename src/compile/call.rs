@@ -301,8 +301,13 @@ impl<'a> Compiler<'a> {
             .item(node)
             .map_or("its argument".to_owned(), |item| format!("`{}`", item.name));
         let message = format!("`{}` needs a value with one {role} axis for `{written}`", call.name);
-        let hint = "a `triangle` gives its last two axes the roles of origin and age: \
-                    `triangle t by year, age = …`";
+        let hint = if axes.is_empty() {
+            "if it is meant for another parameter, put that one's name before it, as in \
+             `tail: 1.05`"
+        } else {
+            "a `triangle` gives its last two axes the roles of origin and age: \
+             `triangle t by year, age = …`"
+        };
         let error = Diagnostic::error(call.span, message)
             .note(format!("{subject} has {}", self.axes_in_words(&axes)))
             .hint(hint);

@@ -194,6 +194,8 @@ impl<'a> Compiler<'a> {
             error.hint(format!("did you mean `{group}.{name}`?"))
         } else if name == "valuation" {
             error.hint(super::GIVE_A_DATE)
+        } else if name == "Total" && near.is_none() {
+            error.hint(TOTAL)
         } else if let Some(near) = near {
             error.hint(format!("did you mean `{near}`?"))
         } else if self.find_routine(scope, name).is_some() || super::builtin::is_builtin(name) {
@@ -286,6 +288,7 @@ impl<'a> Compiler<'a> {
     }
 }
 
+pub const TOTAL: &str = "a total is not a label; write `total(exhibit.column)`";
 pub const NO_ADDRESSES: &str = "a definition has no cell addresses; name the value, and \
                                 pick cells by label: `paid[year: 2023]`";
 

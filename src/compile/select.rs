@@ -1,7 +1,7 @@
 //! Labels in formulas: selections such as `x[year: 1995]`, and lists such as `["Low": 1, "High": 2]`.
 
 use super::formula::Operand;
-use super::scope::ScopeId;
+use super::scope::{ScopeId, TOTAL};
 use super::{At, Compiled, Compiler, all};
 use crate::diagnostic::{Diagnostic, Span, listed, nearest};
 use crate::graph::{AxisId, NodeId, Op, Piece, note, without};
@@ -186,6 +186,7 @@ impl<'a> Compiler<'a> {
         let near = nearest(&label.literal(), known()).filter(|_| label.kind() == Kind::Text);
         let hint = match same_text.map(Scalar::literal).or(near) {
             Some(near) => format!("did you mean {near}?"),
+            None if label.to_string().eq_ignore_ascii_case("total") => TOTAL.into(),
             None => format!("its labels are {}", listed(known(), 12)),
         };
         Some(

@@ -50,8 +50,13 @@ impl Text {
                 _ => refusal(&error.to_string(), hint),
             });
         }
+        let start =
+            "name the `.exh` file; to write one for this data, run `runoff new DIR --from FILE`";
         if bytes.starts_with(b"PK\x03\x04") {
-            return Err(refusal("it is a workbook, not a definition", "name the `.exh` file"));
+            return Err(refusal("it is a workbook, not a definition", start));
+        }
+        if path.extension().is_some_and(|own| own.eq_ignore_ascii_case("csv")) {
+            return Err(refusal("it is data, not a definition", start));
         }
         if taken + bytes.len() > MAX_BYTES {
             let hint = "keep data in its own file, and read it with `table` or `triangle`";

@@ -138,6 +138,10 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
                 (!graph[*axis].labels.contains(&label)).then_some((&graph[*axis], label))
             });
             let Some((axis, label)) = unknown else { return too_large() };
+            if axis.is_age && matches!(label, Scalar::Number(age) if age < 0.0) {
+                let hint = "`12-24` subtracts; a link goes by the age that it starts from, as in `[age: 12]`";
+                return (format!("`{}` has no label {label}", axis.name), hint.into());
+            }
             let labels = listed(axis.labels.iter().map(Scalar::literal), 12);
             (
                 format!("`{}` has no label {}", axis.name, label.literal()),

@@ -26,6 +26,12 @@ pub fn open(project: &dyn Project, path: &Path) -> Result<Built, Diagnostic> {
     let mut workbook = grid::read(project, path)?;
     match take_manifest(&mut workbook, path)? {
         Some(manifest) => Ok(Built { manifest, workbook }),
+        None if path.extension().is_some_and(|own| own == "exh") => {
+            let message = format!("`{}` is a definition, not a workbook", path.display());
+            let book = path.with_extension("xlsx");
+            Err(Diagnostic::general(message)
+                .hint(format!("build it, and name `{}`", book.display())))
+        }
         None => Err(Diagnostic::general(format!("`{}` has no manifest", path.display()))
             .note(format!("a workbook that Runoff built has a hidden sheet, `{}`", manifest::SHEET))
             .hint("to compare it with another workbook, use `runoff diff`")),

@@ -274,6 +274,12 @@ impl Stop<'_> {
                     "give it a short name for formulas to use, and then its label: `{last} name \"…\"`"
                 )
             }
+            _ if [",", "]"].contains(&found)
+                && self.expects(Rule::colon)
+                && !self.expects(Rule::comma) =>
+            {
+                "give each value its label: `[2024: 100, 2025: 120]`".into()
+            }
             _ if is_named && last.ends_with('"') && self.expects(Rule::colon) => {
                 "put `:` between the text and the condition".into()
             }

@@ -70,6 +70,24 @@ mistakes! {
     a_method_as_a_value: "let x = chain_ladder(paid)", "`exhibit e = chain_ladder(…)`", "exhibit e = chain_ladder(paid)";
     a_sum_without_its_axis: "let x = sum(paid)", "`over: year`", "let x = sum(paid, over: year)";
     a_triangle_in_a_column: "exhibit e by year { column x = paid }", "`latest(paid)`", "exhibit e by year { column x = latest(paid) }";
+    a_list_without_labels: "input x by year = [1, 2, 3]", "`[2024: 100, 2025: 120]`", "input x by year = [2021: 1, 2022: 2, 2023: 3]";
+    a_link_named_by_both_ages: "let x = volume_weighted(paid)[age: 12-24]", "`[age: 12]`", "let x = volume_weighted(paid)[age: 12]";
+    a_tail_in_the_place_of_the_factors: "exhibit e = chain_ladder(paid, 1.05)", "`tail: 1.05`", "exhibit e = chain_ladder(paid, tail: 1.05)";
+    a_total_as_a_label: "let x = chain_ladder(paid).ultimate[Total]", "`total(exhibit.column)`", "exhibit e = chain_ladder(paid)\nlet x = total(e.ultimate)";
+    a_total_as_a_label_in_quotes: "let x = latest(paid)[\"Total\"]", "`total(exhibit.column)`", "let x = total(chain_ladder(paid).latest)";
     a_year_in_quotes: "let x = paid[year: \"2021\"]", "did you mean 2021?", "let x = paid[year: 2021]";
     round_brackets_to_select: "let x = paid(2021, 12)", "`paid[…]`", "let x = paid[2021, 12]";
+}
+
+#[test]
+fn the_wrong_file_or_figure_in_a_command() {
+    let folder = Folder::with("triangle paid by year, age from \"paid.csv\"");
+    for (arguments, hint) in [
+        (&["build", "paid.csv"][..], "`runoff new DIR --from FILE`"),
+        (&["verify", "main.exh"], "name `main.xlsx`"),
+        (&["eval", "main.exh", "paid[2021]"], "the whole of `paid`"),
+        (&["explain", "main.exh", "D8"], "`Sheet!D8`"),
+    ] {
+        folder.run(arguments).exits(2).says(&[hint]);
+    }
 }

@@ -63,6 +63,9 @@ impl Explainer<'_> {
             };
             return Err(match names.clone().find(is_near) {
                 Some(full) => error.hint(format!("did you mean `{full}`?")),
+                None if matches!(tokens(name)[..], [Token::Reference(_)]) => error
+                    .suggest(name, names)
+                    .hint(format!("a cell needs its sheet: `Sheet!{name}`")),
                 None => error.suggest(name, names),
             });
         };
