@@ -2,13 +2,14 @@
 //!
 //! A page's blocks share a folder, in order. One fenced with a file's name, as in ```` ```csv paid.csv ````,
 //! is saved there. An `exh` block must pass `runoff check` and build. In a `console` block each line
-//! after `$ runoff` is run, and must print the lines that follow it, if there are any.
+//! after `$ runoff` is run, and must print the lines that follow it, if there are any. A line of
+//! `…` stands for several.
 
 #[path = "../common/mod.rs"]
 mod common;
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use common::{Folder, office, repository};
 use regex::Regex;
@@ -21,8 +22,12 @@ fn pages() -> Vec<PathBuf> {
         .collect()
 }
 
+fn read(page: &Path) -> String {
+    fs::read_to_string(page).unwrap().replace("\r\n", "\n")
+}
+
 fn run_session(folder: &Folder, session: &str) {
-    let word = Regex::new(r"'([^']*)'|(\S+)").unwrap();
+    let word = Regex::new(r#""([^"]*)"|(\S+)"#).unwrap();
     for exchange in format!("\n{session}").split("\n$ runoff ").skip(1) {
         let (command, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
         let words = word
@@ -34,8 +39,10 @@ fn run_session(folder: &Folder, session: &str) {
             "{command}:\n{}",
             outcome.err
         );
+        let parts: Vec<String> = expected.trim_end().split("\n…\n").map(regex::escape).collect();
+        let pattern = Regex::new(&format!("(?s)^{}$", parts.join("\n.*\n"))).unwrap();
         assert!(
-            expected.is_empty() || outcome.out.trim_end() == expected.trim_end(),
+            expected.is_empty() || pattern.is_match(outcome.out.trim_end()),
             "{command} prints:\n{}",
             outcome.out
         );
@@ -48,8 +55,9 @@ fn every_example_runs_and_recalculates() {
     // The tutorial edits files between its commands, and is followed in `tests/quarterly`.
     for page in pages().into_iter().filter(|page| !page.ends_with("tutorial.md")) {
         println!("{}", page.display());
-        let (text, folder) =
-            (fs::read_to_string(&page).unwrap().replace("\r\n", "\n"), Folder::new());
+        let is_readme = page.ends_with("README.md");
+        let folder = if is_readme { Folder::copy_of("workbooks/motor") } else { Folder::new() };
+        let text = read(&page);
         for (_, [language, name, body]) in fence.captures_iter(&text).map(|found| found.extract()) {
             let name = if name.is_empty() && language == "exh" { "example.exh" } else { name };
             if !name.is_empty() {
@@ -68,16 +76,37 @@ fn every_example_runs_and_recalculates() {
     office::assert_recalculate(&books);
 }
 
+/// `docs/exhibit.png` is the second page of this workbook, as LibreOffice prints it, at 100 dots an inch.
 #[test]
-fn every_link_leads_to_a_file() {
-    let link = Regex::new(r"\]\(([^)#:]+)(#[^)]*)?\)").unwrap();
+fn the_readme_shows_the_definition_that_makes_its_picture() {
+    let definition = read(&repository("workbooks/motor/motor.exh"));
+    assert!(read(&repository("README.md")).contains(&format!("motor.exh\n{definition}```")));
+    let book = Folder::copy_of("workbooks/motor").build("motor.exh");
+    let total = |column| book.number(&book.at("Unpaid losses", "Total", column)).map(f64::round);
+    assert_eq!(["Paid", "Ultimate", "Unpaid"].map(total), [10_570.0, 14_824.0, 4_254.0].map(Some));
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_its_heading() {
+    let link = Regex::new(r##"(?:\]\(|src=")([^)"#:]*)(?:#([^)]*))?[)"]"##).unwrap();
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+    };
     for page in pages() {
-        for found in link.captures_iter(&fs::read_to_string(&page).unwrap()) {
+        for found in link.captures_iter(&read(&page)) {
+            let file =
+                if found[1].is_empty() { page.clone() } else { page.with_file_name(&found[1]) };
+            let has = |wanted: regex::Match| {
+                read(&file)
+                    .lines()
+                    .any(|line| line.starts_with('#') && anchor(line) == wanted.as_str())
+            };
             assert!(
-                page.with_file_name(&found[1]).exists(),
-                "{} links to {}",
+                file.exists() && found.get(2).is_none_or(has),
+                "{}: {}",
                 page.display(),
-                &found[1]
+                &found[0]
             );
         }
     }

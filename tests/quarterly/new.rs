@@ -18,7 +18,10 @@ fn the_sample_passes_its_checks_and_overwrites_nothing() {
     let folder = Folder::new().file("taken/premium.csv", "mine");
     folder.run(&["new", "first"]).exits(0);
     assert_eq!(folder.run(&["check", "first/review.exh"]).exits(0).err, "");
-    office::assert_recalculate(&[folder.build("first/review.exh")]);
+    let book = folder.build("first/review.exh");
+    let weights = book.constants().into_iter().filter(|(_, value)| [0.4, 0.6].contains(value));
+    assert_eq!(weights.map(|(at, _)| at.0).collect::<Vec<_>>(), ["Inputs", "Inputs"]);
+    office::assert_recalculate(&[book]);
     folder.run(&["new", "first"]).exits(2).says(&["review.exh` already exists"]);
     folder.run(&["new", "first", "--from", "first/paid.csv"]).exits(2).says(&["already exists"]);
     folder.run(&["new", "taken"]).exits(2).says(&["premium.csv` already exists"]);

@@ -54,7 +54,8 @@ fn the_tutorial_does_what_it_says() {
             Some("console") => run_session(&folder, &found[3]),
             Some("diff") => apply(&folder, &found[2], &found[3]),
             Some(_) => {
-                assert!(fs::read_to_string(folder.path(&found[2])).unwrap().contains(&found[3]))
+                let text = fs::read_to_string(folder.path(&found[2])).unwrap();
+                found[3].split("…\n").for_each(|part| assert!(text.contains(part), "{part}"));
             }
             None => {
                 let book = Book::read(fs::read(folder.path(&found[7])).unwrap());
