@@ -24,10 +24,11 @@ pub enum Cell<'a> {
 impl<'a> Cell<'a> {
     #[inline]
     pub fn text(written: &'a str) -> Self {
-        let text = match written.as_bytes() {
-            [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => written,
-            _ => written.trim_matches(is_padding),
-        };
+        let ends = written.as_bytes().first().zip(written.as_bytes().last());
+        if ends.is_some_and(|(first, last)| first.is_ascii_graphic() & last.is_ascii_graphic()) {
+            return Self::Text(Cow::Borrowed(written));
+        }
+        let text = written.trim_matches(is_padding);
         if text.is_empty() { Self::Empty } else { Self::Text(Cow::Borrowed(text)) }
     }
 
@@ -222,8 +223,9 @@ impl Grid {
     /// Adds a line of a text file, and tells how many cells it had.
     pub fn push(&mut self, number: u32, fields: &[Cell]) -> usize {
         let filled = (0..).zip(fields).filter(|(_, cell)| !cell.is_empty());
-        let cells: Vec<_> = filled.map(|(column, cell)| (column, cell.owned())).collect();
-        let count = cells.len();
+        let count = filled.clone().count();
+        let mut cells = Vec::with_capacity(count);
+        cells.extend(filled.map(|(column, cell)| (column, cell.owned())));
         if count > 0 {
             self.rows.push(Row { number, width: fields.len() as u32, cells });
         }

@@ -155,8 +155,9 @@ fn from_text(
         |done: u64| project.progress(jobs[0].path, done.min(size.saturating_sub(1)), size);
     let mut file = TextFile::new(stream, jobs[0].options.encoding, &progress);
     let start = file.grid(false)?;
-    let results = from_pieces(&mut file, &start, jobs);
-    if start.partial {
+    let is_large = start.partial;
+    let results = from_pieces(&mut file, start, jobs);
+    if is_large {
         project.progress(jobs[0].path, size, size);
     }
     let mut results = results?;
@@ -187,9 +188,10 @@ fn note_code_page(dataset: &mut Dataset, encoding: &'static Encoding) {
 /// Long triangles are gathered as the file goes by. Anything else needs all its cells at once.
 fn from_pieces(
     file: &mut TextFile,
-    start: &Grid,
+    first_piece: Grid,
     jobs: &[&Job],
 ) -> Result<Vec<Outcome<Dataset>>, Trouble> {
+    let start = &first_piece;
     let (mut results, mut listings, mut whole) = (Vec::new(), Vec::new(), None);
     for (at, &job) in jobs.iter().enumerate() {
         let site = site(job, None, Some(file.separator));
@@ -228,7 +230,7 @@ fn from_pieces(
         };
         results.push(result);
     }
-    drop(whole);
+    drop((first_piece, whole));
     // A second round is for a file whose later rows overturn the conventions of its first.
     for last_round in [false, true] {
         let gathered = stream(file, &listings, jobs)?;

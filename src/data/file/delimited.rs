@@ -32,21 +32,21 @@ pub fn separator(text: &str) -> u8 {
 /// Calls `each` with the line number and fields of every record. `text` holds whole records.
 pub fn split<'a>(text: &'a str, separator: u8, first: u32, mut each: impl FnMut(u32, &[Cell<'a>])) {
     let bytes = text.as_bytes();
-    let mut fields = Vec::new();
+    let (mut fields, mut ends) = (Vec::new(), Ends::new(bytes, separator));
     let (mut line, mut inner_lines, mut start) = (first, 0, 0);
     while start < bytes.len() || !fields.is_empty() {
-        let mut end = field_end(bytes, start, separator);
-        let mut field = Cell::text(&text[start..end]);
-        if matches!(&field, Cell::Text(text) if text.starts_with('"'))
+        let mut end = ends.first_from(start);
+        if matches!(bytes.get(start), Some(b'"' | b' '))
             && let Some(open) = memchr(b'"', &bytes[start..end]).map(|at| start + at)
             && opens_field(bytes, open, separator)
             && let Some(close) = closing_quote(bytes, open)
         {
-            end = field_end(bytes, close + 1, separator);
+            end = ends.first_from(close + 1);
             inner_lines += count_lines(&bytes[open..close]);
-            field = unquoted(&text[open + 1..close], &text[close + 1..end]);
+            fields.push(unquoted(&text[open + 1..close], &text[close + 1..end]));
+        } else {
+            fields.push(Cell::text(&text[start..end]));
         }
-        fields.push(field);
         start = end + 1;
         if bytes.get(end) != Some(&separator) {
             start += usize::from(bytes[end..].starts_with(b"\r\n"));
@@ -57,24 +57,50 @@ pub fn split<'a>(text: &'a str, separator: u8, first: u32, mut each: impl FnMut(
     }
 }
 
-/// The first separator or line end from `start` on, looked for eight bytes at a time.
-#[inline]
-fn field_end(bytes: &[u8], start: usize, separator: u8) -> usize {
-    const ONES: u64 = 0x0101_0101_0101_0101;
-    let mut at = start;
-    while let Some(word) = bytes[at..].first_chunk().map(|chunk| u64::from_le_bytes(*chunk)) {
-        let equal = |byte: u8| {
-            let difference = word ^ (ONES * u64::from(byte));
-            difference.wrapping_sub(ONES) & !difference
-        };
-        let found = (equal(separator) | equal(b'\n') | equal(b'\r')) & (ONES << 7);
-        if found != 0 {
-            return at + found.trailing_zeros() as usize / 8;
-        }
-        at += 8;
+/// Finds separators and line ends, 64 bytes at a time.
+struct Ends<'a> {
+    bytes: &'a [u8],
+    separator: u8,
+    /// Where the bytes start that `marks` has a bit for.
+    window: usize,
+    marks: u64,
+}
+
+impl<'a> Ends<'a> {
+    fn new(bytes: &'a [u8], separator: u8) -> Self {
+        Self { bytes, separator, window: 0, marks: marks(bytes, separator) }
     }
-    let ends = |byte: &u8| [separator, b'\n', b'\r'].contains(byte);
-    bytes[at..].iter().position(ends).map_or(bytes.len(), |found| at + found)
+
+    /// The first from `start` on, or else the end of the text. `start` never goes back.
+    #[inline(always)]
+    fn first_from(&mut self, mut start: usize) -> usize {
+        loop {
+            if start - self.window >= 64 {
+                (self.window, self.marks) = (start, marks(&self.bytes[start..], self.separator));
+            }
+            match self.marks >> (start - self.window) {
+                0 => start = self.window + 64,
+                ahead => return start + ahead.trailing_zeros() as usize,
+            }
+        }
+    }
+}
+
+/// A bit for each of the first 64 bytes, set if it ends a field or is past the end.
+#[inline]
+fn marks(bytes: &[u8], separator: u8) -> u64 {
+    /// Multiplying by this gathers the lowest bit of each byte of a word in its highest byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut window = [b'\n'; 64];
+    match bytes.first_chunk() {
+        Some(whole) => window = *whole,
+        None => window[..bytes.len()].copy_from_slice(bytes),
+    }
+    for byte in &mut window {
+        *byte = u8::from((*byte == separator) | (*byte == b'\n') | (*byte == b'\r'));
+    }
+    let eight = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56;
+    window.as_chunks().0.iter().rev().fold(0, |marks, word| marks << 8 | eight(word))
 }
 
 fn unquoted<'a>(inside: &'a str, after: &str) -> Cell<'a> {
@@ -143,6 +169,15 @@ mod tests {
     fn quotes_hide_separators_and_line_ends() {
         let text = "a, \"b,\"\"c\"\"\"\r\n\"d\ne\",5\" pipe\rf,";
         assert_eq!(records(text), ["1:a/b,\"c\"", "2:d\ne/5\" pipe", "4:f/"]);
+    }
+
+    #[test]
+    fn fields_end_at_any_place_in_a_window() {
+        for length in 0..200 {
+            let long = "x".repeat(length);
+            let expected = [format!("1:a/{long}/b"), format!("2:{long}/c/{long}")];
+            assert_eq!(records(&format!("a,{long},b\r\n\"{long}\",c,{long}")), expected);
+        }
     }
 
     #[test]

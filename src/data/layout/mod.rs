@@ -157,6 +157,11 @@ fn is_named(cell: &Cell, name: &Word) -> bool {
     let letters =
         |text| str::chars(text).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase);
     let text = cell.spelling();
+    // Nearly every cell is ruled out by its first letter.
+    let first = |text: &str| text.bytes().next().filter(u8::is_ascii_alphanumeric);
+    if first(&text).zip(first(&name.text)).is_some_and(|(a, b)| !a.eq_ignore_ascii_case(&b)) {
+        return false;
+    }
     text == name.text
         || (letters(&name.text).next().is_some() && letters(&text).eq(letters(&name.text)))
 }

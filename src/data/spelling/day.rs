@@ -11,6 +11,9 @@ use crate::scalar::Date;
 /// Months since January of the year 0.
 pub type Month = i32;
 
+/// In each month of a year that is not a leap year.
+const USUAL_DAYS: [i32; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+
 /// A date kept as its month and day, which is how a listing of millions is sorted into periods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Day {
@@ -24,19 +27,15 @@ impl Day {
         if !(1900..=9999).contains(&year) || !(1..=12).contains(&month) {
             return None;
         }
-        let month = year * 12 + month - 1;
-        let exists = day >= 1 && (day <= 28 || day <= Self::end_of(month).day);
+        let (usual, month) = (USUAL_DAYS[month as usize - 1], year * 12 + month - 1);
+        let exists = day >= 1 && (day <= usual || day <= Self::end_of(month).day);
         (exists && month >= 1900 * 12 + 2).then_some(Self { month, day })
     }
 
     pub fn end_of(month: Month) -> Self {
-        let year = month.div_euclid(12);
-        let day = match month.rem_euclid(12) + 1 {
-            2 => 28 + i32::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
-            4 | 6 | 9 | 11 => 30,
-            _ => 31,
-        };
-        Self { month, day }
+        let (year, own) = (month.div_euclid(12), month.rem_euclid(12) as usize);
+        let has_leap_day = own == 1 && year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+        Self { month, day: USUAL_DAYS[own] + i32::from(has_leap_day) }
     }
 
     /// The last month that has ended by the close of this day.

@@ -1,10 +1,11 @@
 //! Gives each amount its age: as the file writes it, or counted from its origin to its valuation.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::gather::{Stamp, Times};
+use super::gather::Times;
 use super::origins::Origins;
+use super::records::Stamp;
 use super::{Aged, Placed, Reading, Record, latest_ages};
 use crate::data::calendar::{Calendar, Timing};
 use crate::data::cell::{Cell, Place};
@@ -120,17 +121,18 @@ impl Reading<'_> {
             let (segment, age, sum) = (record.segment, age as usize, record.sum);
             Some(Placed { segment, origin, age, part: (0, 0), sum })
         };
-        self.on_steps(records.iter().filter_map(place).collect(), origins, ages)
+        let mut cells = Vec::with_capacity(records.len());
+        cells.extend(records.iter().filter_map(place));
+        self.on_steps(cells, origins, ages)
     }
 
     /// Moves each cell from the position of its age in `ages` to that on an axis in even steps.
     fn on_steps(&self, mut cells: Vec<Placed>, origins: &Origins, ages: &Written) -> Outcome<Aged> {
-        let used: IndexSet<usize> = cells.iter().map(|cell| cell.age).collect();
+        let mut used = IndexSet::with_hasher(FxBuildHasher);
+        cells.iter_mut().for_each(|cell| cell.age = used.insert_full(cell.age).0);
         let given = used.iter().map(|age| ages.labels[*age].clone()).collect();
         let (axis, positions) = self.stepped(1, given)?;
-        for cell in &mut cells {
-            cell.age = positions[used.get_index_of(&cell.age).unwrap_or(0)];
-        }
+        cells.iter_mut().for_each(|cell| cell.age = positions[cell.age]);
         let in_months = ages.in_months;
         let step =
             steps::step_of(&axis.labels).map(|step| step as i32).or(origins.timing.origin_months);
@@ -163,9 +165,11 @@ impl Reading<'_> {
         let was_partial = self.partial_diagonal(&aged).is_some();
         let last = as_of.day.last_whole_month();
         let month = |cell: &Placed| aged.calendar.month(cell.origin, cell.age).unwrap_or(first);
-        let late: Vec<Placed> = aged.cells.extract_if(.., |cell| month(cell) > last).collect();
-        let kept = aged.cells.iter().filter(|cell| cell.sum.rows > 0).map(month).max();
-        self.leave_late(late.iter().map(|cell| &cell.sum), kept);
+        let is_late = |cell: &Placed| month(cell) > last;
+        let kept = aged.cells.iter().filter(|cell| cell.sum.rows > 0).map(month);
+        let kept = kept.filter(|month| *month <= last).max();
+        self.leave_late(aged.cells.iter().filter(|cell| is_late(cell)).map(|cell| &cell.sum), kept);
+        aged.cells.retain(|cell| !is_late(cell));
         if was_partial && kept.is_some() {
             // The ages that only the partial diagonal had go with it.
             aged.cells.retain(|cell| cell.sum.rows > 0);

@@ -17,20 +17,21 @@ pub struct Segments {
     /// Each segment's position on every axis.
     pub positions: Vec<Vec<usize>>,
     /// The segment that each gathered one stands for: `7` and `7.0` are one.
-    pub of: FxHashMap<u32, usize>,
+    pub of: Vec<usize>,
 }
 
 impl Reading<'_> {
     pub fn segments(&mut self, cells: &[Placed], gathered: &Gathered) -> Outcome<Segments> {
-        let used: IndexSet<u32> = cells.iter().map(|cell| cell.segment).collect();
-        let mut used: Vec<u32> = used.into_iter().collect();
-        used.sort_by_key(|segment| gathered.segments[*segment as usize].1);
+        let mut is_used = vec![false; gathered.segments.len()];
+        cells.iter().for_each(|cell| is_used[cell.segment as usize] = true);
+        let mut used: Vec<usize> = (0..is_used.len()).filter(|segment| is_used[*segment]).collect();
+        used.sort_by_key(|segment| gathered.segments[*segment].1);
         let (mut axes, mut positions, mut offset) = (Vec::new(), vec![Vec::new(); used.len()], 0);
         let mappings = &self.job.source.by[..self.job.source.by.len() - 2];
         for (mapping, columns) in mappings.iter().zip(&self.plan.block.keys) {
             let mut written = Vec::new();
             for segment in &used {
-                let (cells, row) = &gathered.segments[*segment as usize];
+                let (cells, row) = &gathered.segments[*segment];
                 let cells = &cells[offset..offset + columns.len()];
                 for (cell, column) in cells.iter().zip(columns) {
                     let place = Place { row: *row, column: *column };
@@ -51,12 +52,10 @@ impl Reading<'_> {
             axes.push(axis);
             offset += columns.len();
         }
-        let mut distinct = IndexSet::new();
-        let of = used
-            .into_iter()
-            .zip(positions)
-            .map(|(s, at)| (s, distinct.insert_full(at).0))
-            .collect();
+        let (mut distinct, mut of) = (IndexSet::new(), vec![0; is_used.len()]);
+        for (segment, positions) in used.into_iter().zip(positions) {
+            of[segment] = distinct.insert_full(positions).0;
+        }
         Ok(Segments { axes, positions: distinct.into_iter().collect(), of })
     }
 

@@ -1,6 +1,7 @@
 //! The messages for rows that cannot be read, and the account of those that are left out.
 
-use super::gather::{Fault, Gathered, MAX_RECORDS, Reason};
+use super::gather::{Fault, Gathered, Reason};
+use super::records::MAX_RECORDS;
 use super::sum::Sum;
 use super::{Reading, Record};
 use crate::data::cell::{Cell, Place, quoted};
@@ -11,22 +12,19 @@ use crate::scalar::grouped;
 
 impl Reading<'_> {
     /// Reports what went wrong while the rows were gathered, and counts those that were set aside.
-    pub fn review(&mut self, gathered: &mut Gathered) -> Outcome<()> {
+    pub fn review(&mut self, records: &[Record], gathered: &mut Gathered) -> Outcome<()> {
         let (site, context) = (self.site, (&self.job.options, self.site));
-        if gathered.overfull {
-            let limit = counted(MAX_RECORDS, "combination");
-            let error = site
-                .error(format!("{site} has amounts for more than the limit of {limit} of labels"));
-            return fail(error.hint("check the axes after `by`: a claim's number is no segment"));
-        }
         // A last row with nothing but the sum of the others is their total.
-        let others = gathered.records.values().chain(gathered.left_out.iter().map(|(_, sum)| sum));
+        let others = records
+            .iter()
+            .map(|record| &record.sum)
+            .chain(gathered.left_out.iter().map(|(_, sum)| sum));
         let others = others
             .fold((0.0, 0), |(total, row), sum| (total + sum.total(), sum.first.row.max(row)));
         if let [(place, Fault::Unlabelled(Some(amount)))] = gathered.faults[..]
             && (amount - others.0).abs() < 0.005
             && place.row > others.1
-            && gathered.records.len() > 1
+            && records.len() > 1
         {
             let mut sum = Sum::at(place);
             sum.add(Some(amount), place);
@@ -81,6 +79,12 @@ impl Reading<'_> {
             Some((place, _)) if self.adds_up => fail(self.backward(place, backward.count)),
             _ => Ok(()),
         }
+    }
+
+    pub fn too_many_records(&self) -> Diagnostic {
+        let (site, limit) = (self.site, counted(MAX_RECORDS, "combination"));
+        site.error(format!("{site} has amounts for more than the limit of {limit} of labels"))
+            .hint("check the axes after `by`: a claim's number is no segment")
     }
 
     fn fault(&self, place: Place, fault: &Fault) -> Diagnostic {

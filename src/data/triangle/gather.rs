@@ -3,24 +3,18 @@
 //! Dates are kept as their months, and other labels as they are spelled: what they mean is decided
 //! once all have been seen.
 
-use std::hash::{Hash, Hasher};
-
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::origins::start_of;
 use super::plan::Plan;
+use super::records::{Key, Records, Stamp};
 use super::sum::Sum;
 use crate::data::cell::{Cell, Place, field};
 use crate::data::filter::{Mismatch, Sightings};
 use crate::data::layout::Form;
 use crate::data::spelling::words::{is_earlier_years, is_total, mentions_total};
-use crate::data::spelling::{Conventions, Day, Month, Speller, Witness, means_blank};
-
-/// The most combinations of labels that one file may hold amounts for.
-pub const MAX_RECORDS: usize = 2_500_000;
-
-const BATCH: usize = 8_192;
+use crate::data::spelling::{Conventions, Day, Speller, Witness, means_blank};
 
 /// How many bad rows are shown.
 const SHOWN_FAULTS: usize = 3;
@@ -32,7 +26,7 @@ pub struct Gathered {
     pub segments: IndexMap<String, (Vec<Cell<'static>>, u32), FxBuildHasher>,
     pub origins: Times,
     pub ages: Times,
-    pub records: FxHashMap<Key, Sum>,
+    pub records: Records,
     pub left_out: Vec<(Reason, Sum)>,
     pub faults: Vec<(Place, Fault)>,
     pub fault_count: usize,
@@ -41,26 +35,7 @@ pub struct Gathered {
     /// Rows that say `Total` in a column that is not read.
     pub totals: Witness,
     pub sightings: Sightings,
-    pub overfull: bool,
-    pending: Vec<(Key, Option<f64>, Place)>,
     scratch: String,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Key {
-    pub segment: u32,
-    pub origin: Stamp,
-    pub age: Stamp,
-}
-
-/// An origin or an age, as far as one cell tells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Stamp {
-    /// The spelling with this number.
-    Spelled(u32),
-    Dated(Month),
-    /// A date in the month of `as_of`, but after it.
-    Late(Month),
 }
 
 /// What a column of origins or ages has held.
@@ -68,7 +43,8 @@ pub enum Stamp {
 pub struct Times {
     pub spellings: IndexMap<String, Place, FxBuildHasher>,
     pub first_date: Option<Place>,
-    /// A bit for each day of the month that a date falls on, with month ends as day 0.
+    /// A bit for each day of the month that a date falls on, with month ends as day 0. Two are
+    /// enough to tell that there is no rule.
     days: u32,
 }
 
@@ -95,6 +71,15 @@ struct Time<'a> {
     cell: &'a Cell<'a>,
     place: Place,
     day: Option<Day>,
+}
+
+impl Time<'_> {
+    /// Whether it is a date or a whole number, and so no total, note or fault.
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        self.day.is_some()
+            || matches!(self.cell, Cell::Text(text) if text.bytes().all(|byte| byte.is_ascii_digit()))
+    }
 }
 
 impl Gathered {
@@ -141,7 +126,7 @@ impl Gathered {
             Cell::Number(number) => Some(*number),
             _ => None,
         };
-        let is_ordinary = amount.is_some() && origin.day.is_some() && age.day.is_some();
+        let is_ordinary = amount.is_some() && origin.is_plain() && age.is_plain();
         if !is_ordinary && let Some(reason) = set_aside(plan, cells, origin, age, amount) {
             return self.leave_out(reason, amount, place);
         }
@@ -181,22 +166,7 @@ impl Gathered {
         {
             *month = start_of(*month, months, year_end);
         }
-        self.pending.push((key, amount, place));
-        if self.pending.len() == BATCH {
-            self.settle();
-        }
-    }
-
-    /// Adds the pending amounts to the records. Done in a short loop, the look-ups overlap their
-    /// waits for memory.
-    pub fn settle(&mut self) {
-        self.overfull |= self.records.len() >= MAX_RECORDS;
-        for (key, amount, place) in self.pending.drain(..).filter(|_| !self.overfull) {
-            match self.records.get_mut(&key) {
-                Some(sum) => sum.add(amount, place),
-                None => self.records.entry(key).or_insert(Sum::at(place)).add(amount, place),
-            }
-        }
+        self.records.add(key, amount, place);
     }
 
     #[inline]
@@ -244,9 +214,7 @@ impl Gathered {
     }
 
     /// Takes in what was gathered from other rows of the same file.
-    pub fn absorb(&mut self, mut other: Self) {
-        self.settle();
-        other.settle();
+    pub fn absorb(&mut self, other: Self) {
         let segment = |(name, (labels, row)): (String, (_, u32))| {
             let entry = self.segments.entry(name);
             let at = entry.index() as u32;
@@ -259,11 +227,11 @@ impl Gathered {
             Stamp::Spelled(number) => Stamp::Spelled(numbers[number as usize]),
             dated => dated,
         };
-        for (Key { segment, origin, age }, sum) in other.records {
-            let (origin, age) = (renumbered(origin, &origins), renumbered(age, &ages));
-            let key = Key { segment: segments[segment as usize], origin, age };
-            self.records.entry(key).and_modify(|known| known.absorb(&sum)).or_insert(sum);
-        }
+        self.records.absorb(other.records, |key| Key {
+            segment: segments[key.segment as usize],
+            origin: renumbered(key.origin, &origins),
+            age: renumbered(key.age, &ages),
+        });
         for (reason, sum) in other.left_out {
             self.tally(reason, sum.first).absorb(&sum);
         }
@@ -271,7 +239,6 @@ impl Gathered {
         self.faults.sort_by_key(|(place, _)| *place);
         self.faults.truncate(SHOWN_FAULTS);
         self.fault_count += other.fault_count;
-        self.overfull |= other.overfull || self.records.len() > MAX_RECORDS;
         self.speller.absorb(other.speller);
         self.backward.iter_mut().zip(other.backward).for_each(|(own, other)| own.absorb(other));
         self.totals.absorb(other.totals);
@@ -288,9 +255,7 @@ fn set_aside(
     amount: Option<f64>,
 ) -> Option<Reason> {
     let says = |time: &Time, test: fn(&str) -> bool| match time.cell {
-        Cell::Text(text) if time.day.is_none() => {
-            !text.bytes().all(|b| b.is_ascii_digit()) && test(text)
-        }
+        Cell::Text(text) => !time.is_plain() && test(text),
         _ => false,
     };
     let is_long = matches!(plan.block.form, Form::List);
@@ -343,7 +308,9 @@ impl Times {
             return Stamp::Spelled(number as u32);
         };
         self.first_date.get_or_insert(time.place);
-        self.days |= 1 << if day.day >= 28 && day == Day::end_of(day.month) { 0 } else { day.day };
+        if self.days & self.days.wrapping_sub(1) == 0 {
+            self.days |= 1 << if day == Day::end_of(day.month) { 0 } else { day.day };
+        }
         match as_of {
             Some(as_of) if day.month == as_of.month && day.day > as_of.day => {
                 Stamp::Late(day.month)
@@ -376,28 +343,5 @@ impl Times {
             number
         };
         other.spellings.into_iter().map(number).collect()
-    }
-}
-
-impl Stamp {
-    pub fn month(self) -> Option<Month> {
-        match self {
-            Self::Dated(month) | Self::Late(month) => Some(month),
-            Self::Spelled(_) => None,
-        }
-    }
-}
-
-/// One word to hash, since it is done for every row.
-impl Hash for Key {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        let number = |stamp| match stamp {
-            Stamp::Spelled(number) => u64::from(number),
-            Stamp::Dated(month) | Stamp::Late(month) => month as u64,
-        };
-        state.write_u64(
-            u64::from(self.segment) << 40 ^ number(self.origin) << 20 ^ number(self.age),
-        );
     }
 }

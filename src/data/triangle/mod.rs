@@ -7,6 +7,7 @@ mod faults;
 mod gather;
 mod origins;
 mod plan;
+mod records;
 mod sum;
 mod valuations;
 
@@ -25,8 +26,8 @@ use crate::diagnostic::counted;
 
 use ages::{Ages, Written};
 use axes::Segments;
-use gather::{Key, Stamp};
 use origins::Origins;
+use records::Record;
 use sum::Sum;
 
 #[derive(Clone)]
@@ -63,14 +64,6 @@ struct Reading<'a> {
     left_out: Vec<Tally>,
 }
 
-/// The rows that share their labels as the file has them.
-struct Record {
-    segment: u32,
-    origin: Stamp,
-    age: Stamp,
-    sum: Sum,
-}
-
 /// A record, with its positions on the axes of origins and ages.
 struct Placed {
     segment: u32,
@@ -100,12 +93,10 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
         notes: plan.block.notes.clone(),
         left_out: vec![],
     };
-    gathered.settle();
-    reading.review(&mut gathered)?;
-    let record = |(Key { segment, origin, age }, sum)| Record { segment, origin, age, sum };
-    let mut records: Vec<Record> =
-        std::mem::take(&mut gathered.records).into_iter().map(record).collect();
-    records.sort_unstable_by_key(|record| record.sum.first);
+    let Some(mut records) = std::mem::take(&mut gathered.records).finish() else {
+        return fail(reading.too_many_records());
+    };
+    reading.review(&records, &mut gathered)?;
     let totals: Vec<bool> = gathered
         .segments
         .values()
@@ -194,14 +185,14 @@ impl Reading<'_> {
         ages.keep(first_age..=last_age);
         axes.extend([origins, ages]);
         let position = |cell: &Placed| {
-            (segment_of[&cell.segment], cell.origin - first_origin, cell.age - first_age)
+            (segment_of[cell.segment as usize], cell.origin - first_origin, cell.age - first_age)
         };
         let used = self.tally("Used".into(), cells.iter().map(|cell| &cell.sum));
         cells.retain(|cell| cell.sum.rows > 0);
-        cells.sort_by_key(|cell| (position(cell), cell.part, cell.sum.first));
+        cells.sort_unstable_by_key(|cell| (position(cell), cell.part, cell.sum.first));
         let mut triangle = Triangle {
             segments,
-            entries: vec![],
+            entries: Vec::with_capacity(cells.len()),
             incremental: self.job.options.is_incremental(),
             calendar,
             timing,

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::gather::{Stamp, Times};
+use super::gather::Times;
+use super::records::Stamp;
 use super::{Reading, Record, unit_name};
 use crate::data::calendar::Timing;
 use crate::data::cell::{Cell, Place, quoted};

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::advice::ends_short;
-use super::gather::Stamp;
 use super::origins::{Origins, start_of};
+use super::records::Stamp;
 use super::sum::Sum;
 use super::{Aged, Placed, Reading, Record, unit_name};
 use crate::data::calendar::{Calendar, Timing};
