@@ -47,6 +47,7 @@ mod graph;
 mod layout;
 mod library;
 mod number_format;
+mod parallel;
 mod project;
 mod readback;
 mod records;

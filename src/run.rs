@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::compile::{self, Definition, Overrides};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::digest;
-use crate::eval::{self, Values};
+use crate::eval::{self, Keep, Values};
 use crate::graph::{Check, Model, NodeId, Origin, Role};
 use crate::layout::Dossier;
 use crate::project::Project;
@@ -72,6 +72,13 @@ impl Run {
     /// Lays out the workbook, unless there is an error. `project` serves the data files' fingerprints.
     pub fn draft(&mut self, project: &dyn Project) -> Option<Result<Draft<'_>, Diagnostic>> {
         let Results { model, values, .. } = self.results.as_mut()?;
+        let binned =
+            values.compute_for(Some(project), &model.graph, &model.binned, Keep::Everything);
+        let errors =
+            binned.err().unwrap_or_else(|| eval::failures(&model.graph, values, &model.binned));
+        if let Some(error) = errors.into_iter().next() {
+            return Some(Err(error));
+        }
         let mut fingerprints = FxHashMap::default();
         for source in model.sources.iter_mut().filter(|source| source.reading.sha256.is_empty()) {
             let fingerprint = || project.open(&source.path).and_then(digest::of_stream);
@@ -144,7 +151,8 @@ fn evaluate(
     let mut roots = [simulated, chosen.clone()].concat();
     roots.extend(checks.iter().map(|check| check.condition));
     let mut values = Values::default();
-    if let Err(errors) = values.compute_for(Some(project), graph, &roots) {
+    let keep = if names.is_empty() { Keep::Everything } else { Keep::Items };
+    if let Err(errors) = values.compute_for(Some(project), graph, &roots, keep) {
         diagnostics.extend(errors);
         return None;
     }

@@ -72,10 +72,11 @@ impl<'a> Compiler<'a> {
             exhibit.members.retain(|member| !self.graph.is_swept(member.value));
         }
         let (swept, named): (Vec<_>, _) = named.into_iter().partition(|n| self.graph.is_swept(*n));
-        let mut simulated = self.bins.concat();
+        let (mut simulated, binned): (Vec<_>, _) =
+            self.bins.iter().map(|[edge, share]| (*edge, *share)).unzip();
         simulated.extend(swept.into_iter().filter_map(|node| self.every_trial_of(node)));
         let graph = std::mem::take(&mut self.graph);
-        Model { graph, cover, named, simulated, stored, exhibits, sources, checks }
+        Model { graph, cover, named, simulated, binned, stored, exhibits, sources, checks }
     }
 
     /// Those of the workbook's own frame, which no later round can take back.

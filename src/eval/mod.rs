@@ -2,20 +2,26 @@
 //!
 //! Knows nothing of sheets or addresses: moving a table cannot change a value.
 
+mod array;
 mod cell;
 mod compute;
+mod elementwise;
 mod findings;
 mod kernel;
 pub mod linear;
 pub mod math;
 mod order;
+mod quick;
 mod random;
+mod reduce;
 mod sample;
 mod search;
 mod simulate;
 mod special;
+mod spent;
 mod tape;
 mod walk;
+mod wide;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -27,10 +33,13 @@ use crate::diagnostic::{Diagnostic, counted};
 use crate::graph::{AxisId, Graph, NodeId, Op, Place};
 use crate::project::Project;
 use crate::scalar::{Date, Kind, Scalar};
+use array::Array;
 pub use cell::{Cell, Presence, Value};
 use compute::Batch;
 pub use findings::{failures, verdict};
 use order::Step;
+pub use spent::Keep;
+use spent::Readers;
 
 /// At nine bytes each, these leave room for the rest in 2 GB.
 const MAX_CELLS_IN_ALL: usize = 150_000_000;
@@ -55,36 +64,6 @@ type Site = (NodeId, usize);
 /// Why a kernel gave no number, and a repair.
 type Refusals = FxHashMap<Site, (String, String)>;
 
-#[derive(Clone, Default)]
-struct Array {
-    values: Vec<Value>,
-    presence: Vec<Presence>,
-}
-
-impl Array {
-    fn set(&mut self, offset: usize, cell: Cell) {
-        (self.values[offset], self.presence[offset]) = (cell.value, cell.presence);
-    }
-
-    #[inline(always)]
-    fn cell(&self, offset: usize) -> Cell {
-        Cell { value: self.values[offset], presence: self.presence[offset] }
-    }
-}
-
-impl FromIterator<Cell> for Array {
-    fn from_iter<I: IntoIterator<Item = Cell>>(cells: I) -> Self {
-        let cells = cells.into_iter();
-        let (mut values, mut presence) =
-            (Vec::with_capacity(cells.size_hint().0), Vec::with_capacity(cells.size_hint().0));
-        for cell in cells {
-            values.push(cell.value);
-            presence.push(cell.presence);
-        }
-        Self { values, presence }
-    }
-}
-
 /// Computes one node while the graph is still being built, for an axis's ends and the like.
 pub fn settle(graph: &Graph, node: NodeId) -> Result<Settled, Vec<Diagnostic>> {
     let mut values = Values::default();
@@ -108,7 +87,7 @@ impl Values {
     /// Computes `roots` and what they read. The errors are cycles; an undefined result is a value,
     /// which [`failures`] reports if it is used.
     pub fn compute(&mut self, graph: &Graph, roots: &[NodeId]) -> Result<(), Vec<Diagnostic>> {
-        self.compute_for(None, graph, roots)
+        self.compute_for(None, graph, roots, Keep::Everything)
     }
 
     /// The same, with a project's threads, and telling it how a simulation is coming on.
@@ -117,11 +96,13 @@ impl Values {
         project: Option<&dyn Project>,
         graph: &Graph,
         roots: &[NodeId],
+        keep: Keep,
     ) -> Result<(), Vec<Diagnostic>> {
         self.arrays.resize(graph.node_count(), None);
         let mut steps = order::plan(graph, roots, &|node| self.has(node))?;
         self.make_room(graph, &steps)?;
         steps.iter().flat_map(Step::nodes).for_each(|node| self.take_in_texts(graph, *node));
+        let mut readers = Readers::new(graph, &steps, roots, keep);
         // Statistics wait until nothing else can be done, so that they share one run of the trials.
         while !steps.is_empty() {
             let (mut statistics, mut waiting) = (vec![], FxHashSet::default());
@@ -137,12 +118,14 @@ impl Values {
                     Step::Node(node) if graph.summarised(node).is_some() => {
                         statistics.push((node, (0..graph.cell_count(&graph[node].axes)).collect()));
                         waiting.insert(node);
+                        return false;
                     }
                     Step::Node(node) => self.arrays[node.0] = Some(self.whole(graph, node)),
                     Step::Recurrence { axis, backward, .. } => {
                         self.recur(project, graph, nodes, axis, backward)
                     }
                 }
+                readers.done(graph, self, nodes);
                 false
             });
             self.simulate(project, graph, &statistics);
@@ -226,8 +209,8 @@ impl Values {
         backward: bool,
     ) {
         for node in nodes {
-            let blanks = std::iter::repeat_n(Cell::NEVER, graph.cell_count(&graph[*node].axes));
-            self.arrays[node.0] = Some(Arc::new(blanks.collect()));
+            let blanks = Array::filled(Cell::NEVER, graph.cell_count(&graph[*node].axes));
+            self.arrays[node.0] = Some(Arc::new(blanks));
         }
         self.recurrent.extend(nodes);
         let length = graph[axis].labels.len();

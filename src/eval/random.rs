@@ -4,9 +4,12 @@
 //! key stay in step even where a sampler rejects. All arithmetic is IEEE or `libm`. The tests pin
 //! the bits: a change here changes every seeded result.
 
+use std::hint::select_unpredictable as either;
 use std::sync::LazyLock;
 
 use super::special;
+use super::wide::vectorised;
+use crate::graph::Law;
 use crate::scalar::scramble;
 
 /// The step of the SplitMix64 generator (Steele, Lea and Flood, 2014).
@@ -16,22 +19,106 @@ const LAYERS: usize = 256;
 const TAIL: f64 = 3.654_152_885_361_009;
 const AREA: f64 = 0.004_928_673_233_974_655;
 
-/// The random numbers of one cell of one draw.
+/// The random numbers of one cell of one draw, from some trial on.
 #[derive(Clone, Copy)]
 pub struct Stream(u64);
 
 /// Those of one trial.
-pub struct Bits(u64);
+struct Bits(u64);
 
 impl Stream {
     /// `term` counts the terms of a random sum, and is 0 outside one.
-    pub fn new(key: u64, term: usize) -> Self {
-        Self(scramble(key ^ scramble(term as u64)))
+    pub fn new(key: u64, term: usize, first_trial: usize) -> Self {
+        let start = scramble(key ^ scramble(term as u64));
+        Self(start.wrapping_add((first_trial as u64).wrapping_mul(STEP)))
+    }
+
+    /// A number strictly between 0 and 1 for each trial.
+    pub fn shares(mut self, out: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            move || {
+                for out in out {
+                    *out = self.next_trial().uniform();
+                }
+            },
+        )
+    }
+
+    /// A draw for each trial, from its two parameters. It is NaN if either is out of range or NaN.
+    pub fn draw(self, law: Law, out: &mut [f64], a: &[f64], b: &[f64]) {
+        let (ziggurat, mut logs) = (&*ZIGGURAT, Logs::default());
+        match law {
+            Law::Uniform | Law::Discrete | Law::Resample => self.each(out, a, b, uniform),
+            Law::Normal => {
+                self.quickly(out, a, b, quick_normal);
+                self.mend(out, a, b, |bits, a, b| ziggurat.normal(bits, a, b));
+            }
+            Law::Gamma => {
+                self.quickly(out, a, b, quick_gamma);
+                self.mend(out, a, b, |bits, a, b| ziggurat.gamma(bits, a, b));
+            }
+            Law::Lognormal => {
+                self.each(out, a, b, |bits, a, b| ziggurat.lognormal(bits, a, b, &mut logs));
+            }
+            // By inversion, so that a larger mean never gives a smaller count from the same numbers.
+            Law::Poisson => {
+                self.each(out, a, b, |mut bits, a, _| special::poisson_inverse(bits.uniform(), a));
+            }
+        }
     }
 
     #[inline(always)]
-    pub fn trial(self, trial: usize) -> Bits {
-        Bits(scramble(self.0.wrapping_add((trial as u64).wrapping_mul(STEP))))
+    fn next_trial(&mut self) -> Bits {
+        let bits = Bits(scramble(self.0));
+        self.0 = self.0.wrapping_add(STEP);
+        bits
+    }
+
+    fn each(
+        mut self,
+        out: &mut [f64],
+        a: &[f64],
+        b: &[f64],
+        mut law: impl FnMut(Bits, f64, f64) -> f64,
+    ) {
+        for (out, (a, b)) in out.iter_mut().zip(a.iter().zip(b)) {
+            *out = law(self.next_trial(), *a, *b);
+        }
+    }
+
+    /// Gives a sampler each trial's first standard normal, or NaN if the first try at one is not
+    /// sure to be accepted. Tables are read in a loop of their own, so that the other is vectorised.
+    fn quickly(
+        mut self,
+        out: &mut [f64],
+        a: &[f64],
+        b: &[f64],
+        law: impl Fn(Bits, f64, f64, f64) -> f64,
+    ) {
+        let (mut again, ziggurat) = (self, &*ZIGGURAT);
+        for out in out.iter_mut() {
+            let (x, _, is_inside) = ziggurat.point(&mut self.next_trial());
+            *out = either(is_inside, x, f64::NAN);
+        }
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (out, (a, b)) in out.iter_mut().zip(a.iter().zip(b)) {
+                    let mut bits = again.next_trial();
+                    bits.next();
+                    *out = law(bits, *out, *a, *b);
+                }
+            },
+        )
+    }
+
+    /// Draws again in the trials that a quick sampler was unsure of.
+    fn mend(self, out: &mut [f64], a: &[f64], b: &[f64], law: impl Fn(Bits, f64, f64) -> f64) {
+        for (at, out) in out.iter_mut().enumerate().filter(|(_, out)| out.is_nan()) {
+            let mut own = Self(self.0.wrapping_add((at as u64).wrapping_mul(STEP)));
+            *out = law(own.next_trial(), a[at], b[at]);
+        }
     }
 }
 
@@ -45,7 +132,7 @@ impl Bits {
 
     /// Strictly between 0 and 1.
     #[inline(always)]
-    pub fn uniform(&mut self) -> f64 {
+    fn uniform(&mut self) -> f64 {
         f64::from_bits(1.0_f64.to_bits() | self.next() >> 12) - (1.0 - f64::EPSILON / 2.0)
     }
 }
@@ -70,57 +157,43 @@ static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(|| {
     Ziggurat { edges, heights: edges.map(bell) }
 });
 
-/// Each law takes two parameters, and gives NaN if either is out of range or NaN.
-pub struct Sampler {
-    ziggurat: &'static Ziggurat,
-    /// The last parameters of a lognormal, with its mu and sigma.
-    logs: ([f64; 2], [f64; 2]),
+#[inline(always)]
+fn uniform(mut bits: Bits, low: f64, high: f64) -> f64 {
+    either(low <= high, low + (high - low) * bits.uniform(), f64::NAN)
 }
 
-impl Sampler {
-    pub fn new() -> Self {
-        Self { ziggurat: &ZIGGURAT, logs: ([f64::NAN; 2], [0.0; 2]) }
-    }
+/// The last parameters of a lognormal, with its mu and sigma.
+type Logs = Option<([f64; 2], [f64; 2])>;
 
-    #[inline(always)]
-    pub fn uniform(&mut self, mut bits: Bits, low: f64, high: f64) -> f64 {
-        if low <= high { low + (high - low) * bits.uniform() } else { f64::NAN }
-    }
-
-    #[inline(always)]
-    pub fn normal(&mut self, mut bits: Bits, mean: f64, sd: f64) -> f64 {
+impl Ziggurat {
+    fn normal(&self, mut bits: Bits, mean: f64, sd: f64) -> f64 {
         if sd >= 0.0 { mean + sd * self.standard(&mut bits) } else { f64::NAN }
     }
 
     #[inline(always)]
-    pub fn lognormal(&mut self, mut bits: Bits, mean: f64, cv: f64) -> f64 {
+    fn lognormal(&self, mut bits: Bits, mean: f64, cv: f64, logs: &mut Logs) -> f64 {
         if mean < 0.0 || cv < 0.0 {
             return f64::NAN;
         }
-        if self.logs.0 != [mean, cv] {
+        logs.take_if(|(parameters, _)| *parameters != [mean, cv]);
+        let (_, [mu, sigma]) = *logs.get_or_insert_with(|| {
             let variance = libm::log1p(cv * cv);
-            self.logs = ([mean, cv], [-variance / 2.0, variance.sqrt()]);
-        }
-        let [mu, sigma] = self.logs.1;
+            ([mean, cv], [-variance / 2.0, variance.sqrt()])
+        });
         mean * libm::exp(mu + sigma * self.standard(&mut bits))
     }
 
     /// By Marsaglia and Tsang (2000). A shape of 0 gives 0.
-    #[inline(always)]
-    pub fn gamma(&mut self, mut bits: Bits, shape: f64, scale: f64) -> f64 {
+    fn gamma(&self, mut bits: Bits, shape: f64, scale: f64) -> f64 {
         if !(shape >= 0.0 && scale >= 0.0) {
             return f64::NAN;
         }
         let d = shape + if shape < 1.0 { 2.0 / 3.0 } else { -1.0 / 3.0 };
-        let c = 1.0 / (9.0 * d).sqrt();
         let drawn = loop {
-            let x = self.standard(&mut bits);
-            let (v, u, square) = (1.0 + c * x, bits.uniform(), x * x);
-            let cube = v * v * v;
-            // The logarithm of the chance to accept is at least minus this: 3d (cx)^4 / 4, over v if v < 1.
-            let is_sure = (1.0 - u) * v.min(1.0) > square * square * c * c / 12.0;
-            if v > 0.0
-                && (is_sure || libm::log(u) < square / 2.0 + d * (1.0 - cube + libm::log(cube)))
+            let (x, u) = (self.standard(&mut bits), bits.uniform());
+            let (cube, is_possible, is_sure) = gamma_try(d, x, u);
+            if is_possible
+                && (is_sure || libm::log(u) < x * x / 2.0 + d * (1.0 - cube + libm::log(cube)))
             {
                 break d * cube;
             }
@@ -129,20 +202,21 @@ impl Sampler {
         drawn * boost * scale
     }
 
-    /// By inversion, so that a larger mean never gives a smaller count from the same numbers.
+    /// A point, its layer, and whether it is under the layer above and so under the curve.
     #[inline(always)]
-    pub fn poisson(&mut self, mut bits: Bits, mean: f64, _: f64) -> f64 {
-        special::poisson_inverse(bits.uniform(), mean)
+    fn point(&self, bits: &mut Bits) -> (f64, usize, bool) {
+        let raw = bits.next();
+        let layer = raw as usize % LAYERS;
+        let x = (f64::from_bits(2.0_f64.to_bits() | raw >> 12) - 3.0) * self.edges[layer];
+        (x, layer, x.abs() < self.edges[layer + 1])
     }
 
     #[inline(always)]
     fn standard(&self, bits: &mut Bits) -> f64 {
-        let Ziggurat { edges, heights } = self.ziggurat;
+        let heights = &self.heights;
         loop {
-            let raw = bits.next();
-            let layer = raw as usize % LAYERS;
-            let x = (f64::from_bits(2.0_f64.to_bits() | raw >> 12) - 3.0) * edges[layer];
-            if x.abs() < edges[layer + 1] {
+            let (x, layer, is_inside) = self.point(bits);
+            if is_inside {
                 return x;
             }
             if layer == 0 {
@@ -155,12 +229,59 @@ impl Sampler {
     }
 }
 
+/// A quick sampler has no branches. From a standard normal `x` it gives what the plain one does, if
+/// that is sure to need no second try, and otherwise NaN.
+#[inline(always)]
+fn quick_normal(_: Bits, x: f64, mean: f64, sd: f64) -> f64 {
+    either(sd >= 0.0, mean + sd * x, f64::NAN)
+}
+
+#[inline(always)]
+fn quick_gamma(mut bits: Bits, x: f64, shape: f64, scale: f64) -> f64 {
+    let d = shape - 1.0 / 3.0;
+    let (cube, is_possible, is_sure) = gamma_try(d, x, bits.uniform());
+    either((shape >= 1.0) & (scale >= 0.0) & is_possible & is_sure, d * cube * scale, f64::NAN)
+}
+
+/// From a normal `x` and a uniform `u`: the multiple of `d` that is proposed, whether it may be
+/// accepted, and whether it then surely is.
+#[inline(always)]
+fn gamma_try(d: f64, x: f64, u: f64) -> (f64, bool, bool) {
+    let c = 1.0 / (9.0 * d).sqrt();
+    let (v, square) = (1.0 + c * x, x * x);
+    // The logarithm of the chance to accept is at least minus this: 3d (cx)^4 / 4, over v if v < 1.
+    let is_sure = (1.0 - u) * either(v < 1.0, v, 1.0) > square * square * c * c / 12.0;
+    (v * v * v, v > 0.0, is_sure)
+}
+
 #[cold]
 fn tail(bits: &mut Bits) -> f64 {
     loop {
         let beyond = -libm::log(bits.uniform()) / TAIL;
         if -2.0 * libm::log(bits.uniform()) > beyond * beyond {
             return TAIL + beyond;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quick_samplers_give_the_bits_of_the_plain_ones() {
+        let cycle =
+            |numbers: &[f64]| numbers.iter().copied().cycle().take(20_000).collect::<Vec<_>>();
+        let (a, b) = (cycle(&[-1.0, 0.0, 0.4, 1.0, 1.2, 30.0, 1e9]), cycle(&[3.0, 0.0, -2.0, 0.1]));
+        let samplers =
+            [(Law::Normal, Ziggurat::normal as fn(_, _, _, _) -> _), (Law::Gamma, Ziggurat::gamma)];
+        for (law, plain) in samplers {
+            let (mut stream, mut drawn) = (Stream::new(7, 0, 5), vec![0.0; a.len()]);
+            stream.draw(law, &mut drawn, &a, &b);
+            for (at, drawn) in drawn.into_iter().enumerate() {
+                let wanted: f64 = plain(&ZIGGURAT, stream.next_trial(), a[at], b[at]);
+                assert_eq!(drawn.to_bits(), wanted.to_bits(), "{law:?} in trial {at}");
+            }
         }
     }
 }

@@ -56,9 +56,10 @@ fn folded(
     join: impl Fn(f64, f64) -> f64,
 ) -> f64 {
     let (quads, rest) = numbers.as_chunks::<4>();
-    let step =
-        |runs: [f64; 4], quad: &[f64; 4]| [0, 1, 2, 3].map(|at| join(runs[at], term(quad[at])));
-    let [a, b, c, d] = quads.iter().fold([start; 4], step);
+    let [mut a, mut b, mut c, mut d] = [start; 4];
+    for &[w, x, y, z] in quads {
+        (a, b, c, d) = (join(a, term(w)), join(b, term(x)), join(c, term(y)), join(d, term(z)));
+    }
     rest.iter().fold(join(join(a, b), join(c, d)), |so_far, number| join(so_far, term(*number)))
 }
 
@@ -157,9 +158,19 @@ impl Sample {
         self.count = n;
     }
 
-    /// Must come before a percentile is asked for.
-    pub fn sort(&mut self) {
-        self.kept.sort_unstable_by(f64::total_cmp);
+    /// Puts in their places the numbers that percentiles at these levels rest on. It must come
+    /// before they are asked for.
+    pub fn order(&mut self, levels: impl Iterator<Item = f64>) {
+        let mut ranks = vec![];
+        for level in levels.filter(|level| (0.0..=1.0).contains(level) && !self.kept.is_empty()) {
+            for level in self.around(level) {
+                let below = self.rank(level) as usize;
+                ranks.extend((below..self.kept.len()).take(2));
+            }
+        }
+        ranks.sort_unstable();
+        ranks.dedup();
+        place(&mut self.kept, 0, &ranks);
     }
 
     fn is_level(&self) -> bool {
@@ -200,8 +211,7 @@ impl Sample {
             Reducer::Variance => [variance, wobble],
             Reducer::Stdev if variance == 0.0 => [0.0, 0.0],
             Reducer::Stdev => [variance.sqrt(), wobble / (2.0 * variance.sqrt())],
-            Reducer::Median => self.percentile(0.5),
-            Reducer::Percentile => self.percentile(level),
+            Reducer::Median | Reducer::Percentile => self.percentile(level),
             Reducer::Slope => [slope, tilt],
             Reducer::Intercept => {
                 [self.mean() - slope * centre, tilt * (spread / n + centre * centre).sqrt()]
@@ -214,18 +224,63 @@ impl Sample {
         }
     }
 
-    /// The error is read off the sample, two binomial standard errors to either side of the level.
     fn percentile(&self, level: f64) -> [f64; 2] {
         if !(0.0..=1.0).contains(&level) {
             return [f64::NAN; 2];
         }
         let at = |level: f64| {
-            let rank = level * (self.kept.len() - 1) as f64;
+            let rank = self.rank(level);
             let below = self.kept[rank as usize];
             below + (self.kept.get(rank as usize + 1).unwrap_or(&below) - below) * rank.fract()
         };
-        let doubt = (level * (1.0 - level) / self.count).sqrt();
-        let [low, high] = [level - 2.0 * doubt, level + 2.0 * doubt].map(|end| end.clamp(0.0, 1.0));
-        [at(level), (at(high) - at(low)) * doubt / (high - low)]
+        let [low, _, high] = self.around(level);
+        [at(level), (at(high) - at(low)) * self.doubt(level) / (high - low)]
+    }
+
+    fn rank(&self, level: f64) -> f64 {
+        level * (self.kept.len() - 1) as f64
+    }
+
+    /// The binomial standard error of a level.
+    fn doubt(&self, level: f64) -> f64 {
+        (level * (1.0 - level) / self.count).sqrt()
+    }
+
+    /// A percentile's error is read off the sample, two standard errors to either side of its level.
+    fn around(&self, level: f64) -> [f64; 3] {
+        let reach = 2.0 * self.doubt(level);
+        [level - reach, level, level + reach].map(|end| end.clamp(0.0, 1.0))
+    }
+}
+
+/// Gives each of the ascending `ranks` the number that a sort would. Those of `numbers` start at
+/// `first`.
+fn place(numbers: &mut [f64], first: usize, ranks: &[usize]) {
+    let middle = first + numbers.len() / 2;
+    let Some(at) = (0..ranks.len()).min_by_key(|at| ranks[*at].abs_diff(middle)) else { return };
+    let (below, _, above) = numbers.select_nth_unstable_by(ranks[at] - first, f64::total_cmp);
+    place(below, first, &ranks[..at]);
+    place(above, ranks[at] + 1, &ranks[at + 1..]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scalar::scramble;
+
+    #[test]
+    fn percentiles_are_those_of_a_full_sort() {
+        for count in [1, 2, 7, 1000] {
+            let numbers: Vec<f64> = (0..count).map(|at| (scramble(at) % 300) as f64).collect();
+            let mut sample = Sample::default();
+            sample.add(&numbers, &numbers, Needs { order: true, ..Needs::default() });
+            let (mut sorted, levels) = (sample.clone(), [0.0, 0.001, 0.5, 0.75, 0.995, 1.0]);
+            sorted.kept.sort_by(f64::total_cmp);
+            sample.order(levels.into_iter());
+            for level in levels {
+                let bits = |sample: &Sample| sample.percentile(level).map(f64::to_bits);
+                assert_eq!(bits(&sample), bits(&sorted), "{level} of {count}");
+            }
+        }
     }
 }

@@ -3,15 +3,17 @@
 //! Trials are dealt out in batches of a fixed size and merged in order, so the number of threads
 //! cannot change a bit. Only a percentile keeps its trials, and only so many cells do at a time.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::ops::Range;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::sample::{Needs, Sample};
-use super::tape::{LANES, Machine, Recorder, Tape};
-use super::{Value, Values};
+use super::tape::{Incident, LANES, Machine, Recorder, Tape};
+use super::{Site, Value, Values};
 use crate::diagnostic::counted;
 use crate::graph::{AxisId, Graph, NodeId, Op, Place, Reducer};
+use crate::parallel;
 use crate::project::Project;
 
 const BATCH: usize = 16 * LANES;
@@ -40,7 +42,7 @@ struct Source<'a> {
 struct Order {
     place: Place,
     needs: Needs,
-    statistics: Vec<(NodeId, usize)>,
+    statistics: Vec<Site>,
 }
 
 impl Values {
@@ -149,34 +151,44 @@ impl Values {
         let needs: Vec<Needs> = orders.iter().map(|(_, order)| order.needs).collect();
         let mut samples = vec![Sample::default(); orders.len()];
         samples.iter_mut().zip(kept).for_each(|(sample, kept)| sample.reserve(kept));
-        let mut machines: Vec<Machine> = (0..threads).map(|_| Machine::new(&tape)).collect();
         for start in (0..count).step_by(BATCH * ROUND * threads) {
             let end = count.min(start + BATCH * ROUND * threads);
-            for batch in round(&mut machines, &needs, start..end) {
-                samples.iter_mut().zip(batch).for_each(|(sample, more)| sample.merge(more));
+            let run = |first: usize| batch(&tape, &needs, first..end.min(first + BATCH));
+            for (more, incidents) in parallel::map(threads, (start..end).step_by(BATCH), run) {
+                samples.iter_mut().zip(more).for_each(|(sample, more)| sample.merge(more));
+                for (site, incident) in incidents {
+                    let first = self.incidents.entry(site).or_insert(incident);
+                    *first = if incident.trial < first.trial { incident } else { *first };
+                }
             }
             report(end);
         }
-        for (site, incident) in machines.into_iter().flat_map(|machine| machine.incidents) {
-            let first = self.incidents.entry(site).or_insert(incident);
-            *first = if incident.trial < first.trial { incident } else { *first };
-        }
-        for (mut sample, (_, order)) in samples.into_iter().zip(orders) {
-            sample.sort();
-            for (node, cell) in order.statistics.iter().copied() {
-                let found = self.statistic(graph, &sample, node, cell);
-                self.statistics.insert((node, cell), found);
+        let summarise = |(mut sample, (_, order)): (Sample, &(Source, Order))| {
+            let level = |site: &Site| self.level(graph, *site)?.number();
+            sample.order(order.statistics.iter().filter_map(level));
+            let found = |site: &Site| (*site, self.statistic(graph, &sample, *site));
+            order.statistics.iter().map(found).collect::<Vec<_>>()
+        };
+        let threads = if count > BATCH { threads } else { 1 };
+        let found = parallel::map(threads, samples.into_iter().zip(orders), summarise);
+        self.statistics.extend(found.into_iter().flatten());
+    }
+
+    /// That of a percentile or a median.
+    fn level(&self, graph: &Graph, (node, cell): Site) -> Option<Value> {
+        match &graph[node].op {
+            Op::Reduce { reducer: Reducer::Median, .. } => Some(Value::of(0.5)),
+            Op::Reduce { reducer: Reducer::Percentile, of, .. } => {
+                Some(self.at(graph, of[1], &Place::of(graph, node, cell)).value)
             }
+            _ => None,
         }
     }
 
     /// With its Monte Carlo error.
-    fn statistic(&self, graph: &Graph, sample: &Sample, node: NodeId, cell: usize) -> [Value; 2] {
-        let Op::Reduce { reducer, of, .. } = &graph[node].op else { return [Value::BLANK; 2] };
-        let level = match reducer {
-            Reducer::Percentile => self.at(graph, of[1], &Place::of(graph, node, cell)).value,
-            _ => Value::of(0.0),
-        };
+    fn statistic(&self, graph: &Graph, sample: &Sample, site @ (node, cell): Site) -> [Value; 2] {
+        let Op::Reduce { reducer, .. } = &graph[node].op else { return [Value::BLANK; 2] };
+        let level = self.level(graph, site).unwrap_or(Value::of(0.0));
         let (None, Some(level)) = (sample.lacks(*reducer), level.number()) else {
             return [sample.lacks(*reducer).unwrap_or(Value::BLANK).missing(level); 2];
         };
@@ -200,39 +212,20 @@ fn kept(graph: &Graph, source: &Source, order: &Order, count: usize) -> usize {
     if order.needs.order { graph.cell_count(source.over).saturating_mul(count) } else { 0 }
 }
 
-/// The samples of each batch of some trials, in order.
-fn round(
-    machines: &mut [Machine],
+/// The samples of some trials, and the first of them in which each cell failed.
+fn batch(
+    tape: &Tape,
     needs: &[Needs],
-    trials: std::ops::Range<usize>,
-) -> Vec<Vec<Sample>> {
-    let next = AtomicUsize::new(trials.start);
-    let work = |machine: &mut Machine| {
-        let starts = std::iter::repeat_with(|| next.fetch_add(BATCH, Ordering::Relaxed));
-        let batch = |start: usize| {
-            let mut samples = vec![Sample::default(); needs.len()];
-            for first in (start..trials.end.min(start + BATCH)).step_by(LANES) {
-                machine.run(first, LANES.min(trials.end - first), &mut |index, values, others| {
-                    samples[index].add(values, others, needs[index]);
-                });
-            }
-            (start, samples)
-        };
-        starts.take_while(|start| *start < trials.end).map(batch).collect::<Vec<_>>()
-    };
-    let Some((own, others)) = machines.split_first_mut() else { return vec![] };
-    let mut batches = std::thread::scope(|scope| {
-        // A thread that cannot be started leaves its share to the others.
-        let spawn =
-            |machine| std::thread::Builder::new().spawn_scoped(scope, || work(machine)).ok();
-        let others = others.iter_mut().take(trials.len().div_ceil(BATCH) - 1);
-        let threads: Vec<_> = others.filter_map(spawn).collect();
-        let mut batches = work(own);
-        for thread in threads {
-            batches.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        batches
-    });
-    batches.sort_unstable_by_key(|(start, _)| *start);
-    batches.into_iter().map(|(_, samples)| samples).collect()
+    trials: Range<usize>,
+) -> (Vec<Sample>, FxHashMap<Site, Incident>) {
+    let (mut machine, mut samples) = (Machine::new(tape), vec![Sample::default(); needs.len()]);
+    for (sample, _) in samples.iter_mut().zip(needs).filter(|(_, needs)| needs.order) {
+        sample.reserve(trials.len());
+    }
+    for first in trials.clone().step_by(LANES) {
+        machine.run(first, LANES.min(trials.end - first), &mut |index, values, others| {
+            samples[index].add(values, others, needs[index]);
+        });
+    }
+    (samples, machine.incidents)
 }

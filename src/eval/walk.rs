@@ -1,6 +1,6 @@
 //! Steps through the cells of one array, and through their partners in another.
 
-use super::Array;
+use super::array::Array;
 use crate::graph::{AxisId, Graph};
 
 /// Offsets in runs of even steps. Axes that follow on from each other make one run, so that arrays
@@ -42,7 +42,7 @@ impl Walk {
     }
 
     /// The cells of `array` at these offsets.
-    pub(super) fn gather(self, array: &Array) -> Array {
+    pub fn gather(self, array: &Array) -> Array {
         Array { values: self.copy(&array.values), presence: self.copy(&array.presence) }
     }
 

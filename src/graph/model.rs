@@ -13,8 +13,11 @@ pub struct Model {
     /// The workbook's and the exhibits' named values, in the order of the file.
     pub named: Vec<NodeId>,
     /// For each named value that varies with trials, an item of that name which fails if any does;
-    /// and the bins of the histograms.
+    /// and the edges of the histograms' bins.
     pub simulated: Vec<NodeId>,
+    /// The share of trials in those bins. It takes another run of the trials, and only a workbook
+    /// shows it.
+    pub binned: Vec<NodeId>,
     pub stored: Vec<Stored>,
     pub exhibits: Vec<Exhibit>,
     pub sources: Vec<Source>,

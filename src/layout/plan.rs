@@ -85,7 +85,7 @@ impl<'a> Plan<'a> {
         for (index, exhibit) in model.exhibits.iter().enumerate() {
             plan.number(index, exhibit);
         }
-        let mut roots = [&model.named[..], &model.simulated].concat();
+        let mut roots = [&model.named[..], &model.simulated, &model.binned].concat();
         roots.extend(plan.checks.iter().map(|check| check.tally[2]));
         let mut items = graph.reach(&roots, |_| true);
         items.retain(|node| graph.item(*node).is_some());

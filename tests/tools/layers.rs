@@ -11,6 +11,7 @@ use crate::files_under;
 const LAYERS: &[&str] = &[
     "scalar",
     "digest",
+    "parallel",
     "project",
     "library",
     "diagnostic",

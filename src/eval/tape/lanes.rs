@@ -1,9 +1,11 @@
 //! Arithmetic on a block of trials, in loops without branches, which the compiler vectorises.
 
+use std::hint::select_unpredictable as either;
+
 use super::LANES;
-use crate::eval::{Value, math};
+use crate::eval::wide::vectorised;
+use crate::eval::{Value, math, quick};
 use crate::graph::Function;
-use crate::syntax::Operator;
 
 /// An operand in each trial of a block.
 #[derive(Clone, Copy)]
@@ -21,14 +23,11 @@ impl<'a> Lanes<'a> {
         })
     }
 
-    /// At least a value for each trial, written out in `room` if they are all the same.
+    /// At least a value for each trial.
     #[inline(always)]
-    pub fn spread(self, room: &'a mut [f64; LANES]) -> &'a [f64] {
+    pub fn spread(self, room: &'a mut Option<[f64; LANES]>) -> &'a [f64] {
         match self {
-            Self::Same(value) => {
-                room.fill(value);
-                room
-            }
+            Self::Same(value) => room.insert([value; LANES]),
             Self::Each(values) => values,
         }
     }
@@ -36,39 +35,29 @@ impl<'a> Lanes<'a> {
 
 /// Returns whether every result is finite. One that is not may be any NaN, and must be mended.
 pub fn apply(function: Function, out: &mut [f64], a: Lanes, b: Lanes) -> bool {
-    use Operator::*;
-    // A quick way gives NaN where it is unsure, and the block is then done again with care.
+    // Where a quick way is unsure, the block is done again with care.
     let is_done = match function {
-        Function::Infix(Add) => return zip(out, a, b, |a, b| a + b),
-        Function::Infix(Subtract) => return zip(out, a, b, |a, b| a - b),
-        Function::Infix(Multiply) => return zip(out, a, b, |a, b| a * b),
-        Function::Infix(Divide) | Function::Divide => return zip(out, a, b, |a, b| a / b),
-        Function::Negate => return zip(out, a, b, |a, _| -a),
-        Function::Not => return zip(out, a, b, |a, _| 1.0 - a),
-        Function::Abs => return zip(out, a, b, |a, _| a.abs()),
-        Function::Sqrt => return zip(out, a, b, |a, _| a.sqrt()),
-        Function::Min => zip(out, a, b, |a, b| (if a < b { a } else { b }) + a * 0.0),
-        Function::Max => zip(out, a, b, |a, b| (if a > b { a } else { b }) + a * 0.0),
         Function::Exp => zip(out, a, b, |a, _| exp(a)),
-        Function::Infix(Less) => zip(out, a, b, |a, b| compared(a, b, a < b)),
-        Function::Infix(AtMost) => zip(out, a, b, |a, b| compared(a, b, a <= b)),
-        Function::Infix(Greater) => zip(out, a, b, |a, b| compared(a, b, a > b)),
-        Function::Infix(AtLeast) => zip(out, a, b, |a, b| compared(a, b, a >= b)),
-        Function::Infix(Equal) => zip(out, a, b, |a, b| compared(a, b, a == b)),
-        _ => false,
+        _ => quick::apply(function, Zip(out, a, b)) == Some(true),
     };
-    is_done
-        || zip(out, a, b, |a, b| {
-            if a.is_nan() | b.is_nan() { f64::NAN } else { math::apply(function, a, b) }
-        })
+    if is_done || quick::is_sure(function) {
+        return is_done;
+    }
+    each(out, |lane| match (a.at(lane).number(), b.at(lane).number()) {
+        (Some(a), Some(b)) => Value::from_raw(math::apply(function, a, b)),
+        _ => Value::BLANK,
+    });
+    are_finite(out)
 }
 
-/// Unsure of numbers that may agree to 15 digits without being equal.
-#[inline(always)]
-fn compared(a: f64, b: f64, holds: bool) -> f64 {
-    let is_sure = (a == b) | ((a - b).abs() > (a.abs() + b.abs()) * 1e-13);
-    let truth = if holds { 1.0 } else { 0.0 };
-    if is_sure { truth } else { f64::NAN }
+struct Zip<'a>(&'a mut [f64], Lanes<'a>, Lanes<'a>);
+
+impl quick::Loop for Zip<'_> {
+    type Output = bool;
+
+    fn run(self, function: impl Fn(f64, f64) -> f64) -> bool {
+        zip(self.0, self.1, self.2, function)
+    }
 }
 
 /// By the rational approximation of fdlibm, which `libm` uses too. Unsure near the ends of the range.
@@ -99,27 +88,56 @@ fn exp(x: f64) -> f64 {
 }
 
 /// Returns whether every result is finite.
-#[inline(always)]
 pub fn zip(out: &mut [f64], a: Lanes, b: Lanes, function: impl Fn(f64, f64) -> f64) -> bool {
+    vectorised(
+        #[inline(always)]
+        move || {
+            let count = out.len();
+            match (a, b) {
+                (Lanes::Each(a), Lanes::Each(b)) => {
+                    let (a, b) = (&a[..count], &b[..count]);
+                    fill(out, |lane| function(a[lane], b[lane]))
+                }
+                (Lanes::Each(a), Lanes::Same(b)) => {
+                    let a = &a[..count];
+                    fill(out, |lane| function(a[lane], b))
+                }
+                (Lanes::Same(a), Lanes::Each(b)) => {
+                    let b = &b[..count];
+                    fill(out, |lane| function(a, b[lane]))
+                }
+                (Lanes::Same(a), Lanes::Same(b)) => fill(out, |_| function(a, b)),
+            }
+        },
+    )
+}
+
+/// Returns whether every result is finite.
+#[inline(always)]
+fn fill(out: &mut [f64], number: impl Fn(usize) -> f64) -> bool {
     // Times 0, a finite number has no bit set but its sign.
     let mut stray = 0;
-    let mut put = |out: &mut f64, a: f64, b: f64| {
-        *out = function(a, b);
+    for (lane, out) in out.iter_mut().enumerate() {
+        *out = number(lane);
         stray |= (*out * 0.0).to_bits();
-    };
-    match (a, b) {
-        (Lanes::Each(a), Lanes::Each(b)) => {
-            out.iter_mut().zip(a).zip(b).for_each(|((out, a), b)| put(out, *a, *b));
-        }
-        (Lanes::Each(a), Lanes::Same(b)) => {
-            out.iter_mut().zip(a).for_each(|(out, a)| put(out, *a, b))
-        }
-        (Lanes::Same(a), Lanes::Each(b)) => {
-            out.iter_mut().zip(b).for_each(|(out, b)| put(out, a, *b))
-        }
-        (Lanes::Same(a), Lanes::Same(b)) => out.iter_mut().for_each(|out| put(out, a, b)),
     }
     stray << 1 == 0
+}
+
+pub fn are_finite(numbers: &[f64]) -> bool {
+    numbers.iter().fold(0, |stray, number| stray | (number * 0.0).to_bits()) << 1 == 0
+}
+
+/// A test that is not a number passes on.
+pub fn choose(out: &mut [f64], tests: &[f64], yes: &[f64], no: &[f64]) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            for ((out, test), (yes, no)) in out.iter_mut().zip(tests).zip(yes.iter().zip(no)) {
+                *out = either(test.is_nan(), *test, either(*test == 0.0, *no, *yes));
+            }
+        },
+    )
 }
 
 #[inline(always)]

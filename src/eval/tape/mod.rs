@@ -10,8 +10,8 @@ mod run;
 
 use rustc_hash::FxHashMap;
 
-use super::Value;
-use crate::graph::{Function, Law, NodeId, Reducer};
+use super::{Site, Value};
+use crate::graph::{Function, Law, Reducer};
 use crate::scalar::Kind;
 pub use record::Recorder;
 pub use run::{Incident, Machine};
@@ -38,7 +38,7 @@ struct Step {
     operands: Vec<Slot>,
     result: usize,
     /// The node and the cell that a failure here is reported as.
-    site: (NodeId, usize),
+    site: Site,
 }
 
 enum Action {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Action, Slot, Step, Tape};
-use crate::eval::{Presence, Value, Values};
+use crate::eval::{Presence, Site, Value, Values};
 use crate::graph::{
     AxisId, Function, Graph, Kernel, Law, NodeId, Op, Place, Reducer, Sweep, deeper,
 };
@@ -28,7 +28,7 @@ pub struct Recorder<'a> {
 #[derive(Default)]
 struct Level {
     steps: Vec<Step>,
-    cells: FxHashMap<(NodeId, usize), Slot>,
+    cells: FxHashMap<Site, Slot>,
 }
 
 impl<'a> Recorder<'a> {
@@ -64,7 +64,7 @@ impl<'a> Recorder<'a> {
         &mut self.levels[level]
     }
 
-    fn site(&self, node: NodeId) -> (NodeId, usize) {
+    fn site(&self, node: NodeId) -> Site {
         (node, self.place.cell(self.graph, &self.graph[node].axes))
     }
 

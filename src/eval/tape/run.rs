@@ -5,11 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lanes::{Lanes, apply, each, mend, zip};
+use super::lanes::{Lanes, apply, are_finite, choose, each, mend, zip};
 use super::{Action, LANES, Slot, Step, Tape};
-use crate::eval::random::{Sampler, Stream};
-use crate::eval::{Value, math};
-use crate::graph::{Function, Law, NodeId, Reducer};
+use crate::eval::random::Stream;
+use crate::eval::{Site, Value, math};
+use crate::graph::{Function, Reducer};
 use crate::scalar::{Date, Kind, compare};
 
 /// The first trial in which a cell was undefined, and its operands then.
@@ -25,7 +25,7 @@ pub struct Machine<'a> {
     registers: Vec<Vec<f64>>,
     /// For a search, a block of values for each variable.
     pub candidates: Vec<Vec<f64>>,
-    pub incidents: FxHashMap<(NodeId, usize), Incident>,
+    pub incidents: FxHashMap<Site, Incident>,
     /// Each counts once for its whole block.
     pub steps_run: usize,
 }
@@ -36,6 +36,12 @@ struct Block {
     first: usize,
     length: usize,
     term: usize,
+}
+
+impl Block {
+    fn stream(self, key: u64) -> Stream {
+        Stream::new(key, self.term, self.first)
+    }
 }
 
 type Observer<'a> = &'a mut dyn FnMut(usize, &[f64], &[f64]);
@@ -69,8 +75,7 @@ impl<'a> Machine<'a> {
             let may_fail = match &step.action {
                 Action::Repeat(inner, term) => self.repeat(step, (inner, *term), block, out),
                 Action::Observe(index) => {
-                    let mut room = [[0.0; LANES]; 2];
-                    let [for_a, for_b] = &mut room;
+                    let (for_a, for_b) = (&mut None, &mut None);
                     let [a, b] = [0, 1].map(|at| self.lanes(step.operands[at], block));
                     observer(
                         *index,
@@ -129,37 +134,23 @@ impl<'a> Machine<'a> {
                 each(out, |lane| if a.at(lane).is_blank() { failure } else { a.at(lane) });
             }
             Action::Logic { decided_by } => {
-                let (a, b) = (operand(0), operand(1));
-                each(out, |lane| a.at(lane).logic(*decided_by, b.at(lane)));
+                let logic = |a, b| Value::from_raw(a).logic(*decided_by, Value::from_raw(b)).raw();
+                zip(out, operand(0), operand(1), logic);
                 return false;
             }
             Action::If => {
-                let mut room = [[0.0; LANES]; 3];
-                let [for_test, for_yes, for_no] = &mut room;
-                let branches = operand(1).spread(for_yes).iter().zip(operand(2).spread(for_no));
-                for ((out, test), (yes, no)) in
-                    out.iter_mut().zip(operand(0).spread(for_test)).zip(branches)
-                {
-                    let chosen = if *test == 0.0 { *no } else { *yes };
-                    *out = if test.is_nan() { *test } else { chosen };
-                }
+                let (for_test, for_yes, for_no) = (&mut None, &mut None, &mut None);
+                let (yes, no) = (operand(1).spread(for_yes), operand(2).spread(for_no));
+                choose(out, operand(0).spread(for_test), yes, no);
                 return false;
             }
             Action::IfBlank => {
-                zip(
-                    out,
-                    operand(0),
-                    operand(1),
-                    |a, b| if Value::from_raw(a).is_blank() { b } else { a },
-                );
+                let if_blank = |a, b| if Value::from_raw(a).is_blank() { b } else { a };
+                zip(out, operand(0), operand(1), if_blank);
                 return false;
             }
             Action::IsBlank => {
-                let a = operand(0);
-                each(out, |lane| match a.at(lane) {
-                    value if value.has_failed() => value,
-                    value => Value::truth(value.is_blank()),
-                });
+                zip(out, operand(0), operand(0), |a, _| Value::from_raw(a).blankness().raw());
                 return false;
             }
             Action::Reduce(reducer) => self.reduce(step, *reducer, block, out),
@@ -176,26 +167,9 @@ impl<'a> Machine<'a> {
             }
             Action::Draw(law, key) => {
                 let (a, b) = (operand(0), operand(1));
-                let (stream, mut sampler) = (Stream::new(*key, block.term), Sampler::new());
-                let mut room = [[0.0; LANES]; 2];
-                let [for_a, for_b] = &mut room;
-                let parameters = a.spread(for_a).iter().zip(b.spread(for_b));
-                let draws = out.iter_mut().zip(parameters).zip(block.first..);
-                macro_rules! draw {
-                    ($law:ident) => {
-                        for ((out, (a, b)), trial) in draws {
-                            *out = sampler.$law(stream.trial(trial), *a, *b);
-                        }
-                    };
-                }
-                match law {
-                    Law::Normal => draw!(normal),
-                    Law::Lognormal => draw!(lognormal),
-                    Law::Gamma => draw!(gamma),
-                    Law::Poisson => draw!(poisson),
-                    Law::Uniform | Law::Discrete | Law::Resample => draw!(uniform),
-                }
-                if out.iter().fold(true, |all, raw| all & raw.is_finite()) {
+                let (for_a, for_b) = (&mut None, &mut None);
+                block.stream(*key).draw(*law, out, a.spread(for_a), b.spread(for_b));
+                if are_finite(out) {
                     return false;
                 }
                 mend(out, |lane| match (a.at(lane), b.at(lane)) {
@@ -204,15 +178,18 @@ impl<'a> Machine<'a> {
                 });
             }
             Action::Pick(key, cumulative) => {
-                let (stream, count) = (Stream::new(*key, block.term), step.operands.len());
-                each(out, |lane| {
-                    let share = stream.trial(block.first + lane).uniform();
+                let (options, count) = (&step.operands[..], step.operands.len() as f64);
+                block.stream(*key).shares(out);
+                for (lane, out) in out.iter_mut().enumerate() {
                     let index = match cumulative.is_empty() {
-                        true => (share * count as f64) as u32 as usize,
-                        false => cumulative.partition_point(|below| *below < share),
+                        true => (*out * count) as u32 as usize,
+                        false => cumulative.partition_point(|below| below < out),
                     };
-                    operand(index.min(count - 1)).at(lane)
-                });
+                    *out = match options[index.min(options.len() - 1)] {
+                        Slot::Fixed(value) => value.raw(),
+                        Slot::Lanes(register) => self.registers[register][lane],
+                    };
+                }
                 return false;
             }
             Action::TrialNumber => each(out, |lane| Value::of((block.first + lane + 1) as f64)),
