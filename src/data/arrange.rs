@@ -176,25 +176,7 @@ impl Dataset {
         else {
             return fail(self.site.error("a triangle needs an origin axis and an age axis".into()));
         };
-        let steps = steps::step_of(&own_ages.labels).zip(steps::step_of(ages));
-        let is_coarser = steps.is_some_and(|(own, all)| all < own * 0.999);
-        let sparse = is_coarser.then(|| {
-  let message = format!("the ages of {} are further apart than those of `{}`, so it has no links", self.site, own_ages.name.text);
-  Diagnostic::warning(own_ages.name.span, message).note(format!("it has {}, and the axis {}", some(&own_ages.labels), some(ages)))
-    .hint("if one file counts lags and another months, give their ages axes of different names")
-});
-        if triangle.incremental && is_coarser {
-            let message = format!(
-                "the increments of {} are further apart than the ages of `{}`",
-                self.site, own_ages.name.text
-            );
-            let error = Diagnostic::error(own_ages.name.span, message).note(format!(
-                "it has {}, and the axis {}",
-                some(&own_ages.labels),
-                some(ages)
-            ));
-            return fail(error.hint("give its ages an axis of another name"));
-        }
+        let sparse = self.sparse_ages(triangle, own_ages, ages)?;
         let filled =
             triangle.entries.iter().map(|entry| (origin_at[entry.origin], age_at[entry.age]));
         let calendar =
@@ -229,6 +211,34 @@ impl Dataset {
             calendar: Some(calendar),
             warnings: self.blank_increments(triangle).into_iter().chain(sparse).collect(),
         })
+    }
+
+    /// Its own ages may be further apart than the axis's: increments cannot then be added up, and
+    /// cumulative amounts get a warning.
+    fn sparse_ages(
+        &self,
+        triangle: &Triangle,
+        own: &Axis,
+        ages: &[Scalar],
+    ) -> Outcome<Option<Diagnostic>> {
+        let steps = steps::step_of(&own.labels).zip(steps::step_of(ages));
+        if !steps.is_some_and(|(own, all)| all < own * 0.999) {
+            return Ok(None);
+        }
+        let (site, name) = (&self.site, &own.name.text);
+        let note = format!("it has {}, and the axis {}", some(&own.labels), some(ages));
+        if triangle.incremental {
+            let message =
+                format!("the increments of {site} are further apart than the ages of `{name}`");
+            let error = Diagnostic::error(own.name.span, message).note(note);
+            return fail(error.hint("give its ages an axis of another name"));
+        }
+        let message = format!(
+            "the ages of {site} are further apart than those of `{name}`, so it has no links"
+        );
+        let hint =
+            "if one file counts lags and another months, give their ages axes of different names";
+        Ok(Some(Diagnostic::warning(own.name.span, message).note(note).hint(hint)))
     }
 
     fn blank_increments(&self, triangle: &Triangle) -> Option<Diagnostic> {

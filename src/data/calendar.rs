@@ -121,6 +121,11 @@ impl Calendar {
     }
 }
 
+/// The first month of the period that holds `month`, when periods run from the end of a year.
+pub fn start_of(month: Month, months: i32, year_end: Option<i32>) -> Month {
+    month - (month - year_end.unwrap_or(12)).rem_euclid(months)
+}
+
 /// The steps that show ages to be months.
 const MONTHS_APART: [f64; 5] = [2.0, 3.0, 4.0, 6.0, 12.0];
 

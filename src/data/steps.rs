@@ -64,7 +64,7 @@ pub fn filled(labels: Vec<Scalar>) -> Result<Vec<Scalar>, Uneven> {
     }
 }
 
-pub fn filled_numbers(mut numbers: Vec<f64>) -> Result<Vec<f64>, Uneven> {
+fn filled_numbers(mut numbers: Vec<f64>) -> Result<Vec<f64>, Uneven> {
     numbers.sort_by(f64::total_cmp);
     numbers.dedup_by(|a, b| significant(*a) == significant(*b));
     let gaps = numbers.windows(2).map(|pair| pair[1] - pair[0]);

@@ -135,25 +135,20 @@ impl Column<'_> {
 
     /// Whether it has dates that neither start nor end a month.
     fn has_days(&self) -> bool {
-        let days = self.cells.iter().filter_map(|cell| any_day(cell));
-        days.filter(|day| (2..28).contains(&day.day))
-            .map(|day| day.day)
-            .collect::<FxHashSet<_>>()
-            .len()
-            > 4
-            || self
-                .cells
-                .iter()
-                .filter_map(|cell| any_day(cell))
-                .any(|day| (13..28).contains(&day.day))
+        let days = self.cells.iter().filter_map(|cell| Some(any_day(cell)?.day));
+        let inner: FxHashSet<i32> = days.filter(|day| (2..28).contains(day)).collect();
+        inner.len() > 4 || inner.iter().any(|day| *day > 12)
     }
 }
 
-const ORIGINS: &str = "accident origin ay occurrence lossdate dateofloss dol lossyear underwriting uw uwy policy py cohort year quarter";
-const AGES: &str = "lag age maturity development dev transaction trans txn payment paiddate booked valuation evaluation eval asof calendar cy month months period date";
+const ORIGINS: &str = "accident origin ay occurrence lossdate dateofloss dol lossyear \
+    underwriting uw uwy policy py cohort year quarter";
+const AGES: &str = "lag age maturity development dev transaction trans txn payment paiddate \
+    booked valuation evaluation eval asof calendar cy month months period date";
 const SEGMENTS: &str =
     "line lob segment class coverage cover product portfolio company grcode state region";
-const NOT_AMOUNTS: &str = "id no number code key year date month lag age premium prem earnedprem exposure limit deductible";
+const NOT_AMOUNTS: &str = "id no number code key year date month lag age premium prem \
+    earnedprem exposure limit deductible";
 const MOVEMENTS: &str = "incremental increment change movement";
 
 /// The triangles of a list whose headings are the first of `lines`. If only part of the file is

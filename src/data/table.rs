@@ -2,13 +2,13 @@
 
 use indexmap::IndexMap;
 
+use super::calendar::start_of;
 use super::cell::{Cell, Grid, Place, Site, field, quoted};
-use super::filter::{Filter, Sightings};
+use super::filter::{Filter, Searches};
 use super::labels::{self, Axis};
 use super::layout::{Block, Heading, overflow, twice_named};
 use super::spelling::words::{is_total, mentions_total};
 use super::spelling::{Conventions, Day, Period, Speller, Value, is_code, is_figure, means_blank};
-use super::triangle::start_of;
 use super::{
     Body, Cells, Column, Dataset, Job, Notes, Outcome, Report, column_name, conventions, fail,
 };
@@ -27,7 +27,7 @@ pub struct Table {
 /// A row's number, and its cell under each heading.
 type Row = (u32, Vec<Cell<'static>>);
 
-struct Reading<'a> {
+struct Reader<'a> {
     job: &'a Job<'a>,
     block: &'a Block,
     site: &'a Site,
@@ -39,9 +39,9 @@ struct Reading<'a> {
 pub fn read(job: &Job, block: &Block, grid: &Grid, site: &Site) -> Outcome<Dataset> {
     let filter = Filter::of(job, block, site)?;
     let speller = evidence(job, block, grid);
-    let mut reading = Reading { job, block, site, speller, notes: block.notes.clone() };
-    let rows = reading.rows(grid, filter.as_ref())?;
-    let (axes, positions) = reading.axes(&rows)?;
+    let mut reader = Reader { job, block, site, speller, notes: block.notes.clone() };
+    let rows = reader.rows(grid, filter.as_ref())?;
+    let (axes, positions) = reader.axes(&rows)?;
     let mut columns: IndexMap<String, (&Heading, Column)> = IndexMap::new();
     for (at, heading) in block.headings.iter().enumerate().filter(|(_, h)| !block.is_key(h.column))
     {
@@ -49,7 +49,7 @@ pub fn read(job: &Job, block: &Block, grid: &Grid, site: &Site) -> Outcome<Datas
         if let Some((first, column)) = columns.get_mut(&name) {
             column.cells = fail(twice_named(first, heading, site));
         } else if !name.is_empty() {
-            let cells = reading.cells(&rows, at);
+            let cells = reader.cells(&rows, at);
             let places = rows
                 .iter()
                 .map(|(row, _)| Some(Place { row: *row, column: heading.column }))
@@ -64,11 +64,11 @@ pub fn read(job: &Job, block: &Block, grid: &Grid, site: &Site) -> Outcome<Datas
     if !columns.is_empty() {
         summary += &format!(" of {}", listed(columns.keys(), 8));
     }
-    conventions::remark(&reading.speller, &job.options, &mut reading.notes);
+    conventions::remark(&reader.speller, &job.options, &mut reader.notes);
     let columns = columns.into_values().map(|(_, column)| column).collect();
     let body = Body::Table(Table { rows: positions, columns, year_end: job.options.year_end });
     let report = Report { summary, ..Report::default() };
-    Ok(Dataset::new(job, (site, block, filter.as_ref()), axes, body, report, reading.notes))
+    Ok(Dataset::new(job, (site, block, filter.as_ref()), axes, body, report, reader.notes))
 }
 
 /// Weighs the columns that are mostly numbers or dates: a note that says `1,5` decides nothing.
@@ -94,12 +94,12 @@ fn evidence(job: &Job, block: &Block, grid: &Grid) -> Speller {
     all
 }
 
-impl Reading<'_> {
+impl Reader<'_> {
     fn rows(&mut self, grid: &Grid, filter: Option<&Filter>) -> Outcome<Vec<Row>> {
         let (block, site) = (self.block, self.site);
         let (mut rows, mut errors, mut totals, mut undecided) = (vec![], vec![], vec![], vec![]);
-        let (mut speller, mut sightings) =
-            (Speller::new(self.speller.conventions), Sightings::default());
+        let (mut speller, mut searches) =
+            (Speller::new(self.speller.conventions), Searches::default());
         block.each_row(grid, |row, cells| {
             let keys = || block.keys.iter().flatten().map(|column| field(cells, *column));
             let sums_up = keys().any(|cell| is_total(&cell.spelling()))
@@ -108,7 +108,7 @@ impl Reading<'_> {
             let kept = match filter {
                 _ if block.overflows(cells) => Err(overflow(row, site)),
                 Some(filter) => filter
-                    .keeps(row, cells, &mut speller, &mut sightings)
+                    .keeps(row, cells, &mut speller, &mut searches)
                     .map_err(|cause| filter.error(row, &cause, site)),
                 None => Ok(Some(true)),
             };
@@ -133,7 +133,7 @@ impl Reading<'_> {
             self.notes.remark(format!("ignored the totals in {numbers}"));
         }
         let Some(filter) = filter else { return Ok(rows) };
-        filter.advise(&sightings, block, site, &mut self.notes);
+        filter.advise(&searches, block, site, &mut self.notes);
         if let Some(first) = undecided.first() {
             self.notes.warn(filter.undecided(&counted(undecided.len(), "row"), *first, site));
         }

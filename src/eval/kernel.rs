@@ -1,4 +1,4 @@
-//! The cells of the kernels: it gathers their operands, and words their failures.
+//! Gathers the operands of each kernel, runs it, and words its failures.
 
 use std::collections::hash_map::Entry;
 

@@ -1,4 +1,4 @@
-//! The numeric kernels. An undefined result is NaN or infinite.
+//! What each function and each reducer makes of numbers. An undefined result is NaN or infinite.
 //!
 //! `libm` gives the same bits on every platform, which the system's functions do not.
 

@@ -100,7 +100,8 @@ fn recurrence(graph: &Graph, group: &[NodeId]) -> Result<Step, Diagnostic> {
         let name = &graph[axis].name;
         if group.iter().any(|node| !keeps_step(graph, *node, &inside, axis, backward)) {
             hint = format!(
-                "a recurrence runs one way along one axis, so it cannot also reduce, select or look the other way along `{name}`"
+                "a recurrence runs one way along one axis, so it cannot also reduce, select or \
+                 look the other way along `{name}`"
             );
             continue;
         }

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::gather::Times;
 use super::origins::Origins;
 use super::records::Stamp;
-use super::{Aged, Placed, Reading, Record, latest_ages};
+use super::{Aged, Placed, Reader, Record, latest_ages};
 use crate::data::calendar::{Calendar, Timing};
 use crate::data::cell::{Cell, Place};
 use crate::data::spelling::{Age, Month, Period, any_day, any_number};
@@ -34,7 +34,7 @@ pub struct Valuations {
     pub step: Option<i32>,
 }
 
-impl Reading<'_> {
+impl Reader<'_> {
     pub fn ages(&mut self, times: &Times, records: &[Record], origins: &Origins) -> Outcome<Ages> {
         let spellings: Vec<(Stamp, &str, Place)> = (0..)
             .zip(&times.spellings)

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::{Gathered, Placed, Reading};
+use super::{Gathered, Placed, Reader};
 use crate::data::cell::Place;
 use crate::data::labels::{self, Axis};
 use crate::data::steps::{self, MAX_STEPS, Uneven};
@@ -20,7 +20,7 @@ pub struct Segments {
     pub of: Vec<usize>,
 }
 
-impl Reading<'_> {
+impl Reader<'_> {
     pub fn segments(&mut self, cells: &[Placed], gathered: &Gathered) -> Outcome<Segments> {
         let mut is_used = vec![false; gathered.segments.len()];
         cells.iter().for_each(|cell| is_used[cell.segment as usize] = true);

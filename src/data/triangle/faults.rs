@@ -1,16 +1,15 @@
-//! The messages for rows that cannot be read, and the account of those that are left out.
+//! The messages for rows that cannot be read.
 
 use super::gather::{Fault, Gathered, Reason};
 use super::records::MAX_RECORDS;
 use super::sum::Sum;
-use super::{Reading, Record};
+use super::{Reader, Record};
 use crate::data::cell::{Cell, Place, quoted};
-use crate::data::layout::{Form, overflow};
-use crate::data::{Outcome, Tally, column_name, conventions, fail};
+use crate::data::layout::overflow;
+use crate::data::{Outcome, column_name, conventions, fail};
 use crate::diagnostic::{Diagnostic, counted};
-use crate::scalar::grouped;
 
-impl Reading<'_> {
+impl Reader<'_> {
     /// Reports what went wrong while the rows were gathered, and counts those that were set aside.
     pub fn review(&mut self, records: &[Record], gathered: &mut Gathered) -> Outcome<()> {
         let (site, context) = (self.site, (&self.job.options, self.site));
@@ -51,7 +50,7 @@ impl Reading<'_> {
         )?;
         conventions::remark(&self.speller, context.0, &mut self.notes);
         if let Some(filter) = &self.plan.filter {
-            filter.advise(&gathered.sightings, &self.plan.block, site, &mut self.notes);
+            filter.advise(&gathered.searches, &self.plan.block, site, &mut self.notes);
         }
         gathered.left_out.sort_by_key(|(reason, _)| *reason);
         for (reason, sum) in &gathered.left_out {
@@ -108,90 +107,6 @@ impl Reading<'_> {
                 column_name(heading)
             )),
         }
-    }
-
-    fn set_aside(&mut self, reason: Reason, sum: &Sum) {
-        let site = self.site;
-        let what = match reason {
-            Reason::Condition => "not kept by `where`",
-            Reason::Undecided => "`where` is blank",
-            Reason::Total => "totals",
-            Reason::Note => "notes and headings",
-            Reason::EarlierYears => "earlier years, all in one row",
-        };
-        match (reason, &self.plan.filter) {
-            (Reason::Undecided, Some(filter)) if sum.rows > 0 => {
-                self.notes.warn(filter.undecided(
-                    &counted(sum.rows as usize, "amount"),
-                    sum.first.row,
-                    site,
-                ));
-            }
-            (Reason::EarlierYears, _) if sum.rows > 0 => {
-                let message = format!(
-                    "{} of {site} is left out, because it holds several earlier years",
-                    site.row(sum.first.row)
-                );
-                self.notes.warn(
-                    site.warning(message).hint(
-                        "their reserve must be added on its own; `range` can leave the row out",
-                    ),
-                );
-            }
-            _ => {}
-        }
-        self.leave_out(what.into(), [sum]);
-    }
-
-    pub fn leave_out<'s>(&mut self, what: String, sums: impl IntoIterator<Item = &'s Sum>) {
-        let tally = self.tally(what, sums);
-        match self.left_out.iter_mut().find(|known| known.what == tally.what) {
-            Some(known) => {
-                (known.rows, known.amount) = (known.rows + tally.rows, known.amount + tally.amount)
-            }
-            None if tally.rows > 0 => self.left_out.push(tally),
-            None => {}
-        }
-    }
-
-    /// A wide file's empty cells are not counted, and a long file's empty rows are.
-    pub fn tally<'s>(&self, what: String, sums: impl IntoIterator<Item = &'s Sum>) -> Tally {
-        let (mut all, mut rows) = (Sum::at(Place::default()), 0);
-        for sum in sums {
-            all.add(sum.amount(), sum.first);
-            rows += u64::from(sum.rows) + if self.is_long() { u64::from(sum.blanks) } else { 0 };
-        }
-        Tally { what, rows, amount: all.total() }
-    }
-
-    /// The reconciliation of a listing, given what is used. Any file gets a remark for each reason.
-    pub fn account(&mut self, used: Tally, cells: usize) -> Vec<Tally> {
-        let left_out = std::mem::take(&mut self.left_out);
-        for Tally { what, rows, amount } in &left_out {
-            let rows = counted(*rows as usize, if self.is_long() { "row" } else { "cell" });
-            let amount = if self.adds_up && *amount != 0.0 {
-                format!(" of {}", grouped(*amount, 2))
-            } else {
-                String::new()
-            };
-            self.notes.remark(format!("left out {rows}{amount}: {what}"));
-        }
-        if !self.adds_up
-            || (left_out.is_empty()
-                && used.rows == cells as u64
-                && self.job.options.grain.is_none())
-        {
-            return vec![];
-        }
-        let all = || left_out.iter().chain([&used]);
-        let read = Tally {
-            what: "Read".into(),
-            rows: all().map(|t| t.rows).sum(),
-            amount: all().map(|t| t.amount).sum(),
-        };
-        let reasons =
-            left_out.into_iter().map(|t| Tally { what: format!("Left out: {}", t.what), ..t });
-        [read, used].into_iter().chain(reasons).collect()
     }
 
     pub fn misfit(&self, cell: &Cell, place: Place, wanted: &str) -> Diagnostic {
@@ -254,39 +169,10 @@ impl Reading<'_> {
             site.error(format!("{site} has two amounts for {labels}: in {one} and in {other}"));
         let error = error
             .hint("if another column tells them apart, name it after `by`, or choose with `where`");
-        if self.is_long() {
+        if self.plan.is_long() {
             error.hint("if they are payments to be added up, add `incremental: true`")
         } else {
             error
-        }
-    }
-
-    pub fn is_long(&self) -> bool {
-        matches!(self.plan.block.form, Form::List)
-    }
-
-    /// Where the origin is written, for the amount at this place.
-    pub fn origin_place(&self, amount: Place) -> Place {
-        match self.plan.block.form {
-            Form::Wide { turned: true, .. } => Place { row: self.plan.block.area.top, ..amount },
-            _ => Place { column: self.plan.origin[0], ..amount },
-        }
-    }
-
-    pub fn age_place(&self, amount: Place) -> Place {
-        match self.plan.block.form {
-            Form::List => Place { column: self.plan.age[0], ..amount },
-            Form::Wide { turned: true, .. } => Place { column: self.plan.origin[0], ..amount },
-            Form::Wide { .. } => Place { row: self.plan.block.area.top, ..amount },
-        }
-    }
-
-    /// Takes out the rows of a segment called `Total`, if there are others.
-    pub fn without_totals(&mut self, records: &mut Vec<Record>, is_total: impl Fn(u32) -> bool) {
-        if !records.iter().all(|record| is_total(record.segment)) {
-            let totals: Vec<Record> =
-                records.extract_if(.., |record| is_total(record.segment)).collect();
-            self.leave_out("totals".into(), totals.iter().map(|record| &record.sum));
         }
     }
 }

@@ -6,12 +6,12 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::origins::start_of;
 use super::plan::Plan;
 use super::records::{Key, Records, Stamp};
 use super::sum::Sum;
+use crate::data::calendar::start_of;
 use crate::data::cell::{Cell, Place, field};
-use crate::data::filter::{Mismatch, Sightings};
+use crate::data::filter::{Mismatch, Searches};
 use crate::data::layout::Form;
 use crate::data::spelling::words::{is_earlier_years, is_total, mentions_total};
 use crate::data::spelling::{Conventions, Day, Speller, Witness, means_blank};
@@ -34,7 +34,7 @@ pub struct Gathered {
     pub backward: [Witness; 2],
     /// Rows that say `Total` in a column that is not read.
     pub totals: Witness,
-    pub sightings: Sightings,
+    pub searches: Searches,
     scratch: String,
 }
 
@@ -131,7 +131,7 @@ impl Gathered {
             return self.leave_out(reason, amount, place);
         }
         if let Some(filter) = &plan.filter {
-            match filter.keeps(place.row, cells, &mut self.speller, &mut self.sightings) {
+            match filter.keeps(place.row, cells, &mut self.speller, &mut self.searches) {
                 Ok(Some(true)) => {}
                 Ok(Some(false)) => return self.leave_out(Reason::Condition, amount, place),
                 Ok(None) => return self.leave_out(Reason::Undecided, amount, place),
@@ -242,7 +242,7 @@ impl Gathered {
         self.speller.absorb(other.speller);
         self.backward.iter_mut().zip(other.backward).for_each(|(own, other)| own.absorb(other));
         self.totals.absorb(other.totals);
-        self.sightings.absorb(other.sightings);
+        self.searches.absorb(other.searches);
     }
 }
 
@@ -258,7 +258,6 @@ fn set_aside(
         Cell::Text(text) => !time.is_plain() && test(text),
         _ => false,
     };
-    let is_long = matches!(plan.block.form, Form::List);
     let unlabelled = origin.cell.is_empty() || age.cell.is_empty();
     let is_heading = |column| field(cells, column).spelling() == plan.block.heading(column);
     if says(origin, mentions_total)
@@ -268,7 +267,7 @@ fn set_aside(
         Some(Reason::Total)
     } else if says(origin, is_earlier_years) {
         Some(Reason::EarlierYears)
-    } else if is_long && amount.is_none() {
+    } else if plan.is_long() && amount.is_none() {
         let is_bare =
             field(cells, plan.value).is_empty() && age.cell.is_empty() && origin.day.is_none();
         let is_rule = says(origin, |text| text.len() > 2 && text.bytes().all(|byte| byte == b'-'));

@@ -1,8 +1,10 @@
 //! Rows to a triangle. A wide file is read as the long one that it stands for, an amount at a time.
 
+mod account;
 mod advice;
 mod ages;
 mod axes;
+mod diagonal;
 mod faults;
 mod gather;
 mod origins;
@@ -12,7 +14,6 @@ mod sum;
 mod valuations;
 
 pub use gather::Gathered;
-pub use origins::start_of;
 pub use plan::Plan;
 
 use super::calendar::{Calendar, Timing};
@@ -20,10 +21,8 @@ use super::cell::{Place, Site};
 use super::labels::Axis;
 use super::spelling::words::is_total;
 use super::spelling::{Month, Speller};
-
 use super::{Body, Dataset, Job, Notes, Outcome, Report, Tally, fail};
 use crate::diagnostic::counted;
-
 use ages::{Ages, Written};
 use axes::Segments;
 use origins::Origins;
@@ -53,7 +52,7 @@ pub struct Entry {
 }
 
 /// One triangle on its way from gathered rows to a dataset.
-struct Reading<'a> {
+struct Reader<'a> {
     job: &'a Job<'a>,
     plan: &'a Plan,
     site: &'a Site,
@@ -84,7 +83,7 @@ struct Aged {
 }
 
 pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> {
-    let mut reading = Reading {
+    let mut reader = Reader {
         job,
         plan,
         site: &plan.site,
@@ -94,27 +93,27 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
         left_out: vec![],
     };
     let Some(mut records) = std::mem::take(&mut gathered.records).finish() else {
-        return fail(reading.too_many_records());
+        return fail(reader.too_many_records());
     };
-    reading.review(&records, &mut gathered)?;
+    reader.review(&records, &mut gathered)?;
     let totals: Vec<bool> = gathered
         .segments
         .values()
         .map(|(cells, _)| cells.iter().any(|c| is_total(&c.spelling())))
         .collect();
-    reading.without_totals(&mut records, |segment| totals[segment as usize]);
+    reader.without_totals(&mut records, |segment| totals[segment as usize]);
     if records.iter().all(|record| record.sum.rows == 0) {
-        return fail(reading.nothing_left());
+        return fail(reader.nothing_left());
     }
-    let (origins, aged) = reading.place(&records, &gathered)?;
+    let (origins, aged) = reader.place(&records, &gathered)?;
     drop(records);
-    if let Some(error) = reading.partial_diagonal(&aged) {
+    if let Some(error) = reader.partial_diagonal(&aged) {
         return fail(error);
     }
-    reading.finish(origins, aged, &gathered)
+    reader.finish(origins, aged, &gathered)
 }
 
-impl Reading<'_> {
+impl Reader<'_> {
     fn place(&mut self, records: &[Record], gathered: &Gathered) -> Outcome<(Origins, Aged)> {
         let grain = self.job.options.grain;
         let origins = self.origins(&gathered.origins, records, grain.map(|grain| grain.origin))?;

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::gather::Times;
 use super::records::Stamp;
-use super::{Reading, Record, unit_name};
-use crate::data::calendar::Timing;
+use super::{Reader, Record, unit_name};
+use crate::data::calendar::{Timing, start_of};
 use crate::data::cell::{Cell, Place, quoted};
 use crate::data::labels::{self, Axis};
 use crate::data::spelling::{Month, Period, Unit};
@@ -39,7 +39,7 @@ struct Dated {
     is_split: bool,
 }
 
-impl Reading<'_> {
+impl Reader<'_> {
     pub fn origins(
         &mut self,
         times: &Times,
@@ -48,7 +48,7 @@ impl Reading<'_> {
     ) -> Outcome<Origins> {
         let mut firsts: FxHashMap<Stamp, Place> = FxHashMap::default();
         for record in records {
-            firsts.entry(record.origin).or_insert_with(|| self.origin_place(record.sum.first));
+            firsts.entry(record.origin).or_insert_with(|| self.plan.origin_place(record.sum.first));
         }
         let mut firsts: Vec<(Stamp, Place)> = firsts.into_iter().collect();
         firsts.sort_by_key(|(_, place)| *place);
@@ -243,9 +243,4 @@ impl Dated {
             None => {}
         }
     }
-}
-
-/// The first month of the period that holds `month`, when periods run from the end of a year.
-pub fn start_of(month: Month, months: i32, year_end: Option<i32>) -> Month {
-    month - (month - year_end.unwrap_or(12)).rem_euclid(months)
 }

@@ -1,6 +1,6 @@
 //! Which columns a triangle is read from.
 
-use crate::data::cell::{Cell, Grid, Site, field, quoted};
+use crate::data::cell::{Cell, Grid, Place, Site, field, quoted};
 use crate::data::filter::Filter;
 use crate::data::layout::{self, Block, Form, Heading};
 use crate::data::spelling::words::folded;
@@ -121,6 +121,26 @@ impl Plan {
         }
         (self.value, self.unread) = (value, unread);
         Ok(())
+    }
+
+    pub fn is_long(&self) -> bool {
+        matches!(self.block.form, Form::List)
+    }
+
+    /// Where the origin is written, for the amount at this place.
+    pub fn origin_place(&self, amount: Place) -> Place {
+        match self.block.form {
+            Form::Wide { turned: true, .. } => Place { row: self.block.area.top, ..amount },
+            _ => Place { column: self.origin[0], ..amount },
+        }
+    }
+
+    pub fn age_place(&self, amount: Place) -> Place {
+        match self.block.form {
+            Form::List => Place { column: self.age[0], ..amount },
+            Form::Wide { turned: true, .. } => Place { column: self.origin[0], ..amount },
+            Form::Wide { .. } => Place { row: self.block.area.top, ..amount },
+        }
     }
 
     /// The origin or age in a row. One of several columns is put together in `joined`.

@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::advice::ends_short;
-use super::origins::{Origins, start_of};
+use super::diagonal::ends_short;
+use super::origins::Origins;
 use super::records::Stamp;
 use super::sum::Sum;
-use super::{Aged, Placed, Reading, Record, unit_name};
-use crate::data::calendar::{Calendar, Timing};
+use super::{Aged, Placed, Reader, Record, unit_name};
+use crate::data::calendar::{Calendar, Timing, start_of};
 use crate::data::cell::Place;
 use crate::data::spelling::{Day, Month};
 use crate::data::{Outcome, fail};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::scalar::Scalar;
 
-impl Reading<'_> {
+impl Reader<'_> {
     /// `months` holds the valuation of each record, and `own_step` the months between valuations,
     /// unless they are a listing's dates.
     pub fn valued(
@@ -39,7 +39,7 @@ impl Reading<'_> {
         let step =
             options.grain.map(|grain| grain.age).or(own_step.map(|step| step.min(origin_months)));
         let Some(step) = step else {
-            return fail(self.needs_grain(self.age_place(records[0].sum.first)));
+            return fail(self.needs_grain(self.plan.age_place(records[0].sum.first)));
         };
         let coarser = own_step.filter(|own| *own > step && options.is_incremental());
         if let (Some(own), Some(grain)) = (coarser, options.grain) {
@@ -53,7 +53,7 @@ impl Reading<'_> {
             return fail(self.nothing_left());
         };
         if last >= 2201 * 12 {
-            return fail(self.out_of_reach(self.age_place(last_record.sum.first)));
+            return fail(self.out_of_reach(self.plan.age_place(last_record.sum.first)));
         }
         if options.grain.is_none() || !options.is_incremental() {
             let months = filled().map(|(_, month)| *month).collect();
@@ -75,7 +75,7 @@ impl Reading<'_> {
             let origin = origins.of[&record.origin];
             let valuation = end - (end - month) / step * step;
             let age = ((valuation - start(origin.at) + 1 - first_age) / step) as usize;
-            places[age].get_or_insert(self.age_place(record.sum.first));
+            places[age].get_or_insert(self.plan.age_place(record.sum.first));
             cells.push(Placed {
                 segment: record.segment,
                 origin: origin.at,
@@ -198,7 +198,8 @@ impl Reading<'_> {
         for (record, month) in filled().filter(|(_, month)| is_kept(*month)) {
             let mut begun = parts[&whole(record)].range(..=*month).map(|(_, part)| part);
             if let Some((place, _)) = begun.find(|(_, months)| !months.contains(month)) {
-                let (place, day) = (self.site.cell(self.origin_place(*place)), Day::end_of(*month));
+                let (place, day) =
+                    (self.site.cell(self.plan.origin_place(*place)), Day::end_of(*month));
                 let error =
                     self.site.error(format!("the origin in {place} has no amount at {day}"));
                 let note = "`grain` adds it to other origins, which have one";
@@ -230,7 +231,7 @@ impl Reading<'_> {
             return Ok(());
         }
         let (place, gap) =
-            (self.site.address(self.age_place(last.sum.first)), (latest - before) as usize);
+            (self.site.address(self.plan.age_place(last.sum.first)), (latest - before) as usize);
         let cause = format!(
             "{place} is valued at {}, only {} after the valuation before",
             Day::end_of(latest),
