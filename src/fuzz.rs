@@ -118,7 +118,7 @@ fn run(files: &Files) -> Run {
 
 fn build(definition: impl AsRef<[u8]>) -> Option<Manifest> {
     let files = Files(definition.as_ref(), PAID.as_bytes());
-    Some(run(&files).draft(&files)?.ok()?.finish().ok()?.1)
+    run(&files).draft(&files)?.ok()?.finish().ok()?.manifest()
 }
 
 /// Whatever parses can be formatted, and a second formatting changes nothing.

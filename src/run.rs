@@ -96,6 +96,7 @@ impl Run {
             model,
             values,
             Dossier { definition: &self.definition, diagnostics: &self.diagnostics },
+            project.threads(),
         ))
     }
 

@@ -148,10 +148,10 @@ impl Evaluation {
     /// If it cannot be written, or would replace a file that the definition reads or that holds
     /// someone's edits. An earlier file is then left whole.
     pub fn write(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let (path, (bytes, manifest)) = (path.as_ref(), self.with_draft(|draft| draft.finish())?);
+        let (path, workbook) = (path.as_ref(), self.with_draft(|draft| draft.finish())?);
         self.disk.check_output(path).map_err(Error::plain)?;
-        overwrite::check(&Disk::default(), path, &manifest).map_err(Error::plain)?;
-        disk::replace(path, &bytes).map_err(Error::plain)
+        overwrite::check(&Disk::default(), path, &workbook).map_err(Error::plain)?;
+        disk::replace(path, &workbook.bytes).map_err(Error::plain)
     }
 
     fn with_draft<T>(

@@ -8,7 +8,7 @@ use super::disk::Disk;
 use super::{Input, Session, disk, messages, overwrite, watch};
 use crate::diagnostic::Diagnostic;
 use crate::run::Run;
-use crate::xlsx::manifest::Manifest;
+use crate::xlsx::Finished;
 
 #[derive(Args)]
 pub struct Build {
@@ -24,9 +24,6 @@ pub struct Build {
     #[arg(short, long)]
     watch: bool,
 }
-
-/// A workbook that is ready to be written.
-type Finished = (Vec<u8>, Manifest);
 
 impl Build {
     pub fn run(&self, session: &mut Session) -> Result<(), Diagnostic> {
@@ -50,14 +47,14 @@ impl Build {
         (run, workbook.and_then(Result::ok))
     }
 
-    pub fn save(&self, session: &Session, (bytes, manifest): &Finished) -> Result<(), Diagnostic> {
+    pub fn save(&self, session: &Session, workbook: &Finished) -> Result<(), Diagnostic> {
         let path = self.path();
         session.disk.check_output(&path)?;
         if !self.force {
             // Apart from the run's files, or `--watch` would follow its own output.
-            overwrite::check(&Disk::default(), &path, manifest)?;
+            overwrite::check(&Disk::default(), &path, workbook)?;
         }
-        disk::replace(&path, bytes)?;
+        disk::replace(&path, &workbook.bytes)?;
         messages::status(&format!("Wrote {}", path.display()));
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Keeps a command from replacing a workbook that may hold the only copy of someone's work.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use super::disk::{self, Disk};
@@ -10,13 +11,14 @@ use crate::readback::edits::{self, Edits};
 use crate::review::signoff;
 use crate::scalar::{Scalar, compare};
 use crate::xlsx::manifest::Manifest;
+use crate::xlsx::{Finished, seal};
 
 /// What a reader may have added that `verify` does not compare.
 const ADDITIONS: [&str; 5] = ["comments", "pictures", "pivot tables", "macros", "embedded objects"];
 
 /// Refuses unless `path` is free, or holds a workbook that a build gave and `next` loses nothing of.
-pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic> {
-    if is_free(path) {
+pub fn check(disk: &Disk, path: &Path, next: &Finished) -> Result<(), Diagnostic> {
+    if is_free(path) || std::fs::File::open(path).is_ok_and(seal::is_whole) {
         return Ok(());
     }
     disk::check_closed(path)?;
@@ -24,7 +26,10 @@ pub fn check(disk: &Disk, path: &Path, next: &Manifest) -> Result<(), Diagnostic
     let built = built::open(disk, path)
         .map_err(|error| refusal("is not a workbook that this Runoff built").note(error.message))?;
     let Edits { changes, remarks, .. } = edits::find(&built);
-    let is_lost = |change: &&Change| change.kind != Kind::Result && !is_kept(change, next);
+    let next = LazyCell::new(|| next.manifest());
+    let is_lost = |change: &&Change| {
+        change.kind != Kind::Result && !next.as_ref().is_some_and(|next| is_kept(change, next))
+    };
     let lost: Vec<String> = changes.iter().filter(is_lost).map(Change::address).collect();
     if !lost.is_empty() {
         return Err(refusal("has been edited since it was built")

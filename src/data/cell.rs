@@ -131,9 +131,16 @@ impl fmt::Display for Place {
 
 /// A, B, … Z, AA, AB, … for a column that counts from 0.
 pub fn column_letters(column: u32) -> String {
-    let mut letters = if column < 26 { String::new() } else { column_letters(column / 26 - 1) };
-    letters.push(char::from(b'A' + (column % 26) as u8));
+    let mut letters = String::new();
+    push_column_letters(&mut letters, column);
     letters
+}
+
+pub fn push_column_letters(text: &mut String, column: u32) {
+    if column >= 26 {
+        push_column_letters(text, column / 26 - 1);
+    }
+    text.push(char::from(b'A' + (column % 26) as u8));
 }
 
 /// A rectangle of cells, with its edges.

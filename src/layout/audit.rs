@@ -1,7 +1,7 @@
 //! What an auditor needs beside the figures: the cover, where everything came from, and the
 //! definitions themselves.
 
-use super::{Address, Book, Content, Ink, Look, Part, Rule, Style};
+use super::{Address, Book, Content, ControlTotal, Ink, Look, Part, Rule, Style};
 use crate::compile::{Definition, File};
 use crate::diagnostic::{Diagnostic, Severity, counted, listed};
 use crate::graph::{NodeId, Place, Source, capitalised};
@@ -87,7 +87,7 @@ impl Book<'_> {
             let (name, about) = (self.sheets[other].name.clone(), self.about(other));
             self.say(
                 sheet,
-                Content::Link(name, Address { sheet: other, row: 0, column: 0 }),
+                Content::Link(name.into(), Address { sheet: other, row: 0, column: 0 }),
                 about,
             );
         }
@@ -197,7 +197,7 @@ impl Book<'_> {
         for (File { name, text, .. }, start) in definition.own_files().zip(listings) {
             self.say(
                 sheet,
-                Content::Link(name.clone(), *start),
+                Content::Link(name.as_str().into(), *start),
                 crate::digest::of(text.as_bytes()),
             );
         }
@@ -276,7 +276,7 @@ impl Book<'_> {
                 self.fact(
                     sheet,
                     "Control total",
-                    Content::ControlTotal { lead, first, last, total },
+                    Content::ControlTotal(Box::new(ControlTotal { lead, first, last, total })),
                     Look::of(Style::Prose),
                 );
             }

@@ -40,6 +40,20 @@ pub struct Points {
     gaps: Option<(NodeId, Vec<usize>)>,
 }
 
+impl Chart {
+    /// The first and last of each line of cells that it reads.
+    pub fn ranges(&self) -> impl Iterator<Item = (Address, Address)> + '_ {
+        let names = self.series.iter().map(|series| &series.name);
+        let captions = names.chain([&self.title]).chain(&self.x_title);
+        let cells = captions.filter_map(|caption| match caption {
+            Caption::Cell(cell) => Some((*cell, *cell)),
+            Caption::Text(_) => None,
+        });
+        let points = self.series.iter().flat_map(|own| own.along.iter().chain([&own.values]));
+        cells.chain(points.map(|points| (points.first, points.last)))
+    }
+}
+
 impl Book<'_> {
     pub(super) fn draw_chart(
         &mut self,

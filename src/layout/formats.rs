@@ -1,7 +1,6 @@
 //! The number format of each value: the one that was asked for, or one that suits its figures.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -13,8 +12,8 @@ use crate::syntax::{Notation, Operator};
 pub struct Formats<'a> {
     graph: &'a Graph,
     values: &'a Values,
-    chosen: RefCell<FxHashMap<NodeId, Rc<str>>>,
-    inherited: RefCell<FxHashMap<NodeId, Option<Rc<str>>>>,
+    chosen: Mutex<FxHashMap<NodeId, Arc<str>>>,
+    inherited: Mutex<FxHashMap<NodeId, Option<Arc<str>>>>,
 }
 
 pub const DATE: &str = "yyyy-mm-dd";
@@ -22,11 +21,11 @@ pub const GENERAL: &str = "General";
 
 impl<'a> Formats<'a> {
     pub fn new(graph: &'a Graph, values: &'a Values) -> Self {
-        Self { graph, values, chosen: RefCell::default(), inherited: RefCell::default() }
+        Self { graph, values, chosen: Mutex::default(), inherited: Mutex::default() }
     }
 
-    pub fn of(&self, node: NodeId) -> Rc<str> {
-        if let Some(format) = self.chosen.borrow().get(&node) {
+    pub fn of(&self, node: NodeId) -> Arc<str> {
+        if let Some(format) = open(&self.chosen).get(&node) {
             return format.clone();
         }
         let own = self.graph.item(node).and_then(|item| item.format.as_deref());
@@ -36,21 +35,21 @@ impl<'a> Formats<'a> {
             (_, Kind::Number) => self.inherited(node).unwrap_or_else(|| self.by_size(node).into()),
             _ => GENERAL.into(),
         };
-        self.chosen.borrow_mut().insert(node, format.clone());
+        open(&self.chosen).insert(node, format.clone());
         format
     }
 
     /// The format of the first named value that this one is a copy, a sum or an average of.
-    fn inherited(&self, node: NodeId) -> Option<Rc<str>> {
-        if let Some(known) = self.inherited.borrow().get(&node) {
+    fn inherited(&self, node: NodeId) -> Option<Arc<str>> {
+        if let Some(known) = open(&self.inherited).get(&node) {
             return known.clone();
         }
-        self.inherited.borrow_mut().insert(node, None);
+        open(&self.inherited).insert(node, None);
         let first =
             |nodes: &[NodeId]| nodes.iter().find_map(|node| deeper(|| self.inherited(*node)));
         let format = match &self.graph[node].op {
             Op::Item(item) => match &self.graph[*item] {
-                item if item.format.is_some() => item.format.as_deref().map(Rc::from),
+                item if item.format.is_some() => item.format.as_deref().map(Arc::from),
                 item if item.role == Role::Data && item.editable => Some(self.by_size(node).into()),
                 item if matches!(item.role, Role::Input | Role::Argument) => {
                     Some(self.as_written(node).into())
@@ -106,12 +105,12 @@ impl<'a> Formats<'a> {
             }
             _ => None,
         };
-        self.inherited.borrow_mut().insert(node, format.clone());
+        open(&self.inherited).insert(node, format.clone());
         format
     }
 
     /// The format that all the alternatives have, literals aside.
-    fn shared(&self, nodes: &[NodeId]) -> Option<Rc<str>> {
+    fn shared(&self, nodes: &[NodeId]) -> Option<Arc<str>> {
         let is_literal = |node: NodeId| match self.graph[node].op {
             Op::Number(bits, _) => f64::from_bits(bits).fract() == 0.0,
             Op::Item(item) => self.graph[item].role == Role::Choice,
@@ -196,6 +195,10 @@ impl<'a> Formats<'a> {
         };
         self.graph.reach(&[node], |node| !is_count(node)).iter().any(divides)
     }
+}
+
+fn open<T>(memory: &Mutex<T>) -> MutexGuard<'_, T> {
+    memory.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn are_years(numbers: &[f64]) -> bool {

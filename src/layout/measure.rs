@@ -2,6 +2,7 @@
 //!
 //! Widths are in characters of the body's font, and heights in points.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
@@ -9,9 +10,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::formats::GENERAL;
 use super::{Book, Cell, Content, Part, Sheet, Style, TITLE_ROWS, Words};
-use crate::graph::Place;
+use crate::graph::NodeId;
 use crate::number_format;
-use crate::scalar::{Kind, grouped};
+use crate::scalar::{Kind, Scalar, grouped};
 
 const NARROWEST: f64 = 10.0;
 const WIDEST_LABEL: f64 = 48.0;
@@ -23,6 +24,8 @@ pub const ROW_HEIGHT: f64 = 15.0;
 
 pub struct Measures {
     pub widths: Vec<f64>,
+    /// The last row and the last column in use.
+    pub last_cell: (u32, u32),
     /// Of the rows that are not of the usual height.
     pub heights: BTreeMap<u32, f64>,
     /// How many columns a paragraph covers.
@@ -37,9 +40,8 @@ pub struct Measures {
 
 impl Book<'_> {
     /// What a cell shows today.
-    pub fn shown_text(&self, cell: &Cell) -> String {
-        let value =
-            |node, at| self.values.scalar(self.graph, node, &Place::of(self.graph, node, at));
+    pub fn shown_text<'c>(&self, cell: &'c Cell) -> Cow<'c, str> {
+        let value = |node, at| self.scalar(node, at);
         let words = |words: &Words| match *words {
             Words::Text(ref text) => text.clone(),
             Words::Figure { node, cell, places, percent } => {
@@ -51,7 +53,9 @@ impl Book<'_> {
                 }
             }
         };
-        match &cell.content {
+        Cow::Owned(match &cell.content {
+            Content::Constant(Scalar::Text(text)) => return Cow::Borrowed(text),
+            Content::Link(text, _) => return Cow::Borrowed(text),
             Content::Empty => String::new(),
             Content::Constant(label) => label.to_string(),
             Content::Value(node, at) | Content::Point(node, at) => {
@@ -59,9 +63,13 @@ impl Book<'_> {
             }
             Content::Sentence(sentence) => sentence.iter().map(words).collect(),
             Content::Status { count, today, .. } => today.text(*count),
-            Content::Link(text, _) => text.clone(),
-            Content::ControlTotal { lead, total, .. } => format!("{lead}{}", grouped(*total, 2)),
-        }
+            Content::ControlTotal(own) => format!("{}{}", own.lead, grouped(own.total, 2)),
+        })
+    }
+
+    /// One cell of a node, unless it is blank or has failed.
+    pub fn scalar(&self, node: NodeId, at: usize) -> Option<Scalar> {
+        self.values.decode(self.graph[node].kind, self.values.cell(node, at).value)
     }
 
     pub fn measure(&self, sheet: &Sheet) -> Measures {
@@ -136,6 +144,10 @@ impl Book<'_> {
         let repeated_rows =
             if sheet.part == Part::Exhibit && ends_early { TITLE_ROWS } else { sheet.heading_rows };
         Measures {
+            last_cell: (
+                sheet.cells.iter().map(|cell| cell.row).max().unwrap_or(0),
+                last.max(paragraph_columns as u32) - 1,
+            ),
             repeated_rows,
             widths,
             heights,

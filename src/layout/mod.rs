@@ -14,6 +14,8 @@ mod sheet;
 mod stored;
 mod workings;
 
+use std::sync::{Arc, OnceLock};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::eval::{Presence, Values};
@@ -25,6 +27,7 @@ pub use formats::Formats;
 pub use measure::Measures;
 use plan::Plan;
 pub use sheet::*;
+pub use workings::Shape;
 
 pub struct Book<'a> {
     pub model: &'a Model,
@@ -41,10 +44,14 @@ pub struct Book<'a> {
     shown: FxHashMap<NodeId, NodeId>,
     /// Values laid out on the Workings sheets, by the axes that run down the rows.
     copies: FxHashMap<(NodeId, Vec<AxisId>), Home>,
+    /// The named value that each step on the Workings sheets was made for.
+    step_owners: FxHashMap<NodeId, NodeId>,
     /// Where the labels of an axis are listed, with their positions beside them.
     label_lists: FxHashMap<AxisId, Address>,
     /// The stored results, and all that is computed from them.
     held: FxHashSet<NodeId>,
+    /// For each node, whether any of its cells has failed.
+    failures: Vec<OnceLock<bool>>,
     /// The first cell of each member on the page last drawn, and the row of its headings.
     drawn: FxHashMap<NodeId, Address>,
     heading_rows: FxHashMap<NodeId, u32>,
@@ -63,8 +70,13 @@ pub struct Home {
 }
 
 impl Home {
-    fn at(anchor: Address, rows: &[AxisId], across: Option<AxisId>) -> Self {
+    pub fn at(anchor: Address, rows: &[AxisId], across: Option<AxisId>) -> Self {
         Self { anchors: vec![anchor], rows: rows.to_vec(), across, ..Self::default() }
+    }
+
+    /// Whether it is one rectangle for each position of its other axes.
+    pub fn runs(&self, down: AxisId, across: Option<AxisId>) -> bool {
+        self.rows.last() == Some(&down) && (across.is_none() || self.across == across)
     }
 
     pub fn address(&self, graph: &Graph, place: &Place) -> Address {
@@ -88,8 +100,10 @@ impl<'a> Book<'a> {
             homes: FxHashMap::default(),
             shown: FxHashMap::default(),
             copies: FxHashMap::default(),
+            step_owners: FxHashMap::default(),
             label_lists: FxHashMap::default(),
             held: stored::held(model),
+            failures: vec![OnceLock::new(); model.graph.node_count()],
             drawn: FxHashMap::default(),
             heading_rows: FxHashMap::default(),
         };
@@ -114,12 +128,22 @@ impl<'a> Book<'a> {
         self.home(*self.shown.get(&node)?)
     }
 
+    pub fn has_failures(&self, node: NodeId) -> bool {
+        *self.failures[node.0]
+            .get_or_init(|| self.values.cells(node).any(|cell| cell.value.has_failed()))
+    }
+
+    /// The named value that a node is, or is a step in.
+    pub fn owner_of(&self, node: NodeId) -> NodeId {
+        self.step_owners.get(&node).copied().unwrap_or(node)
+    }
+
     /// The item whose formula fills a member's cells.
     pub fn definition_of(&self, member: NodeId) -> NodeId {
         self.plan.definition(member)
     }
 
-    pub fn format_of(&self, node: NodeId) -> std::rc::Rc<str> {
+    pub fn format_of(&self, node: NodeId) -> Arc<str> {
         self.formats.of(node)
     }
 

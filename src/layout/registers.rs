@@ -31,7 +31,7 @@ impl Book<'_> {
             let first = home.address(self.graph, &Place::default());
             self.put(
                 at,
-                Content::Link(self.sheets[first.sheet].name.clone(), first),
+                Content::Link(self.sheets[first.sheet].name.as_str().into(), first),
                 Look::of(Style::Link),
             );
         }
@@ -136,7 +136,7 @@ impl Book<'_> {
                 match self.home(node).filter(|_| top.row as usize + row < 60_000) {
                     Some(home) => self.put(
                         top.offset(row, 2),
-                        Content::Link(labels, home.address(graph, place)),
+                        Content::Link(labels.into(), home.address(graph, place)),
                         Look::of(Style::Link),
                     ),
                     None => self.put(top.offset(row, 2), Content::text(labels), Look::default()),

@@ -1,6 +1,6 @@
 //! A sheet as cells with a content and a look, before any formula is written.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::graph::NodeId;
 use crate::scalar::Scalar;
@@ -75,14 +75,17 @@ pub enum Content {
         today: Standing,
     },
     /// Text that leads to a cell.
-    Link(String, Address),
+    Link(Box<str>, Address),
     /// Words, then the live sum of a range.
-    ControlTotal {
-        lead: String,
-        first: Address,
-        last: Address,
-        total: f64,
-    },
+    ControlTotal(Box<ControlTotal>),
+}
+
+#[derive(Clone)]
+pub struct ControlTotal {
+    pub lead: String,
+    pub first: Address,
+    pub last: Address,
+    pub total: f64,
 }
 
 /// How a workbook's checks stand, from best to worst.
@@ -121,7 +124,7 @@ pub struct Look {
     /// A judgement.
     pub marked: bool,
     pub ink: Ink,
-    pub format: Option<Rc<str>>,
+    pub format: Option<Arc<str>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use super::exhibit::is_link_ratio;
 use super::{Address, Align, Book, Content, Home, Look, MAX_ROWS, Part, Style};
-use crate::graph::{AxisId, NodeId, Place, Source, without};
+use crate::graph::{AxisId, NodeId, Place, Role, Source, without};
 use crate::scalar::Scalar;
 
 /// The most labels that a table runs across; a longer axis goes down the rows.
@@ -10,7 +10,7 @@ const MAX_ACROSS: usize = 600;
 
 /// Which axes of a table run down its rows, and which across.
 #[derive(Clone, PartialEq)]
-pub(super) struct Shape {
+pub struct Shape {
     pub rows: Vec<AxisId>,
     pub across: Option<AxisId>,
 }
@@ -100,56 +100,38 @@ impl Book<'_> {
         }
     }
 
-    /// Gives a step of a formula cells of its own, in which the axes `together` form one range.
-    pub fn spill(&mut self, node: NodeId, together: &[AxisId], needed_by: NodeId) -> Home {
-        self.spill_as(node, self.shape(node, together), needed_by)
+    /// Where a value already has a table of this shape.
+    pub fn copy(&self, node: NodeId, shape: &Shape) -> Option<&Home> {
+        self.copies.get(&(node, shape.rows.clone()))
     }
 
-    /// Cells of a value in which one axis runs down and, if it is given, another across.
-    pub fn rectangle(
-        &mut self,
-        node: NodeId,
-        down: AxisId,
-        across: Option<AxisId>,
-        needed_by: NodeId,
-    ) -> Home {
-        let fits = |home: &&Home| {
-            home.rows.last() == Some(&down) && (across.is_none() || home.across == across)
+    /// Gives a step of a formula cells of its own.
+    pub fn draw_copy(&mut self, node: NodeId, shape: &Shape, needed_by: NodeId) -> Home {
+        let title = match (self.graph.item(node), self.graph.item(needed_by)) {
+            (Some(item), _) => item.title(),
+            (_, Some(item)) if item.role == Role::Tally => {
+                format!("A step in the check “{}”", item.name)
+            }
+            (_, Some(item)) => format!("A step in {}", item.title()),
+            _ => "A step in the table above".to_owned(),
         };
-        if let Some(home) = self.home(node).filter(fits) {
-            return home.clone();
+        if self.graph.item(node).is_none() {
+            self.step_owners.entry(node).or_insert(needed_by);
         }
-        let axes = self.graph.in_key_order(&self.graph[node].axes);
-        let mut rows = without(&axes, &[across.as_slice(), &[down]].concat());
-        rows.push(down);
-        self.spill_as(node, Shape { rows, across }, needed_by)
-    }
-
-    fn spill_as(&mut self, node: NodeId, shape: Shape, needed_by: NodeId) -> Home {
-        if !self.copies.contains_key(&(node, shape.rows.clone())) {
-            let title = match (self.graph.item(node), self.graph.item(needed_by)) {
-                (Some(item), _) => item.title(),
-                (_, Some(item)) if item.role == crate::graph::Role::Tally => {
-                    format!("A step in the check “{}”", item.name)
-                }
-                (_, Some(item)) => format!("A step in {}", item.title()),
-                _ => "A step in the table above".to_owned(),
-            };
-            let lines =
-                match self.plan.mention(node, None).filter(|_| self.homes.contains_key(&node)) {
-                    Some(mention) => vec![format!("{}, laid out as one range", mention.text)],
-                    None => self.formula_lines(node, None),
-                };
-            self.table(Part::Workings, &title, lines, &[node], &shape);
-        }
-        self.copies[&(node, shape.rows)].clone()
+        let lines = match self.plan.mention(node, None).filter(|_| self.homes.contains_key(&node)) {
+            Some(mention) => vec![format!("{}, laid out as one range", mention.text)],
+            None => self.formula_lines(node, None),
+        };
+        self.table(Part::Workings, &title, lines, &[node], shape);
+        self.copies[&(node, shape.rows.clone())].clone()
     }
 
     /// The first of an axis's labels in a list, with their positions in the next column.
-    pub fn label_list(&mut self, axis: AxisId) -> Address {
-        if let Some(first) = self.label_lists.get(&axis) {
-            return *first;
-        }
+    pub fn label_list(&self, axis: AxisId) -> Option<Address> {
+        self.label_lists.get(&axis).copied()
+    }
+
+    pub fn draw_label_list(&mut self, axis: AxisId) -> Address {
         let own = &self.graph[axis];
         let sheet = self.register_with_room(Part::Workings, own.labels.len());
         self.paragraph(
@@ -166,7 +148,8 @@ impl Book<'_> {
         first
     }
 
-    pub(super) fn shape(&self, node: NodeId, together: &[AxisId]) -> Shape {
+    /// The table of a value in which the axes `together` form one range.
+    pub fn shape(&self, node: NodeId, together: &[AxisId]) -> Shape {
         let (graph, axes) = (self.graph, self.graph.in_key_order(&self.graph[node].axes));
         let fits = |axis: &&AxisId, most: usize| graph[**axis].labels.len() <= most;
         let age = axes.iter().rfind(|axis| graph[**axis].is_age && fits(axis, MAX_ACROSS));

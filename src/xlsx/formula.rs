@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::data::cell::{Place, column_letters};
+use crate::data::cell::{Place, push_column_letters};
 use crate::eval::Presence;
-use crate::layout::Address;
+use crate::layout::{Address, Sheet};
 use crate::scalar::{Date, Scalar, shortest};
 use crate::syntax::Operator;
 
@@ -217,9 +217,9 @@ impl Formula {
         }
     }
 
-    /// The text for a cell of `sheet`; `prefixes` has each sheet's name as a reference starts.
-    pub fn text(&self, sheet: usize, prefixes: &[String]) -> String {
-        let mut printer = Printer { text: String::new(), sheet, prefixes };
+    /// The text for a cell on one of `sheets`.
+    pub fn text(&self, sheet: usize, sheets: &[Sheet]) -> String {
+        let mut printer = Printer { text: String::with_capacity(128), sheet, sheets };
         printer.print(self, Binding::Comparison);
         printer.text
     }
@@ -252,7 +252,7 @@ pub fn is_one_literal(text: &str) -> bool {
 struct Printer<'a> {
     text: String,
     sheet: usize,
-    prefixes: &'a [String],
+    sheets: &'a [Sheet],
 }
 
 impl Printer<'_> {
@@ -263,6 +263,9 @@ impl Printer<'_> {
             return self.text.push(')');
         }
         match formula {
+            Formula::Number(number) if let Some(whole) = as_whole(*number) => {
+                self.text.push_str(itoa::Buffer::new().format(whole))
+            }
             Formula::Number(number) => self.text.push_str(&shortest(*number).to_uppercase()),
             Formula::Truth(truth) => self.text.push_str(if *truth { "TRUE" } else { "FALSE" }),
             Formula::Text(text) => self.quote(text),
@@ -310,7 +313,8 @@ impl Printer<'_> {
             }
             Formula::Join(parts) => self.list(parts, '&', Binding::Join),
             Formula::Call(name, arguments) => {
-                write!(self.text, "{name}(").ok();
+                self.text.push_str(name);
+                self.text.push('(');
                 self.list(arguments, ',', Binding::Comparison);
                 self.text.push(')');
             }
@@ -346,19 +350,42 @@ impl Printer<'_> {
 
     fn cells(&mut self, cells: Cells) {
         if cells.first.sheet != self.sheet {
-            self.text.push_str(&self.prefixes[cells.first.sheet]);
+            push_sheet(&mut self.text, &self.sheets[cells.first.sheet].name);
         }
         let mark = if cells.is_anchored { "$" } else { "" };
-        for (index, corner) in
-            [cells.first, cells.last].iter().enumerate().take(if cells.is_single() { 1 } else { 2 })
-        {
-            let (colon, column) = (if index > 0 { ":" } else { "" }, column_letters(corner.column));
-            write!(self.text, "{colon}{mark}{column}{mark}{}", corner.row + 1).ok();
+        self.corner(cells.first, mark);
+        if !cells.is_single() {
+            self.text.push(':');
+            self.corner(cells.last, mark);
         }
     }
+
+    fn corner(&mut self, at: Address, mark: &str) {
+        self.text.push_str(mark);
+        push_column_letters(&mut self.text, at.column);
+        self.text.push_str(mark);
+        self.text.push_str(itoa::Buffer::new().format(u64::from(at.row) + 1));
+    }
+}
+
+/// A number that is written with digits alone.
+pub fn as_whole(number: f64) -> Option<i64> {
+    Some(number as i64).filter(|whole| *whole as f64 == number && number.abs() < 1e15)
 }
 
 /// `C5`, from a row and a column that count from 0.
 pub fn cell_name(row: u32, column: u32) -> String {
     Place { row, column }.to_string()
+}
+
+/// Writes the start of a reference to another sheet.
+pub fn push_sheet(text: &mut String, name: &str) {
+    if name.len() > 3 && name.bytes().all(|c| c.is_ascii_alphabetic()) {
+        text.push_str(name);
+    } else {
+        text.push('\'');
+        text.push_str(&name.replace('\'', "''"));
+        text.push('\'');
+    }
+    text.push('!');
 }

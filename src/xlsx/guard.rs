@@ -52,6 +52,12 @@ impl Guarded {
         self
     }
 
+    /// For a place where `known` have been tested already.
+    pub fn given(mut self, known: &[Formula]) -> Self {
+        self.needs.retain(|need| !known.contains(need));
+        self
+    }
+
     /// The tests that it is not blank, for a result that does not read the value and so would miss
     /// an error in it.
     pub fn tests_alone(mut self) -> Vec<Formula> {
@@ -65,7 +71,7 @@ impl Guarded {
 
     /// One formula, which gives the empty text for a blank.
     pub fn closed(self) -> Formula {
-        provided(self.needs, self.value, EMPTY)
+        if self.needs.is_empty() { self.value } else { provided(self.needs, self.value, EMPTY) }
     }
 }
 

@@ -4,7 +4,8 @@ use super::formula::{Cells, Formula};
 use super::guard::Guarded;
 use super::lower::Lowerer;
 use crate::eval::Presence;
-use crate::graph::{AxisId, Function, NodeId};
+use crate::graph::{AxisId, Function, NodeId, without};
+use crate::layout::Shape;
 use crate::syntax::Operator;
 
 impl Lowerer<'_, '_> {
@@ -41,7 +42,15 @@ impl Lowerer<'_, '_> {
 
     /// The cells of a value as one rectangle, with one axis down and maybe another across.
     fn block(&mut self, of: NodeId, down: AxisId, across: Option<AxisId>) -> Formula {
-        let home = self.book.rectangle(of, down, across, self.owner);
+        let home = match self.book.home(of).filter(|home| home.runs(down, across)) {
+            Some(home) => home.clone(),
+            None => {
+                let axes = self.graph.in_key_order(&self.graph[of].axes);
+                let mut rows = without(&axes, &[across.as_slice(), &[down]].concat());
+                rows.push(down);
+                self.book.table(of, &Shape { rows, across }, self.owner)
+            }
+        };
         let [first, last] = [false, true].map(|is_last| {
             let mut place = self.place.clone();
             for axis in across.into_iter().chain([down]) {

@@ -69,7 +69,7 @@ impl Lowerer<'_, '_> {
             [labels.iter().map(item).collect(), positions.collect()]
                 .map(|items| Formula::Array { items, down: false })
         } else {
-            let first = self.book.label_list(axis);
+            let first = self.book.list_of_labels(axis);
             let column = |at| Cells::range(first.offset(0, at), first.offset(labels.len() - 1, at));
             [0, 1].map(|at| Formula::Cells(Cells { is_anchored: true, ..column(at) }))
         };

@@ -4,11 +4,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{Cells, Formula};
+use super::access::Access;
+use super::formula::{Cells, EMPTY, Formula};
 use super::guard::{Guarded, all_hold, provided};
 use crate::eval::{Cell, Presence, Values};
 use crate::graph::{AxisId, Function, Graph, Kernel, NodeId, Op, Place, Reducer, Role, deeper};
-use crate::layout::{Address, Book, Home};
+use crate::layout::{Address, Home};
 use crate::scalar::Kind;
 use crate::syntax::Operator;
 
@@ -18,7 +19,7 @@ const LONGEST_OPERAND: usize = 100;
 const LONGEST_IN_PLACE: usize = 250;
 
 pub struct Lowerer<'a, 'b> {
-    pub book: &'b mut Book<'a>,
+    pub book: Access<'a, 'b>,
     pub graph: &'a Graph,
     pub values: &'a Values,
     pub place: Place,
@@ -29,17 +30,15 @@ pub struct Lowerer<'a, 'b> {
     pub hazards: usize,
     /// How many reductions the current piece is inside.
     pub reducing: usize,
-    /// A long operand has moved, so the formulas written before it could be shorter.
-    pub has_split: bool,
+    /// The long operands that have moved, so that formulas written before them could be shorter.
+    pub split: Vec<NodeId>,
     by_labels: FxHashMap<NodeId, bool>,
-    /// The named value that each step on the Workings sheet was made for.
-    owners: FxHashMap<NodeId, NodeId>,
 }
 
 impl<'a, 'b> Lowerer<'a, 'b> {
-    pub fn new(book: &'b mut Book<'a>) -> Self {
+    pub fn new(book: Access<'a, 'b>) -> Self {
         let (graph, values) = (book.graph, book.values);
-        let (place, here, by_labels, owners) = Default::default();
+        let (place, here, by_labels) = Default::default();
         Self {
             book,
             graph,
@@ -49,15 +48,14 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             owner: NodeId(0),
             hazards: 0,
             reducing: 0,
-            has_split: false,
+            split: vec![],
             by_labels,
-            owners,
         }
     }
 
     /// The formula for a cell of a node, to stand at `here`.
     pub fn formula(&mut self, here: Address, node: NodeId, cell: usize) -> Formula {
-        (self.here, self.owner) = (here, self.owners.get(&node).copied().unwrap_or(node));
+        (self.here, self.owner) = (here, self.book.owner_of(node));
         self.place.go_to(self.graph, &self.graph[node].axes, cell);
         let lowered = self.lower(node);
         if !self.is_flag(node) {
@@ -93,11 +91,10 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         result
     }
 
+    /// Gives a step cells of its own, in which the axes `together` form one range.
     pub fn spill(&mut self, node: NodeId, together: &[AxisId]) -> Home {
-        if self.graph.item(node).is_none() {
-            self.owners.entry(node).or_insert(self.owner);
-        }
-        self.book.spill(node, together, self.owner)
+        let shape = self.book.shape(node, together);
+        self.book.table(node, &shape, self.owner)
     }
 
     pub fn lower(&mut self, node: NodeId) -> Guarded {
@@ -105,15 +102,17 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let own = &graph[node];
         if cell.presence == Presence::Never {
             return Guarded::BLANK;
+        } else if self.book.has_refused() {
+            return Formula::call("NA", []).into();
         }
         self.hazards += usize::from(cell.value.has_failed());
-        let is_named =
-            graph.item(node).is_some_and(|item| !matches!(item.role, Role::Local { .. }));
         let home =
             self.book.home(node).or_else(|| self.book.showing(node).filter(|_| self.reducing > 0));
         let home = home.map(|home| (home.address(graph, &self.place), home.is_flags));
         let elsewhere = home.filter(|(address, _)| *address != self.here);
         if cell.presence == Presence::Fixed {
+            let is_named =
+                graph.item(node).is_some_and(|item| !matches!(item.role, Role::Local { .. }));
             let is_kept = (is_named || self.values.is_recurrent(node)) && elsewhere.is_some();
             if own.kind != Kind::Number
                 || cell.value.has_failed()
@@ -137,15 +136,14 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let lowered = self.lower(node);
         let length: usize =
             lowered.needs.iter().chain([&lowered.value]).map(|f| f.length(self.here.sheet)).sum();
-        let has_failures = || self.values.cells(node).any(|cell| cell.value.has_failed());
         if length <= LONGEST_OPERAND
-            || (length <= LONGEST_IN_PLACE && has_failures())
+            || (length <= LONGEST_IN_PLACE && self.book.has_failures(node))
             || self.book.home(node).is_some()
         {
             return lowered;
         }
         self.spill(node, &[]);
-        self.has_split = true;
+        self.split.push(node);
         self.lower(node)
     }
 
@@ -252,12 +250,13 @@ impl<'a, 'b> Lowerer<'a, 'b> {
 
     fn apply(&mut self, node: NodeId, function: Function, operands: &[NodeId]) -> Guarded {
         let is_guarded = self.cell(node).presence == Presence::Sometimes;
-        let (mut result, mut sides) = (Guarded::BLANK, vec![]);
+        let (mut needs, mut sides) = (vec![], Vec::with_capacity(operands.len()));
         for operand in operands {
             let lowered = self.operand(*operand);
             if is_guarded {
-                result = lowered.strict().after(result.needs);
-                sides.push(result.value.clone());
+                let side = lowered.strict().after(needs);
+                needs = side.needs;
+                sides.push(side.value);
             } else {
                 sides.push(lowered.closed());
             }
@@ -267,41 +266,43 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         let compared =
             |operator, side: &Formula| Formula::infix(operator, side.clone(), Formula::Number(0.0));
         if function == Function::Divide && is_guarded && self.cell(last).presence.is_live() {
-            result.needs.push(compared(Operator::NotEqual, &sides[1]));
+            needs.push(compared(Operator::NotEqual, &sides[1]));
         }
-        let infix = |operator| Formula::infix(operator, sides[0].clone(), sides[1].clone());
-        let call = |name| Formula::Call(name, sides.clone());
+        let take = |side: &mut Formula| std::mem::replace(side, EMPTY);
+        let infix = |operator, mut sides: Vec<Formula>| {
+            Formula::infix(operator, take(&mut sides[0]), take(&mut sides[1]))
+        };
         let value = match function {
             // Excel has no value for 0^0.
             Function::Infix(Operator::Power) if is_zero(first) && is_zero(last) => {
                 let live = sides.iter().filter(|side| !side.is_constant());
                 let both = Formula::logic("AND", live.map(|side| compared(Operator::Equal, side)));
-                Formula::when(both, Formula::Number(1.0), infix(Operator::Power))
+                Formula::when(both, Formula::Number(1.0), infix(Operator::Power, sides))
             }
             Function::Infix(operator) if self.graph[first].kind == Kind::Text => match operator {
-                Operator::Equal => call("EXACT"),
-                _ => call("EXACT").opposite(),
+                Operator::Equal => Formula::Call("EXACT", sides),
+                _ => Formula::Call("EXACT", sides).opposite(),
             },
-            Function::Infix(operator) => infix(operator),
-            Function::Divide => infix(Operator::Divide),
-            Function::Negate => Formula::Negate(Box::new(sides[0].clone())),
-            Function::Not => sides[0].clone().opposite(),
+            Function::Infix(operator) => infix(operator, sides),
+            Function::Divide => infix(Operator::Divide, sides),
+            Function::Negate => Formula::Negate(Box::new(take(&mut sides[0]))),
+            Function::Not => take(&mut sides[0]).opposite(),
             Function::Min | Function::Max => {
                 let name = if function == Function::Min { "MIN" } else { "MAX" };
-                let flat = |side: &Formula| match side {
-                    Formula::Call(own, inner) if *own == name => inner.clone(),
-                    other => vec![other.clone()],
+                let flat = |side: Formula| match side {
+                    Formula::Call(own, inner) if own == name => inner,
+                    other => vec![other],
                 };
-                Formula::Call(name, sides.iter().flat_map(flat).collect())
+                Formula::Call(name, sides.into_iter().flat_map(flat).collect())
             }
-            Function::Sqrt => call("SQRT"),
-            Function::Abs => call("ABS"),
-            Function::Exp => call("EXP"),
-            Function::Ln => call("LN"),
-            Function::Round => call("ROUND"),
-            Function::Floor => call("INT"),
-            Function::NormalCdf => call("NORMSDIST"),
-            Function::NormalInverse => call("NORMSINV"),
+            Function::Sqrt => Formula::Call("SQRT", sides),
+            Function::Abs => Formula::Call("ABS", sides),
+            Function::Exp => Formula::Call("EXP", sides),
+            Function::Ln => Formula::Call("LN", sides),
+            Function::Round => Formula::Call("ROUND", sides),
+            Function::Floor => Formula::Call("INT", sides),
+            Function::NormalCdf => Formula::Call("NORMSDIST", sides),
+            Function::NormalInverse => Formula::Call("NORMSINV", sides),
             Function::GammaCdf
             | Function::GammaInverse
             | Function::PoissonCdf
@@ -309,7 +310,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             | Function::StudentCdf
             | Function::StudentInverse => self.distribution(function, [first, last], &sides),
         };
-        Guarded { needs: result.needs, value, is_open: false }
+        Guarded { needs, value, is_open: false }
     }
 
     fn logic(&mut self, decided_by: bool, mut sides: [NodeId; 2]) -> Guarded {
@@ -372,7 +373,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
                 return self.operand(own).after(needs);
             }
         }
-        let (yes, no) = (self.operand(yes), self.operand(no));
+        let [yes, no] = [yes, no].map(|side| self.operand(side).given(&needs));
         let is_open = yes.may_be_blank() || no.may_be_blank();
         Guarded { needs, value: Formula::call("IF", [test, yes.closed(), no.closed()]), is_open }
     }

@@ -1,12 +1,14 @@
 //! Sums, averages and running totals: over ranges where the terms have them, and otherwise over a
 //! table of the terms on the Workings sheet.
 
+use std::ops::Range;
+
 use super::formula::{Cells, EMPTY, Formula};
 use super::guard::Guarded;
 use super::lower::Lowerer;
 use super::vector::{Term, add_up, orient, ranges, zip};
 use crate::eval::Presence;
-use crate::graph::{AxisId, NodeId, Place, Reducer};
+use crate::graph::{AxisId, NodeId, Reducer};
 use crate::syntax::Operator;
 
 /// A reduction longer than this reads a table of its terms.
@@ -14,43 +16,90 @@ const LONGEST: usize = 130;
 /// So does one with more terms than this that cannot be written over ranges.
 const MOST_SPELT_OUT: usize = 4;
 
+/// A reduction of more terms than this is first tried on so many of them.
+const TRIAL: usize = 2500;
+
 /// The cells of a node that one reduction reads.
 struct Terms<'a> {
     of: NodeId,
     over: &'a [AxisId],
-    /// Those that the shape does not rule out.
-    places: Vec<Place>,
+    /// Which cells on `over` they are.
+    cells: Vec<usize>,
     formulas: Vec<Guarded>,
     /// None of them gives an error today, even where it is masked.
     is_safe: bool,
 }
 
 impl Lowerer<'_, '_> {
-    fn terms<'a>(&mut self, of: NodeId, over: &'a [AxisId], mut places: Vec<Place>) -> Terms<'a> {
-        places.retain(|place| self.values.at(self.graph, of, place).presence != Presence::Never);
-        let (here, before) = (self.place.clone(), self.hazards);
+    /// Runs `step` at each of some cells on `over`.
+    fn at_each<T>(
+        &mut self,
+        over: &[AxisId],
+        cells: impl IntoIterator<Item = usize>,
+        mut step: impl FnMut(&mut Self, usize) -> Option<T>,
+    ) -> Vec<T> {
+        let (here, cells) = (self.place.cell(self.graph, over), cells.into_iter());
+        let mut results = Vec::with_capacity(cells.size_hint().0);
+        for cell in cells {
+            self.place.go_to(self.graph, over, cell);
+            results.extend(step(self, cell));
+        }
+        self.place.go_to(self.graph, over, here);
+        results
+    }
+
+    /// The cells on `over` that the shape rules out for none of the nodes.
+    fn present(&mut self, of: &[NodeId], over: &[AxisId], cells: Range<usize>) -> Vec<usize> {
+        self.at_each(over, cells, |lowerer, cell| {
+            of.iter().all(|of| lowerer.cell(*of).presence != Presence::Never).then_some(cell)
+        })
+    }
+
+    fn terms<'a>(&mut self, of: NodeId, over: &'a [AxisId], cells: Vec<usize>) -> Terms<'a> {
+        let before = self.hazards;
         self.reducing += 1;
-        let lower = |place: &Place| {
-            self.place.clone_from(place);
-            self.lower(of)
-        };
-        let formulas = places.iter().map(lower).collect();
+        let formulas =
+            self.at_each(over, cells.iter().copied(), |lowerer, _| Some(lowerer.lower(of)));
         self.reducing -= 1;
-        self.place = here;
-        Terms { of, over, places, formulas, is_safe: self.hazards == before }
+        Terms { of, over, cells, formulas, is_safe: self.hazards == before }
     }
 
     /// The terms as one range of a table.
     fn table(&mut self, terms: &Terms) -> Formula {
         let home = self.spill(terms.of, terms.over);
-        let mut cells = terms.places.iter().map(|place| home.address(self.graph, place));
-        let start = cells.next().unwrap_or(self.here);
+        let cells = self.at_each(terms.over, terms.cells.iter().copied(), |lowerer, _| {
+            Some(home.address(lowerer.graph, &lowerer.place))
+        });
+        let start = cells.first().copied().unwrap_or(self.here);
         let (mut first, mut last) = (start, start);
         for cell in cells {
             (first.row, first.column) = (first.row.min(cell.row), first.column.min(cell.column));
             (last.row, last.column) = (last.row.max(cell.row), last.column.max(cell.column));
         }
         Formula::Cells(Cells::range(first, last))
+    }
+
+    /// A long count or sum as a range of a table, if its first terms alone are too much to spell out.
+    fn outright(
+        &mut self,
+        reducer: Reducer,
+        of: NodeId,
+        over: &[AxisId],
+        cells: &[usize],
+    ) -> Option<Formula> {
+        let before = self.hazards;
+        let mut terms = self.terms(of, over, cells.get(..TRIAL)?.to_vec());
+        let is_count = reducer == Reducer::Count;
+        let parts = if is_count { self.ones(&terms) } else { addends(&terms) };
+        if add_up(&parts, terms.is_safe).is_some() {
+            self.hazards = before;
+            return None;
+        }
+        // The terms that were not looked at may hold an error.
+        self.hazards += 1;
+        terms.cells = cells.to_vec();
+        let table = self.table(&terms);
+        Some(if is_count { how_many(table.not_empty()) } else { Formula::call("SUM", [table]) })
     }
 
     /// Whether a reduction is short enough, or should be left whole because a table of its terms
@@ -61,54 +110,38 @@ impl Lowerer<'_, '_> {
         while let Formula::Infix(Operator::Add, sides) = rest {
             (pieces, rest) = (pieces + 1, &sides[0]);
         }
-        let length = if pieces > 200 { usize::MAX } else { formula.length(self.here.sheet) };
+        let length = formula.length(self.here.sheet);
         let is_copy = terms
             .formulas
             .iter()
             .all(|term| matches!(term.value, Formula::Cells(_)) && term.needs.is_empty());
         (length <= LONGEST && pieces <= MOST_SPELT_OUT)
             || (length <= 2 * LONGEST && is_copy)
-            || (length <= 2000 && self.values.cells(terms.of).any(|cell| cell.value.has_failed()))
+            || (length <= 2000 && self.book.has_failures(terms.of))
     }
 
     fn sum(&mut self, terms: &Terms) -> Formula {
-        let term = |guarded: &Guarded| {
-            let is_cell = matches!(guarded.value, Formula::Cells(_));
-            let Guarded { needs: mut masks, mut value, .. } =
-                if is_cell { guarded.clone() } else { guarded.clone().strict() };
-            while let Formula::Call("IF", parts) = &value
-                && let [test, inner, Formula::Number(0.0)] | [test, Formula::Number(0.0), inner] =
-                    &parts[..]
-            {
-                match if parts[2] == Formula::Number(0.0) {
-                    test.clone()
-                } else {
-                    test.clone().opposite()
-                } {
-                    Formula::Call("AND", all) => masks.extend(all),
-                    test => masks.push(test),
-                }
-                value = inner.clone();
-            }
-            Term { masks, value }
-        };
-        let sum = add_up(&terms.formulas.iter().map(term).collect::<Vec<_>>(), terms.is_safe);
-        if self.will_do(terms, &sum) { sum } else { Formula::call("SUM", [self.table(terms)]) }
+        let sum = add_up(&addends(terms), terms.is_safe);
+        sum.filter(|sum| self.will_do(terms, sum))
+            .unwrap_or_else(|| Formula::call("SUM", [self.table(terms)]))
+    }
+
+    /// A 1 for each term, masked where it may be blank.
+    fn ones(&mut self, terms: &Terms) -> Vec<Term> {
+        let mut formulas = terms.formulas.iter();
+        self.at_each(terms.over, terms.cells.iter().copied(), |lowerer, _| {
+            let (guarded, is_sure) =
+                (formulas.next()?, lowerer.cell(terms.of).presence <= Presence::Always);
+            let masks = if is_sure { vec![] } else { guarded.clone().tests_alone() };
+            Some(Term { masks, value: Formula::Number(1.0) })
+        })
     }
 
     fn count(&mut self, terms: &Terms) -> Formula {
-        let term = |(guarded, place): (&Guarded, &Place)| {
-            let is_sure = self.values.at(self.graph, terms.of, place).presence <= Presence::Always;
-            Term {
-                masks: if is_sure { vec![] } else { guarded.clone().tests_alone() },
-                value: Formula::Number(1.0),
-            }
-        };
-        let count = add_up(
-            &terms.formulas.iter().zip(&terms.places).map(term).collect::<Vec<_>>(),
-            terms.is_safe,
-        );
-        if self.will_do(terms, &count) { count } else { how_many(self.table(terms).not_empty()) }
+        let count = add_up(&self.ones(terms), terms.is_safe);
+        count
+            .filter(|count| self.will_do(terms, count))
+            .unwrap_or_else(|| how_many(self.table(terms).not_empty()))
     }
 
     /// The terms as the arguments of a function that passes over text in a range, but not elsewhere.
@@ -151,7 +184,8 @@ impl Lowerer<'_, '_> {
         of: &[NodeId],
         over: &[AxisId],
     ) -> Guarded {
-        let places: Vec<Place> = self.graph.places(over, &self.place).collect();
+        let each = if reducer.is_paired() { of } else { &of[..1] };
+        let cells = self.present(each, over, 0..self.graph.cell_count(over));
         let is_guarded = self.cell(node).presence == Presence::Sometimes;
         let number = |count: usize| Formula::Number(count as f64);
         if reducer.is_paired() {
@@ -160,7 +194,7 @@ impl Lowerer<'_, '_> {
                 Reducer::Intercept => "INTERCEPT",
                 _ => "CORREL",
             };
-            let sides = self.pairs([of[0], of[1]], over, places);
+            let sides = self.pairs([of[0], of[1]], over, cells);
             let [a, b] = sides.clone().map(Formula::not_empty);
             let count = Formula::call("SUMPRODUCT", [Formula::infix(Operator::Multiply, a, b)]);
             let needs = is_guarded.then(|| Formula::infix(Operator::AtLeast, count, number(2)));
@@ -169,7 +203,12 @@ impl Lowerer<'_, '_> {
                 ..Formula::call(name, sides).into()
             };
         }
-        let terms = self.terms(of[0], over, places);
+        if (reducer == Reducer::Count || (reducer == Reducer::Sum && !is_guarded))
+            && let Some(value) = self.outright(reducer, of[0], over, &cells)
+        {
+            return value.into();
+        }
+        let terms = self.terms(of[0], over, cells);
         let mut needs = vec![];
         let mut value = match reducer {
             Reducer::Count => self.count(&terms),
@@ -209,12 +248,8 @@ impl Lowerer<'_, '_> {
     }
 
     /// Two ranges that run the same way, as SLOPE and its like need.
-    fn pairs(&mut self, of: [NodeId; 2], over: &[AxisId], mut places: Vec<Place>) -> [Formula; 2] {
-        places.retain(|place| {
-            of.iter()
-                .all(|side| self.values.at(self.graph, *side, place).presence != Presence::Never)
-        });
-        let (sides, mut down) = (of.map(|side| self.terms(side, over, places.clone())), None);
+    fn pairs(&mut self, of: [NodeId; 2], over: &[AxisId], cells: Vec<usize>) -> [Formula; 2] {
+        let (sides, mut down) = (of.map(|side| self.terms(side, over, cells.clone())), None);
         let in_place = sides.each_ref().map(|terms| {
             let values: Vec<Formula> =
                 terms.formulas.iter().map(|term| term.clone().closed()).collect();
@@ -241,10 +276,9 @@ impl Lowerer<'_, '_> {
         backward: bool,
     ) -> Guarded {
         let (at, over) = (self.place.on(axis), [axis]);
-        let is_taken =
-            |place: &Place| if backward { place.on(axis) >= at } else { place.on(axis) <= at };
-        let places: Vec<Place> = self.graph.places(&over, &self.place).filter(is_taken).collect();
-        let terms = self.terms(of, &over, places);
+        let taken = if backward { at..self.graph.cell_count(&over) } else { 0..at + 1 };
+        let cells = self.present(&[of], &over, taken);
+        let terms = self.terms(of, &over, cells);
         let value = if product { self.function("PRODUCT", &terms) } else { self.sum(&terms) };
         if self.cell(node).presence != Presence::Sometimes {
             return value.into();
@@ -265,13 +299,9 @@ impl Lowerer<'_, '_> {
 
     /// Tests that the last term has a number, and that no blank follows one.
     fn unbroken(&mut self, terms: &Terms, backward: bool) -> Vec<Formula> {
-        let span = terms
-            .places
-            .last()
-            .zip(terms.places.first())
-            .map(|(last, first)| last.on(terms.over[0]) - first.on(terms.over[0]));
+        let span = terms.cells.last().zip(terms.cells.first()).map(|(last, first)| last - first);
         let range = match &self.arguments(terms)[..] {
-            [range @ Formula::Cells(_)] if span == Some(terms.places.len() - 1) => range.clone(),
+            [range @ Formula::Cells(_)] if span == Some(terms.cells.len() - 1) => range.clone(),
             _ => self.table(terms),
         };
         let Formula::Cells(Cells { first, last, .. }) = range else { return vec![] };
@@ -295,6 +325,31 @@ impl Lowerer<'_, '_> {
         );
         vec![Formula::Cells(Cells::range(end, end)).not_empty(), no_gap]
     }
+}
+
+/// Each term with the tests that make it 0 taken out as masks.
+fn addends(terms: &Terms) -> Vec<Term> {
+    let term = |guarded: &Guarded| {
+        let is_cell = matches!(guarded.value, Formula::Cells(_));
+        let Guarded { needs: mut masks, mut value, .. } =
+            if is_cell { guarded.clone() } else { guarded.clone().strict() };
+        while let Formula::Call("IF", parts) = &value
+            && let [test, inner, Formula::Number(0.0)] | [test, Formula::Number(0.0), inner] =
+                &parts[..]
+        {
+            match if parts[2] == Formula::Number(0.0) {
+                test.clone()
+            } else {
+                test.clone().opposite()
+            } {
+                Formula::Call("AND", all) => masks.extend(all),
+                test => masks.push(test),
+            }
+            value = inner.clone();
+        }
+        Term { masks, value }
+    };
+    terms.formulas.iter().map(term).collect()
 }
 
 fn how_many(test: Formula) -> Formula {

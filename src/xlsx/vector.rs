@@ -13,6 +13,8 @@ pub struct Term {
     pub value: Formula,
 }
 
+const MOST_PIECES: usize = 200;
+
 /// The functions that Excel applies to each cell of a range inside SUMPRODUCT. IF is not one.
 const ELEMENTWISE: [&str; 9] =
     ["SQRT", "ABS", "EXP", "LN", "ROUND", "INT", "NOT", "EXACT", "NORMSDIST"];
@@ -56,9 +58,9 @@ fn adjoin(a: Cells, b: Cells) -> Option<Cells> {
 }
 
 /// The sum of the terms. Unless it `is_safe` to evaluate them all today, only plain cells go into
-/// a SUMPRODUCT, which evaluates even the terms that it masks.
-pub fn add_up(terms: &[Term], is_safe: bool) -> Formula {
-    let (mut cells, mut constant, mut others) = (vec![], 0.0, vec![]);
+/// a SUMPRODUCT, which evaluates even the terms that it masks. Nothing if it has too many pieces.
+pub fn add_up(terms: &[Term], is_safe: bool) -> Option<Formula> {
+    let (mut cells, mut constant, mut others) = (Vec::with_capacity(terms.len()), 0.0, vec![]);
     for term in terms.iter().filter(|term| term.value != Formula::Number(0.0)) {
         match (&term.masks[..], &term.value) {
             ([], Formula::Cells(_)) => cells.push(term.value.clone()),
@@ -72,7 +74,9 @@ pub fn add_up(terms: &[Term], is_safe: bool) -> Formula {
         [Formula::Cells(only)] if !only.presence.may_be_blank() => pieces.append(&mut cells),
         _ => pieces.push(Formula::Call("SUM", ranges(&cells).unwrap_or(cells))),
     }
-    let mut rest = &others[..];
+    let whole = (others.len() > 2).then(|| sumproduct(&others, is_safe)).flatten();
+    let mut rest = if whole.is_some() { &[] } else { &others[..] };
+    pieces.extend(whole);
     while let Some(first) = rest.first() {
         let mut length =
             1 + rest.windows(2).take_while(|pair| sumproduct(pair, is_safe).is_some()).count();
@@ -98,12 +102,13 @@ pub fn add_up(terms: &[Term], is_safe: bool) -> Formula {
         };
         pieces.push(piece);
         rest = &rest[length..];
+        if pieces.len() > MOST_PIECES {
+            return None;
+        }
     }
     pieces.extend((constant != 0.0).then_some(Formula::Number(constant)));
-    pieces
-        .into_iter()
-        .reduce(|a, b| Formula::infix(Operator::Add, a, b))
-        .unwrap_or(Formula::Number(0.0))
+    let sum = pieces.into_iter().reduce(|a, b| Formula::infix(Operator::Add, a, b));
+    Some(sum.unwrap_or(Formula::Number(0.0)))
 }
 
 fn sumproduct(terms: &[&Term], is_safe: bool) -> Option<Formula> {

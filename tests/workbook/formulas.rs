@@ -122,6 +122,27 @@ fn large_and_long_formulas_keep_within_excels_limits() {
 }
 
 #[test]
+fn threads_change_no_byte() {
+    // The step that is too long to spell out is first met thousands of cells in.
+    let long: Vec<String> = (1..=12).map(|n| format!("max(k * {n}, j)")).collect();
+    let folder = Folder::with(&format!(
+        "input k = 2\naxis j = 1..2600\nlet x = if j < 2400 then k * j else sqrt({}) + 1
+         let some = count(only(1, sqrt(x) * j > 900), over: j) + sum(if x > 9 then max(x, j) else 1, over: j)",
+        long.join(" + ")
+    ));
+    let [one, four] = ["1", "4"].map(|threads| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_runoff"));
+        command.arg("build").arg(folder.path("main.exh")).env("RUNOFF_THREADS", threads);
+        assert!(command.output().unwrap().status.success());
+        std::fs::read(folder.path("main.xlsx")).unwrap()
+    });
+    assert!(one == four);
+    let book = Book::read(four);
+    assert!(book.text("Workings").matches("A step in").count() >= 2, "no step was moved");
+    office::assert_recalculate(&[book]);
+}
+
+#[test]
 fn the_guard_for_excel_refuses_what_libreoffice_forgives() {
     let long = format!("\"{}\"", "x".repeat(256));
     for formula in [

@@ -159,6 +159,9 @@ fn charts_read_the_exhibits_cells() {
         &book.part("xl/charts/chart2.xml"),
         &["\"stacked\"", "Results!$A$6:$A$10", "Results!$E$6:$E$10"],
     );
+    // For viewers that do not calculate.
+    let reserve = book.number(&book.at("Results", "2024", "Unpaid")).unwrap();
+    assert_shows(&book.part("xl/charts/chart2.xml"), &[&format!("<c:v>{reserve}</c:v>")]);
     let gaps = build(
         "exhibit e by year { column a = only(latest(paid), latest(paid) > 100) column b = 2 * latest(paid)\n chart \"Gaps\" (kind: \"scatter\", x: b) = a chart \"Range\" (kind: \"range\") = a, b }",
     );

@@ -1,33 +1,55 @@
 //! Makes the manifest of a workbook whose cells have been filled.
 
-use indexmap::IndexSet;
-
-use super::{
-    Axis, Cell, Datum, Definition, File, Holding, Judgement, Manifest, Role, Sheet, Value,
-};
+use super::cells::{Nodes, Unwritten};
+use super::{Axis, Datum, Definition, File, Judgement, Manifest, Role, Sheet, Value, wrap};
 use crate::diagnostic::Span;
 use crate::graph::{self, NodeId, Place, union};
-use crate::layout::{Address, Book, Content, Ink, Part};
+use crate::layout::{Book, Content, Part};
 use crate::scalar::Scalar;
-use crate::xlsx::{Cached, Entry};
+use crate::xlsx::fill::Filled;
 
-pub fn capture(book: &Book, entries: &[Vec<Entry>]) -> Manifest {
-    let (model, definition) = (book.model, book.dossier.definition);
-    let mut nodes: IndexSet<NodeId> = model.named.iter().copied().collect();
-    nodes.extend(model.sources.iter().flat_map(|source| &source.values));
-    let mut order: Vec<usize> = (0..book.sheets.len()).collect();
-    order.sort_by_key(|sheet| book.sheets[*sheet].part);
-    let sheets =
-        order.into_iter().map(|sheet| cells(book, sheet, &entries[sheet], &mut nodes)).collect();
+pub fn capture(book: &Book, sheets: &[Filled]) -> Manifest {
+    with_cells(book, sheets, &nodes(book, sheets), |cells| cells.each().collect())
+}
+
+/// The manifest as it stands on its sheet.
+pub fn lines(book: &Book, sheets: &[Filled]) -> std::io::Result<Vec<String>> {
+    wrap(&with_cells(book, sheets, &nodes(book, sheets), |cells| cells))
+}
+
+/// Everything that has cells.
+fn nodes(book: &Book, sheets: &[Filled]) -> Nodes {
+    let mut nodes: Nodes = book.model.named.iter().copied().collect();
+    nodes.extend(book.model.sources.iter().flat_map(|source| &source.values));
+    for cell in sheets.iter().flat_map(|filled| &book.sheets[filled.sheet].cells) {
+        if let Content::Value(node, _) = cell.content {
+            nodes.insert(node);
+        }
+    }
     let workings: Vec<NodeId> = nodes.iter().map(|node| book.definition_of(*node)).collect();
     nodes.extend(workings);
+    nodes
+}
+
+fn with_cells<'a, Cells>(
+    book: &'a Book,
+    sheets: &'a [Filled],
+    nodes: &'a Nodes,
+    keep: impl Fn(Unwritten<'a>) -> Cells,
+) -> Manifest<Cells> {
+    let (model, definition) = (book.model, book.dossier.definition);
+    let sheet = |filled: &'a Filled| {
+        let own = &book.sheets[filled.sheet];
+        let cells = keep(Unwritten { book, filled, nodes });
+        Sheet { name: own.name.clone(), is_exhibit: own.part == Part::Exhibit, cells }
+    };
     let file =
         |file: &crate::compile::File| File { path: file.name.clone(), text: file.text.clone() };
     let axis = |axis: &graph::Axis| Axis {
         name: axis.name.clone(),
         labels: axis.labels.iter().cloned().map(Datum::from).collect(),
     };
-    let mut values: Vec<Value> = nodes.iter().map(|node| value(book, *node, &nodes)).collect();
+    let mut values: Vec<Value> = nodes.iter().map(|node| value(book, *node, nodes)).collect();
     for (member, node) in nodes.iter().enumerate() {
         if let Some(working) =
             nodes.get_index_of(&book.definition_of(*node)).filter(|working| *working != member)
@@ -49,53 +71,11 @@ pub fn capture(book: &Book, entries: &[Vec<Entry>]) -> Manifest {
         axes: model.graph.axes.iter().map(axis).collect(),
         sources: model.sources.iter().map(Into::into).collect(),
         values,
-        sheets,
+        sheets: sheets.iter().map(sheet).collect(),
     }
 }
 
-fn cells(book: &Book, sheet: usize, entries: &[Entry], nodes: &mut IndexSet<NodeId>) -> Sheet {
-    let (graph, own, mut cells) = (book.graph, &book.sheets[sheet], vec![]);
-    for (cell, entry) in own.cells.iter().zip(entries) {
-        let (formula, content) = match entry {
-            Entry::Empty => continue,
-            Entry::Constant { value, .. } => (None, value.clone().into()),
-            Entry::Formula { text, cached } => (
-                Some(text.clone()),
-                match cached {
-                    Cached::Value(value) => value.clone().into(),
-                    Cached::Blank => Datum::Text(String::new()),
-                    Cached::Undefined => Datum::Error { error: "#N/A".into() },
-                },
-            ),
-        };
-        let (row, column) = (cell.row, cell.column);
-        let holds = if let Content::Value(node, at) = cell.content {
-            let place = Place::of(graph, node, at);
-            let is_home = book
-                .home(node)
-                .is_some_and(|home| home.address(graph, &place) == Address { sheet, row, column });
-            Some(Holding {
-                value: nodes.insert_full(node).0,
-                cell: place.cell(graph, &graph.in_key_order(&graph[node].axes)),
-                is_home,
-            })
-        } else {
-            None
-        };
-        if formula.is_some() || content.unless_blank().is_some() {
-            let is_result = |own: Holding| {
-                own.is_home && !graph.item(nodes[own.value]).is_some_and(|item| item.editable)
-            };
-            let is_stored =
-                cell.look.ink == Ink::Stored && formula.is_none() && holds.is_some_and(is_result);
-            cells.push(Cell { row, column, formula, content, holds, is_stored });
-        }
-    }
-    cells.sort_by_key(|cell| (cell.row, cell.column));
-    Sheet { name: own.name.clone(), is_exhibit: own.part == Part::Exhibit, cells }
-}
-
-fn value(book: &Book, node: NodeId, nodes: &IndexSet<NodeId>) -> Value {
+fn value(book: &Book, node: NodeId, nodes: &Nodes) -> Value {
     let (model, graph, definition) = (book.model, book.graph, book.dossier.definition);
     let (item, axes) = (graph.item(node), graph.in_key_order(&graph[node].axes));
     let is_verdict = model.checks.iter().any(|check| check.tally[2] == node);

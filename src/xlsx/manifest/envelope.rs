@@ -1,12 +1,13 @@
 //! Packs a manifest into lines of text that survive being saved by any spreadsheet program.
 
-use std::io::{BufWriter, Read};
+use std::io::{self, BufWriter, Read, Write};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
+use serde::Serialize;
 
 use super::{FORMAT, Manifest};
 use crate::digest;
@@ -18,11 +19,19 @@ pub const MARK: &str = "Runoff manifest. Do not change this sheet.";
 
 const LINE: usize = 8000;
 const MAX_UNPACKED: u64 = 512 << 20;
+const TOO_LARGE: &str = "its manifest unpacks to more than the limit of 512 MB";
 
-pub fn wrap(manifest: &Manifest) -> std::io::Result<Vec<String>> {
-    let mut packer = BufWriter::with_capacity(1 << 16, GzEncoder::new(vec![], Compression::fast()));
+pub fn wrap(manifest: &Manifest<impl Serialize>) -> io::Result<Vec<String>> {
+    let mut packer = BufWriter::with_capacity(
+        1 << 16,
+        Counting { inner: GzEncoder::new(vec![], Compression::new(2)), length: 0 },
+    );
     serde_json::to_writer(&mut packer, manifest)?;
-    let packed = packer.into_inner()?.finish()?;
+    let packer = packer.into_inner().map_err(io::IntoInnerError::into_error)?;
+    if packer.length >= MAX_UNPACKED {
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, TOO_LARGE));
+    }
+    let packed = packer.inner.finish()?;
     let text = STANDARD.encode(&packed);
     // The colon keeps a line that starts with `+` or looks like a number from being taken for either.
     let lines =
@@ -34,6 +43,21 @@ pub fn wrap(manifest: &Manifest) -> std::io::Result<Vec<String>> {
         format!("sha256 {}", digest::of(&packed)),
     ];
     Ok(head.into_iter().chain(lines).collect())
+}
+
+struct Counting<W> {
+    inner: W,
+    length: u64,
+}
+
+impl<W: Write> Write for Counting<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.inner.write(bytes).inspect(|length| self.length += *length as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
 }
 
 /// The error is a cause and a repair.
@@ -70,10 +94,7 @@ pub fn unwrap(lines: &[&str]) -> Result<Manifest, (String, &'static str)> {
         .read_to_end(&mut json)
         .map_err(|_| damaged("it does not unpack"))?;
     if json.len() as u64 == MAX_UNPACKED {
-        return Err((
-            "its manifest unpacks to more than the limit of 512 MB".into(),
-            "build the segments as several workbooks",
-        ));
+        return Err((TOO_LARGE.into(), "build the segments as several workbooks"));
     }
     let manifest = serde_json::from_slice(&json).ok().filter(Manifest::is_sound);
     manifest.ok_or_else(|| damaged("its contents do not fit the format"))

@@ -4,19 +4,21 @@
 //! with defaults; any other change needs a new [`FORMAT`] and a migration.
 
 mod capture;
+mod cells;
 mod envelope;
 mod sources;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::scalar::{Date, Scalar};
-pub use capture::capture;
+pub use capture::{capture, lines};
 pub use envelope::{MARK, SHEET, unwrap, wrap};
 
 pub const FORMAT: u32 = 1;
 
+/// One that is only to be written need not hold its `Cells`.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Manifest {
+pub struct Manifest<Cells = Vec<Cell>> {
     /// The version of Runoff that wrote it.
     pub runoff: String,
     pub title: String,
@@ -27,7 +29,7 @@ pub struct Manifest {
     pub sources: Vec<Source>,
     pub values: Vec<Value>,
     /// In the order of their tabs.
-    pub sheets: Vec<Sheet>,
+    pub sheets: Vec<Sheet<Cells>>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -167,15 +169,15 @@ pub struct Judgement {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Sheet {
+pub struct Sheet<Cells = Vec<Cell>> {
     pub name: String,
     pub is_exhibit: bool,
     /// By row, then by column.
-    pub cells: Vec<Cell>,
+    pub cells: Cells,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(from = "CellFields", into = "CellFields")]
+#[derive(Clone, Deserialize)]
+#[serde(from = "CellFields")]
 pub struct Cell {
     pub row: u32,
     pub column: u32,
@@ -214,16 +216,12 @@ impl From<CellFields> for Cell {
     }
 }
 
-impl From<Cell> for CellFields {
-    fn from(Cell { row, column, formula, content, holds, is_stored }: Cell) -> Self {
-        let home = if is_stored { STORED } else { HOME };
-        (
-            row,
-            column,
-            formula,
-            content,
-            holds.map(|own| (own.value, own.cell, if own.is_home { home } else { COPY })),
-        )
+impl Serialize for Cell {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let home = if self.is_stored { STORED } else { HOME };
+        let holds =
+            self.holds.map(|own| (own.value, own.cell, if own.is_home { home } else { COPY }));
+        (self.row, self.column, &self.formula, &self.content, holds).serialize(serializer)
     }
 }
 
