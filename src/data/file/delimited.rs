@@ -71,11 +71,11 @@ impl<'a> Ends<'a> {
         Self { bytes, separator, window: 0, marks: marks(bytes, separator) }
     }
 
-    /// The first from `start` on, or else the end of the text. `start` never goes back.
+    /// The first from `start` on, or else the end of the text.
     #[inline(always)]
     fn first_from(&mut self, mut start: usize) -> usize {
         loop {
-            if start - self.window >= 64 {
+            if start.wrapping_sub(self.window) >= 64 {
                 (self.window, self.marks) = (start, marks(&self.bytes[start..], self.separator));
             }
             match self.marks >> (start - self.window) {
