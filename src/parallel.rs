@@ -30,19 +30,6 @@ pub fn map<T, R: Send>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-/// Does two things at once.
-pub fn join<A: Send, B>(
-    threads: usize,
-    first: impl Fn() -> A + Sync,
-    second: impl FnOnce() -> B,
-) -> (A, B) {
-    std::thread::scope(|scope| {
-        let other = (threads > 1).then(|| start(scope, &first)).flatten();
-        let second = second();
-        (other.map_or_else(&first, wait), second)
-    })
-}
-
 /// A thread that cannot be started leaves its share to the others.
 fn start<'scope, R: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,

@@ -1,5 +1,7 @@
 //! A run's values as records: one for each cell that is not blank, under its name and key.
 
+use std::fmt::Write;
+
 use crate::graph::{AxisId, Item, NodeId, Place, Role, union};
 use crate::run::Results;
 use crate::scalar::Scalar;
@@ -13,9 +15,15 @@ pub struct Record<'a> {
 
 impl Record<'_> {
     pub fn key(&self) -> String {
-        let labels =
-            self.labels.iter().map(|(_, label)| label.map_or("Total".into(), Scalar::to_string));
-        labels.collect::<Vec<_>>().join("|")
+        let mut key = String::with_capacity(64);
+        for (at, (_, label)) in self.labels.iter().enumerate() {
+            key.push_str(if at == 0 { "" } else { "|" });
+            match label {
+                Some(label) => drop(write!(key, "{label}")),
+                None => key.push_str("Total"),
+            }
+        }
+        key
     }
 }
 

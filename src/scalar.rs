@@ -144,8 +144,10 @@ impl fmt::Display for Date {
 
 /// The shortest text that reads back as the same number.
 pub fn shortest(number: f64) -> String {
-    if number == 0.0 || (1e-7..1e21).contains(&number.abs()) {
-        format!("{}", number + 0.0)
+    if number.abs() < 1e15 && number == number as i64 as f64 {
+        itoa::Buffer::new().format(number as i64).to_owned()
+    } else if (1e-7..1e21).contains(&number.abs()) {
+        number.to_string()
     } else {
         format!("{number:e}")
     }

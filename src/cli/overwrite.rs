@@ -8,17 +8,16 @@ use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::readback::built;
 use crate::readback::change::{Change, Kind};
 use crate::readback::edits::{self, Edits};
-use crate::review::signoff;
 use crate::scalar::{Scalar, compare};
 use crate::xlsx::manifest::Manifest;
-use crate::xlsx::{Finished, seal};
+use crate::xlsx::{Finished, Seal};
 
 /// What a reader may have added that `verify` does not compare.
 const ADDITIONS: [&str; 5] = ["comments", "pictures", "pivot tables", "macros", "embedded objects"];
 
 /// Refuses unless `path` is free, or holds a workbook that a build gave and `next` loses nothing of.
 pub fn check(disk: &Disk, path: &Path, next: &Finished) -> Result<(), Diagnostic> {
-    if is_free(path) || std::fs::File::open(path).is_ok_and(seal::is_whole) {
+    if is_spare(path, Seal::Workbook) {
         return Ok(());
     }
     disk::check_closed(path)?;
@@ -49,14 +48,16 @@ pub fn check(disk: &Disk, path: &Path, next: &Finished) -> Result<(), Diagnostic
 
 /// Refuses unless `path` is free, or holds a review in which nobody has written.
 pub fn check_review(path: &Path) -> Result<(), Diagnostic> {
-    if is_free(path) || std::fs::File::open(path).is_ok_and(signoff::is_untouched) {
+    if is_spare(path, Seal::Memo) {
         return Ok(());
     }
     Err(refusal(path, "is another workbook, or a review that someone has saved"))
 }
 
-fn is_free(path: &Path) -> bool {
+/// Whether nothing is there, or only what Runoff wrote with this seal.
+fn is_spare(path: &Path, seal: Seal) -> bool {
     !std::fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0)
+        || std::fs::File::open(path).is_ok_and(|file| seal.is_whole(file))
 }
 
 fn refusal(path: &Path, cause: &str) -> Diagnostic {

@@ -4,6 +4,7 @@
 //! can be computed again without the earlier one.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -234,7 +235,7 @@ impl<'a> Compiler<'a> {
     ) -> Compiled<Reading> {
         let (size, name) = (self.graph.cell_count(axes), reading.name.clone());
         let is_repeated = |axis: &AxisId| without(axes, &[*axis]).len() + 1 < axes.len();
-        let column = reading.columns.first_mut().filter(|_| size <= MAX_CELLS);
+        let column = Arc::make_mut(&mut reading.columns).first_mut().filter(|_| size <= MAX_CELLS);
         let Some(Column { cells: Ok(Cells { values, .. }), places, .. }) =
             column.filter(|_| !axes.iter().any(is_repeated))
         else {

@@ -65,7 +65,7 @@ impl Text {
         const RESAVE: &str = "save the file with the encoding UTF-8";
         let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
         let (mut decoding, mut text) = (Decoding::new(&[], marked), String::new());
-        if decoding.push(&bytes, true, &mut text).is_err() || text.contains('\0') {
+        if decoding.push(bytes, true, &mut text).is_err() || text.contains('\0') {
             let line = text.split('\0').next().unwrap_or_default().matches('\n').count() + 1;
             return Err(refusal(&format!("line {line} is not UTF-8 text"), RESAVE));
         }

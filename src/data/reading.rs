@@ -1,5 +1,7 @@
 //! A source as it was read, which a workbook keeps so that it can be computed again without its file.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 
 use super::{Arranged, Calendar, Cells, Column, Report};
@@ -14,7 +16,7 @@ pub struct Reading {
     pub axes: Vec<Vec<Scalar>>,
     pub axis_names: Vec<String>,
     /// Only those whose cells could be read.
-    pub columns: Vec<Column>,
+    pub columns: Arc<[Column]>,
     pub incremental: bool,
     pub calendar: Option<Calendar>,
     pub report: Report,
@@ -36,7 +38,7 @@ impl Reading {
             Ok(offset)
         };
         let mut columns = vec![];
-        for column in &self.columns {
+        for column in self.columns.iter() {
             let Ok(cells) = &column.cells else { continue };
             let (mut values, mut places) = (vec![None; size], vec![None; size]);
             for (cell, value) in

@@ -3,6 +3,9 @@
 use super::cell::{Cell, Presence, Value};
 use super::wide::vectorised;
 
+/// So many cells of a few arrays stay in the processor's nearest cache.
+const STRETCH: usize = 512;
+
 #[derive(Clone, Default)]
 pub struct Array {
     pub values: Vec<Value>,
@@ -14,20 +17,35 @@ impl Array {
         Self { values: vec![cell.value; count], presence: vec![cell.presence; count] }
     }
 
-    /// Combines the cells of arrays that are laid out alike. If `combine` has no branches but
-    /// choices between values, the loop is vectorised.
-    pub fn zip<const N: usize>(arrays: [&Self; N], combine: impl Fn([Cell; N]) -> Cell) -> Self {
-        let count = arrays[0].values.len();
-        let mut result = Self::filled(Cell::NEVER, count);
-        // Apart, each loop takes as many cells at a time as its own type allows.
-        vectorised(
-            #[inline(always)]
-            || {
-                fill(&mut result.values, arrays, &combine, |cell| cell.value);
-                fill(&mut result.presence, arrays, &combine, |cell| cell.presence);
-            },
-        );
-        result
+    /// Combines the cells of arrays that are laid out alike, or have one cell that stands for all.
+    /// If `combine` has no branches but choices between values, the loop is vectorised.
+    pub fn zip<const N: usize>(
+        count: usize,
+        arrays: [&Self; N],
+        combine: impl Fn([Cell; N]) -> Cell,
+    ) -> Self {
+        let spread = arrays.map(|array| {
+            (array.values.len() < count).then(|| Self::filled(array.cell(0), count.min(STRETCH)))
+        });
+        let (mut values, mut presence) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        for start in (0..count).step_by(STRETCH) {
+            let end = count.min(start + STRETCH);
+            let sides = std::array::from_fn(|at| match &spread[at] {
+                Some(same) => (same, 0),
+                None => (arrays[at], start),
+            });
+            values.resize(end, Value::BLANK);
+            presence.resize(end, Presence::Never);
+            // Apart, each loop takes as many cells at a time as its own type allows.
+            vectorised(
+                #[inline(always)]
+                || {
+                    fill(&mut values[start..], sides, &combine, |cell| cell.value);
+                    fill(&mut presence[start..], sides, &combine, |cell| cell.presence);
+                },
+            );
+        }
+        Self { values, presence }
     }
 
     #[inline(always)]
@@ -61,17 +79,17 @@ impl Array {
     }
 }
 
-/// Keeps one part of each combined cell.
+/// Keeps one part of each combined cell. Each array is read from its own offset on.
 #[inline(always)]
 fn fill<T, const N: usize>(
     out: &mut [T],
-    arrays: [&Array; N],
+    arrays: [(&Array, usize); N],
     combine: &impl Fn([Cell; N]) -> Cell,
     part: impl Fn(Cell) -> T,
 ) {
     let (count, mut sides) = (out.len(), [(&[][..], &[][..]); N]);
-    for (side, array) in sides.iter_mut().zip(arrays) {
-        *side = (&array.values[..count], &array.presence[..count]);
+    for (side, (array, from)) in sides.iter_mut().zip(arrays) {
+        *side = (&array.values[from..][..count], &array.presence[from..][..count]);
     }
     for at in 0..count {
         let mut cells = [Cell::NEVER; N];

@@ -52,13 +52,26 @@ impl<'a> Batch<'a> {
         }
     }
 
+    /// The same, but a single value is not repeated.
+    fn side(&self, operand: NodeId) -> Cow<'a, Array> {
+        match self.graph[operand].axes[..] {
+            [] => Cow::Borrowed(self.values.array(operand)),
+            _ => self.partners(operand),
+        }
+    }
+
+    fn count(&self) -> usize {
+        let sliced = self.slice.map(|(sliced, _)| sliced);
+        self.graph.cell_count(&without(&self.graph[self.node].axes, sliced.as_slice()))
+    }
+
     fn each<const N: usize>(
         &self,
         operands: [NodeId; N],
         combine: impl Fn([Cell; N]) -> Cell,
     ) -> Array {
-        let arrays = operands.map(|operand| self.partners(operand));
-        Array::zip(arrays.each_ref().map(|array| &**array), combine)
+        let arrays = operands.map(|operand| self.side(operand));
+        Array::zip(self.count(), arrays.each_ref().map(|array| &**array), combine)
     }
 
     /// How many of its cells apart the labels of an axis lie, and how many labels there are.
@@ -156,16 +169,16 @@ impl<'a> Batch<'a> {
     /// Does all the cells the quick way, and then with care those that gave no finite number.
     fn apply(&self, function: Function, operands: &[NodeId]) -> Array {
         let kind = self.graph[self.node].kind;
-        let [a, b] = [operands[0], operands[operands.len() - 1]].map(|side| self.partners(side));
+        let [a, b] = [operands[0], operands[operands.len() - 1]].map(|side| self.side(side));
+        let sides = Sides(self.count(), [&a, &b]);
         let quickly = match function {
             _ if kind == Kind::Date => None,
-            Function::Divide => Some(Array::zip([&a, &b], elementwise::divide)),
-            _ => quick::apply(function, Sides([&a, &b])),
+            Function::Divide => Some(Array::zip(sides.0, sides.1, elementwise::divide)),
+            _ => quick::apply(function, sides),
         };
-        let mut cells =
-            quickly.unwrap_or_else(|| quick::Loop::run(Sides([&a, &b]), |_, _| f64::NAN));
+        let mut cells = quickly.unwrap_or_else(|| quick::Loop::run(sides, |_, _| f64::NAN));
         if cells.any(|cell| cell.value.is_pending()) {
-            let pairs = a.values.iter().zip(&b.values);
+            let pairs = a.values.iter().cycle().zip(b.values.iter().cycle());
             for ((value, (a, b)), cell) in cells.values.iter_mut().zip(pairs).zip(self.cells()) {
                 if value.is_pending() {
                     *value = self.result(math::apply(function, a.raw(), b.raw()), cell, kind);
@@ -265,14 +278,15 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// The operands of a function, laid out alike.
-struct Sides<'a>([&'a Array; 2]);
+/// How many cells a function is applied to, and its operands.
+#[derive(Clone, Copy)]
+struct Sides<'a>(usize, [&'a Array; 2]);
 
 impl quick::Loop for Sides<'_> {
     type Output = Array;
 
     fn run(self, function: impl Fn(f64, f64) -> f64) -> Array {
-        Array::zip(self.0, |sides| elementwise::apply(&function, sides))
+        Array::zip(self.0, self.1, |sides| elementwise::apply(&function, sides))
     }
 }
 

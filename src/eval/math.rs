@@ -2,6 +2,8 @@
 //!
 //! `libm` gives the same bits on every platform, which the system's functions do not.
 
+use std::hint::select_unpredictable;
+
 use super::special;
 use crate::graph::{Function, Reducer};
 use crate::scalar::{compare, round, significant};
@@ -68,14 +70,15 @@ pub fn reduce(reducer: Reducer, numbers: &mut [f64], others: &[f64]) -> f64 {
 
 /// Compensated, so that the order of the labels hardly matters.
 fn sum(numbers: impl Iterator<Item = f64>) -> f64 {
-    let (mut total, mut lost) = (0.0_f64, 0.0);
-    for number in numbers {
-        let next = total + number;
-        lost +=
-            if total.abs() >= number.abs() { total - next + number } else { number - next + total };
-        total = next;
-    }
+    let [total, lost] = numbers.fold([0.0; 2], add);
     total + lost
+}
+
+/// Adds to a total, and to what rounding has lost of it.
+#[inline(always)]
+pub fn add([total, lost]: [f64; 2], number: f64) -> [f64; 2] {
+    let (next, is_larger) = (total + number, total.abs() >= number.abs());
+    [next, lost + select_unpredictable(is_larger, total - next + number, number - next + total)]
 }
 
 /// Exact for equal numbers, so that their spread is exactly 0.

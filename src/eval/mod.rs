@@ -21,6 +21,7 @@ mod search;
 mod simulate;
 mod special;
 mod spent;
+mod tally;
 mod tape;
 mod walk;
 mod wide;
@@ -118,6 +119,7 @@ impl Values {
         self.arrays[node.0].as_ref().expect("a node is computed before it is read")
     }
 
+    #[inline(always)]
     pub fn at(&self, graph: &Graph, node: NodeId, place: &Place) -> Cell {
         self.array(node).cell(place.cell(graph, &graph[node].axes))
     }

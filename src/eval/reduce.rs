@@ -4,61 +4,69 @@ use super::array::Array;
 use super::cell::{Cell, Presence, Value};
 use super::compute::{Batch, drop_needless_guards};
 use super::math;
+use super::tally::{BLOCK, Tallies, Tally};
 use crate::graph::{AxisId, NodeId, Reducer};
+use crate::scalar::Kind;
 
-/// What the terms of one cell come to, apart from their numbers.
-struct Tally {
-    /// How many are numbers, how many are never blank, and how many are not always blank.
-    numbers: usize,
-    sure: usize,
-    possible: usize,
-    strongest: Presence,
-    /// The first failure, or else a blank.
-    missing: Value,
-}
-
-impl Tally {
-    /// Puts the pairs in which both are numbers at the start of `firsts` and `seconds`.
-    #[inline(always)]
-    fn of(terms: impl Iterator<Item = [Cell; 2]>, firsts: &mut [f64], seconds: &mut [f64]) -> Self {
-        let (mut numbers, mut sure, mut possible) = (0, 0, 0);
-        let (mut strongest, mut missing) = (Presence::Fixed, Value::BLANK);
-        for [a, b] in terms {
-            let presence = a.presence.with(b.presence);
-            strongest = strongest.max(presence);
-            sure += usize::from(!presence.may_be_blank());
-            possible += usize::from(presence != Presence::Never);
-            if let (Some(a), Some(b)) = (a.value.number(), b.value.number()) {
-                (firsts[numbers], seconds[numbers]) = (a, b);
-                numbers += 1;
-            } else if a.value.has_failed() | b.value.has_failed() {
-                missing = missing.missing(a.value.missing(b.value));
-            }
-        }
-        Self { numbers, sure, possible, strongest, missing }
-    }
-
-    /// `settled` is as [`Batch::settled`] gives it.
-    fn presence(&self, reducer: Reducer, settled: Presence) -> Presence {
-        match reducer {
-            Reducer::Count if self.strongest <= settled => Presence::Fixed,
-            _ if self.possible < reducer.fewest() => Presence::Never,
-            Reducer::Whole => self.strongest,
-            _ if self.sure < reducer.fewest() => Presence::Sometimes,
-            _ => self.strongest.filled(),
-        }
-    }
+/// One reduction, over the cells of a batch.
+struct Reduction<'a> {
+    batch: &'a Batch<'a>,
+    reducer: Reducer,
+    /// The second is the other of a pair, a percentile's level, or the first again.
+    sides: [NodeId; 2],
+    over: &'a [AxisId],
+    /// Where the terms of a cell lie in the first side, from the first of them.
+    terms: Vec<usize>,
+    kind: Kind,
+    settled: Presence,
 }
 
 impl Batch<'_> {
     pub fn reduce(&self, reducer: Reducer, of: &[NodeId], over: &[AxisId]) -> Array {
-        let (graph, sides) = (self.graph, [of[0], of[of.len() - 1]]);
-        let (kind, settled) = (graph[self.node].kind, self.settled());
-        let [first, second] = sides.map(|side| self.values.array(side));
-        let terms_of =
-            |side: NodeId| graph.offsets(over, None, |axis| graph.stride(&graph[side].axes, axis));
-        let (terms, partners) =
-            (terms_of(sides[0]), reducer.is_paired().then(|| terms_of(sides[1])));
+        let reduction = Reduction {
+            batch: self,
+            reducer,
+            sides: [of[0], of[of.len() - 1]],
+            over,
+            terms: self.terms(of[0], over),
+            kind: self.graph[self.node].kind,
+            settled: self.settled(),
+        };
+        let cells = reduction.by_blocks().unwrap_or_else(|| reduction.by_cells());
+        if reducer.refuses_too_few() { drop_needless_guards(cells) } else { cells }
+    }
+
+    fn terms(&self, side: NodeId, over: &[AxisId]) -> Vec<usize> {
+        self.graph.offsets(over, None, |axis| self.graph.stride(&self.graph[side].axes, axis))
+    }
+}
+
+impl Reduction<'_> {
+    /// The quicker way, if the reducer allows it, there are cells enough and no term has failed.
+    fn by_blocks(&self) -> Option<Array> {
+        let Batch { graph, values, .. } = self.batch;
+        let starts: Vec<usize> = self.batch.offsets(&graph[self.sides[0]].axes, &[]).collect();
+        if starts.len() < BLOCK / 8 {
+            return None;
+        }
+        let (mut result, mut cells) =
+            (Array::filled(Cell::NEVER, starts.len()), self.batch.cells());
+        for (first, starts) in (0..).step_by(BLOCK).zip(starts.chunks(BLOCK)) {
+            let padded = std::array::from_fn(|at| starts[at.min(starts.len() - 1)]);
+            let block =
+                Tallies::of(self.reducer, values.array(self.sides[0]), &padded, &self.terms)?;
+            for (at, cell) in (0..starts.len()).zip(&mut cells) {
+                let (tally, number) = block.at(at);
+                result.set(first + at, self.outcome(&tally, cell, || number));
+            }
+        }
+        Some(result)
+    }
+
+    fn by_cells(&self) -> Array {
+        let Self { batch, reducer, sides, ref terms, .. } = *self;
+        let [first, second] = sides.map(|side| batch.values.array(side));
+        let partners = reducer.is_paired().then(|| batch.terms(sides[1], self.over));
         let (mut numbers, mut others) = (vec![0.0; terms.len()], vec![0.0; terms.len()]);
         let one = |((start, other_start), cell): ((usize, usize), usize)| {
             let own = terms.iter().map(|term| first.cell(start + term));
@@ -69,25 +77,50 @@ impl Batch<'_> {
                     Tally::of(own.zip(partners).map(Into::into), &mut numbers, &mut others)
                 }
             };
-            let (mut presence, mut missing) = (tally.presence(reducer, settled), tally.missing);
             let (numbers, others) = (&mut numbers[..tally.numbers], &mut others[..tally.numbers]);
-            let mut is_short = numbers.len() < reducer.fewest();
-            if reducer == Reducer::Percentile {
-                let level = second.cell(other_start);
-                (presence, missing) = (presence.with(level.presence), missing.missing(level.value));
-                others.fill(level.value.raw());
-                is_short |= level.value.is_missing();
+            if reducer != Reducer::Percentile {
+                return self.outcome(&tally, cell, || math::reduce(reducer, numbers, others));
             }
-            let value = match reducer {
-                _ if missing.has_failed() || is_short => missing,
-                Reducer::Whole if numbers.len() < tally.possible => Value::BLANK,
-                Reducer::Total if numbers.len() < terms.len() => Value::failure(self.node, cell),
-                _ => self.result(math::reduce(reducer, numbers, others), cell, kind),
+            let level = second.cell(other_start);
+            let value = match level.value.number() {
+                Some(level) => {
+                    self.value(&tally, cell, || math::reduce(reducer, numbers, &[level]))
+                }
+                None => tally.missing.missing(level.value),
             };
-            Cell::new(value, presence)
+            Cell::new(value, self.presence(&tally).with(level.presence))
         };
-        let [starts, other_starts] = sides.map(|side| self.offsets(&graph[side].axes, &[]));
-        let cells = starts.zip(other_starts).zip(self.cells()).map(one).collect();
-        if reducer.refuses_too_few() { drop_needless_guards(cells) } else { cells }
+        let [starts, other_starts] = sides.map(|side| batch.offsets(&batch.graph[side].axes, &[]));
+        starts.zip(other_starts).zip(batch.cells()).map(one).collect()
+    }
+
+    #[inline(always)]
+    fn outcome(&self, tally: &Tally, cell: usize, number: impl FnOnce() -> f64) -> Cell {
+        Cell::new(self.value(tally, cell, number), self.presence(tally))
+    }
+
+    #[inline(always)]
+    fn value(&self, tally: &Tally, cell: usize, number: impl FnOnce() -> f64) -> Value {
+        match self.reducer {
+            _ if tally.missing.has_failed() || tally.numbers < self.reducer.fewest() => {
+                tally.missing
+            }
+            Reducer::Whole if tally.numbers < tally.possible => Value::BLANK,
+            Reducer::Total if tally.numbers < self.terms.len() => {
+                Value::failure(self.batch.node, cell)
+            }
+            _ => self.batch.result(number(), cell, self.kind),
+        }
+    }
+
+    #[inline(always)]
+    fn presence(&self, tally: &Tally) -> Presence {
+        match self.reducer {
+            Reducer::Count if tally.strongest <= self.settled => Presence::Fixed,
+            _ if tally.possible < self.reducer.fewest() => Presence::Never,
+            Reducer::Whole => tally.strongest,
+            _ if tally.sure < self.reducer.fewest() => Presence::Sometimes,
+            _ => tally.strongest.filled(),
+        }
     }
 }

@@ -49,8 +49,13 @@ impl Readers {
             return;
         }
         // The operands of a failure are kept, to explain it.
-        let is_sound =
-            |node: &&NodeId| !values.array(**node).any(|cell| cell.value.arose_in(**node));
+        let is_sound = |node: &&NodeId| {
+            let only_chooses = matches!(
+                graph[**node].op,
+                Op::If(_) | Op::Logic { .. } | Op::IfBlank(_) | Op::IsBlank(_) | Op::Known(_)
+            );
+            only_chooses || !values.array(**node).any(|cell| cell.value.arose_in(**node))
+        };
         let read: Vec<NodeId> =
             nodes.iter().filter(is_sound).flat_map(|node| graph.precedents(*node)).collect();
         for operand in read {

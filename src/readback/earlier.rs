@@ -36,7 +36,7 @@ pub fn recall(
             sha256: String::new(),
             axes: axes().map(|axis| axis.labels.iter().map(Datum::scalar).collect()).collect(),
             axis_names: axes().map(|axis| axis.name.clone()).collect(),
-            columns: vec![column],
+            columns: [column].into(),
             incremental: false,
             calendar: None,
             report: Report { place: file.into(), summary: summary.clone(), ..Report::default() },

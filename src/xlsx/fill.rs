@@ -28,8 +28,7 @@ pub struct Filled {
 }
 
 impl Filled {
-    fn new(book: &mut Book, sheet: usize, entries: Vec<Entry>) -> Self {
-        let cells = &mut book.sheets[sheet].cells;
+    fn new(sheet: usize, cells: &mut [Cell], entries: Vec<Entry>) -> Self {
         for (cell, entry) in cells.iter_mut().zip(&entries) {
             if cell.look.ink == Ink::Plain
                 && matches!(entry, Entry::Constant { is_typed: true, .. })
@@ -63,8 +62,10 @@ pub fn fill(book: &mut Book, threads: usize) -> Result<Vec<Filled>, Diagnostic> 
     filler.catch_up()?;
     filler.book.close();
     filler.catch_up()?;
-    let entries = filler.entries.into_iter().enumerate();
-    let mut sheets: Vec<_> = entries.map(|(sheet, own)| Filled::new(book, sheet, own)).collect();
+    let sheets = filler.entries.into_iter().zip(&mut book.sheets).enumerate();
+    let mut sheets = parallel::map(threads, sheets, |(at, (entries, sheet))| {
+        Filled::new(at, &mut sheet.cells, entries)
+    });
     sheets.sort_by_key(|filled| book.sheets[filled.sheet].part);
     Ok(sheets)
 }

@@ -73,6 +73,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             .is_some_and(|home| home.is_flags && home.address(self.graph, &self.place) == self.here)
     }
 
+    #[inline(always)]
     pub fn cell(&self, node: NodeId) -> Cell {
         self.values.at(self.graph, node, &self.place)
     }

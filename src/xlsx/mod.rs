@@ -12,7 +12,9 @@ mod lookup;
 mod lower;
 pub mod manifest;
 pub mod memo;
+mod package;
 mod reduce;
+mod seal;
 pub mod style;
 mod vector;
 
@@ -20,10 +22,10 @@ use crate::diagnostic::{Diagnostic, counted};
 use crate::eval::Values;
 use crate::graph::{Model, NodeId, union, without};
 use crate::layout::{Book, Dossier};
-pub use file::seal;
 use fill::Filled;
 pub use formula::cell_name;
 use manifest::Manifest;
+pub use seal::Seal;
 
 const MAX_CELLS: usize = 8_000_000;
 

@@ -21,25 +21,25 @@ impl Decoding {
         Self { decoder: known.map(Encoding::new_decoder_with_bom_removal), guessed: None }
     }
 
-    /// Appends to `text` as far as the bytes are valid; if some are not, gives the encoding's name.
+    /// `bytes` start with a copy of `text`, so that ASCII can become the text without being moved.
+    /// Appends the rest as far as it is valid; if some is not, gives the encoding's name.
     pub fn push(
         &mut self,
-        bytes: &[u8],
+        bytes: Vec<u8>,
         last: bool,
         text: &mut String,
     ) -> Result<(), &'static str> {
-        if self.decoder.is_none() {
-            match std::str::from_utf8(bytes) {
-                Ok(ascii) if ascii.is_ascii() => {
-                    text.push_str(ascii);
-                    return Ok(());
-                }
-                // A character may be cut in two by the end of the piece.
-                Err(error) if (last || error.error_len().is_some()) && !is_mostly_utf8(bytes) => {
-                    self.guessed = Some(code_page(bytes, last));
-                }
-                _ => {}
-            }
+        if self.decoder.is_none() && bytes.is_ascii() {
+            return String::from_utf8(bytes).map(|ascii| *text = ascii).or(Err("ASCII"));
+        }
+        let bytes = &bytes[text.len()..];
+        if self.decoder.is_none()
+            && let Err(error) = std::str::from_utf8(bytes)
+            // A character may be cut in two by the end of the piece.
+            && (last || error.error_len().is_some())
+            && !is_mostly_utf8(bytes)
+        {
+            self.guessed = Some(code_page(bytes, last));
         }
         let encoding = self.guessed.unwrap_or(UTF_8);
         let decoder =

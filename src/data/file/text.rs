@@ -12,6 +12,8 @@ use crate::data::cell::{Cell, Grid};
 use crate::project::Stream;
 
 const PIECE_BYTES: usize = 1 << 18;
+/// How many lines stand for a file of more than one piece.
+const SAMPLE_LINES: usize = 2_000;
 const MAX_RECORD_BYTES: usize = 1 << 22;
 
 /// Pieces are dealt in turn to this many threads on every machine, so sums never depend on it.
@@ -41,12 +43,14 @@ impl<'a> TextFile<'a> {
         Self { stream, stated, progress, separator: b',', guessed: None }
     }
 
-    /// The file's cells: all of them, or those of its first piece.
+    /// The file's cells: all of them, or only the first lines' unless it is small.
     pub fn grid(&mut self, whole: bool) -> Result<Grid, Trouble> {
         let (mut grid, mut cells) = (Grid::default(), 0);
         self.pieces(|piece, separator| {
             split(&piece.text, separator, piece.first_line, |line, fields| {
-                cells += grid.push(line, fields);
+                if whole || piece.last || grid.rows.len() < SAMPLE_LINES {
+                    cells += grid.push(line, fields);
+                }
             });
             grid.partial = !piece.last;
             whole && cells <= Grid::MAX_CELLS
@@ -85,15 +89,15 @@ impl<'a> TextFile<'a> {
     /// Reads from the start for as long as `each` asks for more.
     fn pieces(&mut self, mut each: impl FnMut(Piece, u8) -> bool) -> Result<(), Trouble> {
         self.stream.rewind()?;
-        let mut bytes = Vec::with_capacity(PIECE_BYTES);
         let mut decoding = None;
         let (mut text, mut line, mut done) = (String::new(), 0_u32, 0);
         loop {
-            bytes.clear();
-            self.stream.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut bytes)?;
-            let last = bytes.len() < PIECE_BYTES;
+            let mut bytes = Vec::with_capacity(text.len() + PIECE_BYTES);
+            bytes.extend(text.as_bytes());
+            let length = self.stream.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut bytes)?;
+            let last = length < PIECE_BYTES;
             let decoding = decoding.get_or_insert_with(|| Decoding::new(&bytes, self.stated));
-            let decoded = decoding.push(&bytes, last, &mut text);
+            let decoded = decoding.push(bytes, last, &mut text);
             self.guessed = decoding.guessed;
             let line_at = |at| u64::from(line) + u64::from(count_lines(&text.as_bytes()[..at])) + 1;
             if done == 0 {
@@ -118,7 +122,7 @@ impl<'a> TextFile<'a> {
             let rest = text.split_off(if last { text.len() } else { end });
             let piece = Piece { text: std::mem::replace(&mut text, rest), first_line: line, last };
             line = line.saturating_add(count_lines(piece.text.as_bytes()));
-            done += bytes.len() as u64;
+            done += length as u64;
             if !each(piece, self.separator) || last {
                 return Ok(());
             }

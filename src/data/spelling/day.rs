@@ -22,7 +22,7 @@ pub struct Day {
 }
 
 impl Day {
-    #[inline]
+    #[inline(always)]
     pub fn new(year: i32, month: i32, day: i32) -> Option<Self> {
         if !(1900..=9999).contains(&year) || !(1..=12).contains(&month) {
             return None;

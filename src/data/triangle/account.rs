@@ -69,14 +69,14 @@ impl Reader<'_> {
         let left_out = std::mem::take(&mut self.left_out);
         for Tally { what, rows, amount } in &left_out {
             let rows = counted(*rows as usize, if self.plan.is_long() { "row" } else { "cell" });
-            let amount = if self.adds_up && *amount != 0.0 {
+            let amount = if self.plan.adds_up && *amount != 0.0 {
                 format!(" of {}", grouped(*amount, 2))
             } else {
                 String::new()
             };
             self.notes.remark(format!("left out {rows}{amount}: {what}"));
         }
-        if !self.adds_up
+        if !self.plan.adds_up
             || (left_out.is_empty()
                 && used.rows == cells as u64
                 && self.job.options.grain.is_none())

@@ -18,7 +18,7 @@ impl Reader<'_> {
         let site = self.site;
         let short: Vec<&Entry> =
             ends().filter(|end| step(end) <= last - 1.0 && end.age < oldest).collect();
-        if let (Some(first), false) = (short.first(), self.adds_up) {
+        if let (Some(first), false) = (short.first(), self.plan.adds_up) {
             let names = listed(short.iter().map(|end| triangle.row_name(end, axes)), 4);
             let verb = if short.len() == 1 { "does" } else { "do" };
             let warning =
@@ -32,7 +32,7 @@ impl Reader<'_> {
         let several = ends().any(|end| end.origin != rows[0][0].origin);
         if several
             && oldest > 0
-            && !self.adds_up
+            && !self.plan.adds_up
             && self.job.options.as_of.is_none()
             && ends().all(|end| end.age == oldest)
         {
@@ -60,7 +60,7 @@ impl Reader<'_> {
         let (site, calendar) = (self.site, &triangle.calendar);
         let is_latest = |entry: &&Entry| calendar.step(entry.origin, entry.age) == last;
         let latest = || rows.iter().filter_map(|row| row.last()).filter(is_latest);
-        let Some(first) = latest().next().filter(|_| !self.adds_up) else { return };
+        let Some(first) = latest().next().filter(|_| !self.plan.adds_up) else { return };
         if latest().count() > 1
             && latest().all(|entry| entry.amount == 0.0)
             && triangle.entries.iter().any(|entry| entry.amount != 0.0)
@@ -109,7 +109,7 @@ impl Reader<'_> {
 
     fn advise_on_gaps(&mut self, triangle: &Triangle, origins: &Axis, ages: &Axis) {
         let site = self.site;
-        for axis in [origins, ages].into_iter().take(if self.adds_up { 1 } else { 2 }) {
+        for axis in [origins, ages].into_iter().take(if self.plan.adds_up { 1 } else { 2 }) {
             let added = axis.labels.iter().zip(&axis.places).filter(|(_, place)| place.is_none());
             let (count, names) =
                 (added.clone().count(), listed(added.map(|(label, _)| label.to_string()), 4));
@@ -136,7 +136,7 @@ impl Reader<'_> {
             triangle.entries.iter().filter(begun).map(|entry| entry.origin).collect();
         earlier.sort_unstable();
         earlier.dedup();
-        if self.adds_up && earlier.len() > 1 {
+        if self.plan.adds_up && earlier.len() > 1 {
             let names = listed(earlier.iter().map(|origin| origins.labels[*origin].to_string()), 4);
             let message =
                 format!("the amounts in {site} begin after the origins {names} have ended");

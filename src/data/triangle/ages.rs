@@ -65,7 +65,7 @@ impl Reader<'_> {
             };
             let of: FxHashMap<_, _> =
                 spellings.iter().map(|s| s.0).zip(periods.into_iter().flatten().map(end)).collect();
-            let listing = self.job.options.grain.is_some() && self.adds_up;
+            let listing = self.job.options.grain.is_some() && self.plan.adds_up;
             let step = self.step_between(&of).filter(|_| unit.months() == 1 && !listing);
             return Ok(Ages::Valuations(Valuations { of, step: step.or(Some(unit.months())) }));
         }
@@ -94,7 +94,7 @@ impl Reader<'_> {
     ) -> Valuations {
         let mut of: FxHashMap<Stamp, Month> =
             records.iter().filter_map(|r| Some((r.age, r.age.month()?))).collect();
-        let listing = self.job.options.grain.is_some() && self.adds_up;
+        let listing = self.job.options.grain.is_some() && self.plan.adds_up;
         let own = origins.dated.map(|(_, months)| months);
         let step = self.step_between(&of).or(own).map(|step| step.min(own.unwrap_or(step)));
         let step = step.filter(|_| times.are_regular() && !listing);
@@ -113,17 +113,20 @@ impl Reader<'_> {
     }
 
     /// Keeps the ages as they are written.
-    pub fn written(&self, records: &[Record], origins: &Origins, ages: &Written) -> Outcome<Aged> {
-        let place = |record: &Record| {
+    pub fn written(
+        &self,
+        records: Vec<Record>,
+        origins: &Origins,
+        ages: &Written,
+    ) -> Outcome<Aged> {
+        let place = |record: Record| {
             let (origin, Stamp::Spelled(age)) = (origins.of[&record.origin].at, record.age) else {
                 return None;
             };
             let (segment, age, sum) = (record.segment, age as usize, record.sum);
             Some(Placed { segment, origin, age, part: (0, 0), sum })
         };
-        let mut cells = Vec::with_capacity(records.len());
-        cells.extend(records.iter().filter_map(place));
-        self.on_steps(cells, origins, ages)
+        self.on_steps(records.into_iter().filter_map(place).collect(), origins, ages)
     }
 
     /// Moves each cell from the position of its age in `ages` to that on an axis in even steps.
@@ -180,7 +183,8 @@ impl Reader<'_> {
         }
         let first = aged.calendar.month(0, 0).unwrap_or(first);
         let step = aged.calendar.months().map_or(12.0, |(_, age)| age) as i32;
-        aged.valued = Some(last - (last - first).rem_euclid(step.max(1))).filter(|_| self.adds_up);
+        aged.valued =
+            Some(last - (last - first).rem_euclid(step.max(1))).filter(|_| self.plan.adds_up);
         Ok(aged)
     }
 

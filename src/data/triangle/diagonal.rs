@@ -45,7 +45,8 @@ impl Reader<'_> {
             steps.sort_by(f64::total_cmp);
             steps.dedup();
             // A listing may have quiet steps, but not as a rule a whole origin's worth.
-            let is_quiet = self.adds_up && steps.get(1)? - steps[0] != calendar.steps_per_origin();
+            let is_quiet =
+                self.plan.adds_up && steps.get(1)? - steps[0] != calendar.steps_per_origin();
             let (true, [.., before, last]) = (ends_short(&steps) && !is_quiet, &steps[..]) else {
                 return None;
             };

@@ -56,7 +56,7 @@ impl Reader<'_> {
         for (reason, sum) in &gathered.left_out {
             self.set_aside(*reason, sum);
         }
-        if let Some((place, text)) = gathered.totals.first.as_ref().filter(|_| self.adds_up) {
+        if let Some((place, text)) = gathered.totals.first.as_ref().filter(|_| self.plan.adds_up) {
             let name = column_name(self.plan.block.heading(place.column));
             let message = format!(
                 "{} holds {}, and its row is added to the others",
@@ -75,7 +75,7 @@ impl Reader<'_> {
             backward.absorb(same_month);
         }
         match backward.first.filter(|_| !gathered.origins.are_month_ends()) {
-            Some((place, _)) if self.adds_up => fail(self.backward(place, backward.count)),
+            Some((place, _)) if self.plan.adds_up => fail(self.backward(place, backward.count)),
             _ => Ok(()),
         }
     }

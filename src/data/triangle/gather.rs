@@ -36,6 +36,8 @@ pub struct Gathered {
     pub totals: Witness,
     pub searches: Searches,
     scratch: String,
+    /// That of the row before, which the next row most often shares.
+    last_segment: usize,
 }
 
 /// What a column of origins or ages has held.
@@ -166,7 +168,10 @@ impl Gathered {
         {
             *month = start_of(*month, months, year_end);
         }
-        self.records.add(key, amount, place);
+        match plan.adds_up {
+            true => self.records.add(key, amount, place),
+            false => self.records.list(key, amount, place),
+        }
     }
 
     #[inline]
@@ -182,11 +187,15 @@ impl Gathered {
                 self.scratch.as_str()
             }
         };
-        let known = self.segments.get_index_of(name);
-        known.unwrap_or_else(|| {
-            let labels = plan.segments.iter().map(|column| field(cells, *column).owned()).collect();
-            self.segments.insert_full(name.into(), (labels, row)).0
-        }) as u32
+        // A listing's rows may come in any order, so that the guess would only cost time.
+        let last = self.segments.get_index(self.last_segment).filter(|_| !plan.adds_up);
+        if last.is_none_or(|(last, _)| last != name) {
+            self.last_segment = self.segments.get_index_of(name).unwrap_or_else(|| {
+                let labels = plan.segments.iter().map(|column| field(cells, *column).owned());
+                self.segments.insert_full(name.into(), (labels.collect(), row)).0
+            });
+        }
+        self.last_segment as u32
     }
 
     fn leave_out(&mut self, reason: Reason, amount: Option<f64>, place: Place) {

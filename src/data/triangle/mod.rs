@@ -57,8 +57,6 @@ struct Reader<'a> {
     plan: &'a Plan,
     site: &'a Site,
     speller: Speller,
-    /// The file is long and incremental: repeated rows add up, and a missing one is 0.
-    adds_up: bool,
     notes: Notes,
     left_out: Vec<Tally>,
 }
@@ -68,8 +66,9 @@ struct Placed {
     segment: u32,
     origin: usize,
     age: usize,
-    /// The origin and the age before `grain` put several together.
-    part: (i32, i32),
+    /// The months of the origin and the valuation before `grain` put several together. Small, so
+    /// that a record's memory can become its cell's.
+    part: (i16, i16),
     sum: Sum,
 }
 
@@ -88,7 +87,6 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
         plan,
         site: &plan.site,
         speller: std::mem::take(&mut gathered.speller),
-        adds_up: job.options.is_incremental() && !plan.age.is_empty(),
         notes: plan.block.notes.clone(),
         left_out: vec![],
     };
@@ -105,8 +103,7 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
     if records.iter().all(|record| record.sum.rows == 0) {
         return fail(reader.nothing_left());
     }
-    let (origins, aged) = reader.place(&records, &gathered)?;
-    drop(records);
+    let (origins, aged) = reader.place(records, &gathered)?;
     if let Some(error) = reader.partial_diagonal(&aged) {
         return fail(error);
     }
@@ -114,14 +111,14 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
 }
 
 impl Reader<'_> {
-    fn place(&mut self, records: &[Record], gathered: &Gathered) -> Outcome<(Origins, Aged)> {
+    fn place(&mut self, records: Vec<Record>, gathered: &Gathered) -> Outcome<(Origins, Aged)> {
         let grain = self.job.options.grain;
-        let origins = self.origins(&gathered.origins, records, grain.map(|grain| grain.origin))?;
-        let (months, step) = match self.ages(&gathered.ages, records, &origins)? {
+        let origins = self.origins(&gathered.origins, &records, grain.map(|grain| grain.origin))?;
+        let (months, step) = match self.ages(&gathered.ages, &records, &origins)? {
             Ages::Valuations(valuations) => {
                 (records.iter().map(|record| valuations.of[&record.age]).collect(), valuations.step)
             }
-            Ages::Written(ages) => match self.regrouped(records, gathered, &origins, &ages)? {
+            Ages::Written(ages) => match self.regrouped(&records, gathered, &origins, &ages)? {
                 Some((months, step)) => (months, Some(step)),
                 None => {
                     let mut aged = self.written(records, &origins, &ages)?;
@@ -131,7 +128,7 @@ impl Reader<'_> {
                 }
             },
         };
-        let aged = self.valued(records, months, step, &origins)?;
+        let aged = self.valued(&records, months, step, &origins)?;
         Ok((origins, aged))
     }
 
@@ -147,7 +144,7 @@ impl Reader<'_> {
             return Ok(None);
         };
         let own = self.origins(&gathered.origins, records, Some(months))?;
-        let revalued = self.revalued(&self.written(records, &own, ages)?);
+        let revalued = self.revalued(&self.written(records.to_vec(), &own, ages)?);
         let revalued = revalued.filter(|(_, step)| months != grain.origin || *step < grain.age);
         if let Some((_, step)) = revalued {
             self.notes.remark(format!(
@@ -160,7 +157,7 @@ impl Reader<'_> {
 
     fn finish(mut self, origins: Origins, aged: Aged, gathered: &Gathered) -> Outcome<Dataset> {
         let Aged { axis: mut ages, mut cells, calendar, timing, valued } = aged;
-        if self.adds_up {
+        if self.plan.adds_up {
             self.without_blanks(&mut cells, &calendar);
         }
         if cells.iter().all(|cell| cell.sum.rows == 0) {
@@ -205,7 +202,7 @@ impl Reader<'_> {
         let latest =
             latest_ages(origins.labels.len(), triangle.entries.iter().map(|e| (e.origin, e.age)));
         triangle.calendar = Calendar::new(&origins.labels, &ages.labels, &latest, timing);
-        if self.adds_up {
+        if self.plan.adds_up {
             let last = triangle
                 .entries
                 .iter()
@@ -256,7 +253,7 @@ impl Reader<'_> {
             .windows(2)
             .find(|pair| pair[0].part == pair[1].part)
             .map(|pair| (pair[0].sum.first, pair[1].sum.first));
-        match within.or(between).filter(|_| !self.adds_up) {
+        match within.or(between).filter(|_| !self.plan.adds_up) {
             Some((first, second)) => fail(self.repeated(&labels(), first, second)),
             None if entry.amount.is_finite() => Ok(entry),
             None => fail(self.site.error(format!(

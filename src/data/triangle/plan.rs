@@ -21,6 +21,8 @@ pub struct Plan {
     pub value: u32,
     /// Columns of text that nothing reads.
     pub unread: Vec<u32>,
+    /// The file is long and incremental: repeated rows add up, and a missing one is 0.
+    pub adds_up: bool,
     pub as_of: Option<Day>,
     /// The months in a listing's origins, and the end of its year.
     pub periods: Option<(i32, Option<i32>)>,
@@ -37,6 +39,7 @@ impl Plan {
             age: block.keys.get(axes - 1).cloned().unwrap_or_default(),
             value: 0,
             unread: vec![],
+            adds_up,
             as_of: job.options.as_of.map(|as_of| as_of.day),
             periods: job
                 .options

@@ -80,7 +80,7 @@ impl Reader<'_> {
                 segment: record.segment,
                 origin: origin.at,
                 age,
-                part: (origin.part, month),
+                part: (origin.part as i16, month as i16),
                 sum: record.sum,
             });
         }
@@ -91,7 +91,7 @@ impl Reader<'_> {
         let timing = Timing { age_months: Some(step), ..origins.timing };
         let timing = Timing { year_end: timing.year_end.or(Some(12)), ..timing };
         let calendar = Calendar::new(&origins.axis.labels, &axis.labels, &[], timing);
-        Ok(Aged { axis, cells, calendar, timing, valued: Some(end).filter(|_| self.adds_up) })
+        Ok(Aged { axis, cells, calendar, timing, valued: Some(end).filter(|_| self.plan.adds_up) })
     }
 
     /// The records that are valued from the start of their origins up to `as_of`.
@@ -138,7 +138,7 @@ impl Reader<'_> {
         year_end: Option<i32>,
     ) -> Month {
         let (options, site) = (&self.job.options, self.site);
-        if !self.adds_up {
+        if !self.plan.adds_up {
             return last;
         }
         let end = match (options.as_of, own_step) {

@@ -3,14 +3,12 @@
 mod bridge;
 mod exhibit;
 
-use std::io::{Read, Seek};
-
 use super::own::Exhibit;
 use super::report::Report;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::readback::change::{Change, Kind};
 use crate::scalar::Scalar;
-use crate::xlsx::memo::{self, Look, Memo, Page, Written};
+use crate::xlsx::memo::{Look, Memo, Page, Written};
 
 /// How many results the summary shows, and the sheet that lists them.
 const MOST_IN_SUMMARY: usize = 8;
@@ -26,11 +24,6 @@ pub struct Review<'a> {
     pub files: [String; 2],
     pub report: &'a Report,
     pub exhibits: &'a [Exhibit],
-}
-
-/// Whether a file is a review that no other program has saved since.
-pub fn is_untouched(file: impl Read + Seek) -> bool {
-    memo::is_untouched(file, TITLE)
 }
 
 impl Review<'_> {

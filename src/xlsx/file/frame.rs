@@ -2,18 +2,16 @@
 
 use indexmap::IndexSet;
 use rust_xlsxwriter::{
-    ConditionalFormatFormula, DataValidation, DocProperties, ExcelDateTime, Format, Workbook,
-    Worksheet, XlsxError,
+    ConditionalFormatFormula, DataValidation, DocProperties, Format, Workbook, Worksheet, XlsxError,
 };
 use rustc_hash::FxBuildHasher;
 
-use super::seal;
 use crate::graph::PASSED;
 use crate::layout::{Address, Book, Cell, Content, Look, Measures, Part, Sheet, Standing, Style};
 use crate::scalar::Scalar;
 use crate::xlsx::entry::Entry;
 use crate::xlsx::formula::push_sheet;
-use crate::xlsx::{Draft, cell_name, chart, manifest, style};
+use crate::xlsx::{Draft, cell_name, chart, manifest, seal, style};
 
 /// The width of a character.
 const PIXELS: f64 = 6.6;
@@ -59,12 +57,8 @@ pub fn make(draft: &Draft, measures: &[Measures], looks: &Looks) -> Result<Vec<u
 fn properties(book: &Book) -> Result<DocProperties, XlsxError> {
     let cover = &book.model.cover;
     let short = |text: &str| text.chars().filter(|c| !c.is_control()).take(250).collect::<String>();
-    // A fixed date, so that the same definition and data give the same bytes.
-    let properties = DocProperties::new()
-        .set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?)
-        .set_title(short(&cover.title))
-        .set_author(short(cover.author.as_deref().unwrap_or_default()));
-    Ok(seal::leave_room(properties))
+    let author = cover.author.as_deref().unwrap_or_default();
+    Ok(seal::properties()?.set_title(short(&cover.title)).set_author(short(author)))
 }
 
 fn insert_charts(

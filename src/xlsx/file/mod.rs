@@ -5,114 +5,105 @@
 
 mod cells;
 mod frame;
-pub mod seal;
 mod text;
 
-use std::error::Error;
-use std::io::{self, Cursor, Read};
+use std::cmp::Reverse;
+use std::io::Cursor;
+use std::sync::{LazyLock, OnceLock};
 
-use rustc_hash::FxHashMap;
-use zip::write::{PreparedZipFile, SimpleFileOptions, ZipFileBuilder};
-use zip::{CompressionMethod, ZipArchive, ZipWriter};
+use zip::write::PreparedZipFile;
+use zip::{CompressionMethod, ZipArchive};
 
-use super::{Draft, Finished, manifest};
+use super::package::{self, Archive, Fault, options, pack};
+use super::{Draft, Finished, Seal, manifest};
 use crate::diagnostic::Diagnostic;
+use crate::layout::Measures;
 use crate::parallel;
 use cells::Tables;
 
 /// With more cells than this a workbook is packed quickly, and less tightly.
 const LARGE: usize = 50_000;
-const TEXTS: &str = "xl/sharedStrings.xml";
 
-type Fault = Box<dyn Error + Send + Sync>;
-type Archive = ZipArchive<Cursor<Vec<u8>>>;
-/// Packed parts of the file, by name.
-type Parts = FxHashMap<String, PreparedZipFile>;
+/// What is written here, and not by rust_xlsxwriter.
+#[derive(Clone, Copy)]
+enum Part {
+    Manifest,
+    Tab(usize),
+    Texts,
+}
+
+/// The file without its cells, and what the cells need in order to fit it.
+struct Frame<'a> {
+    archive: Archive,
+    /// The XML of each tab, and then of the manifest's sheet.
+    sheets: Vec<String>,
+    measures: Vec<Measures>,
+    tables: Tables<'a>,
+}
 
 pub fn save(draft: &Draft) -> Result<Finished, Diagnostic> {
-    let is_large = draft.book.sheets.iter().map(|sheet| sheet.cells.len()).sum::<usize>() > LARGE;
+    let Draft { book, sheets, threads } = draft;
+    let size = |tab: usize| book.sheets[sheets[tab].sheet].cells.len();
+    let is_large = (0..sheets.len()).map(size).sum::<usize>() > LARGE;
     let packing = options().compression_level(Some(if is_large { 2 } else { 6 }));
-    let record = || manifest::lines(&draft.book, &draft.sheets);
-    let (lines, sheets) = parallel::join(draft.threads, record, || sheets(draft, packing));
-    let lines =
-        lines.map_err(|error| cannot(error.into()).hint("build fewer segments at a time"))?;
-    let finish = || {
-        let (mut frame, mut parts) = sheets?;
-        // The manifest is packed already, so little more can be gained.
-        let packing = if is_large {
-            options().compression_method(CompressionMethod::Stored)
-        } else {
-            packing
+    // Whichever thread first needs the frame makes it, while another records the manifest.
+    let frame = LazyLock::new(|| Frame::of(draft).map_err(cannot));
+    let manifest_lines = OnceLock::new();
+    let write = |part| -> Result<PreparedZipFile, Diagnostic> {
+        let frame = || frame.as_ref().map_err(Diagnostic::clone);
+        let packed = match part {
+            Part::Manifest => {
+                let lines = manifest::lines(book, sheets)
+                    .map_err(|error| cannot(error.into()).hint("build fewer segments at a time"))?;
+                let (lines, tab) = (manifest_lines.get_or_init(|| lines), sheets.len());
+                // The lines are packed already, so little more can be gained.
+                let stored = options().compression_method(CompressionMethod::Stored);
+                let (around, packing) =
+                    (&frame()?.sheets[tab], if is_large { stored } else { packing });
+                pack(&sheet_part(tab), packing, |out| cells::write_lines(out, around, lines))
+            }
+            Part::Tab(tab) => {
+                let (Frame { sheets: xml, measures, tables, .. }, own) = (frame()?, &sheets[tab]);
+                pack(&sheet_part(tab), packing, |out| {
+                    cells::write(out, &xml[tab], own.cells(book), &measures[tab], tables)
+                })
+            }
+            Part::Texts => {
+                let texts = &frame()?.tables.texts;
+                pack("xl/sharedStrings.xml", packing, |out| text::write_table(out, texts))
+            }
         };
-        let name = sheet_part(draft.sheets.len());
-        let around = read(&mut frame, &name)?;
-        parts.extend([pack(name, packing, |out| cells::write_lines(out, &around, &lines))?]);
-        seal::close(assemble(frame, parts)?)
+        packed.map_err(cannot)
     };
-    Ok(Finished { bytes: finish().map_err(cannot)?, manifest_lines: lines })
+    // The longest jobs start first.
+    let mut tabs: Vec<usize> = (0..sheets.len()).collect();
+    tabs.sort_by_key(|tab| Reverse(size(*tab)));
+    let parts = [Part::Manifest].into_iter().chain(tabs.into_iter().map(Part::Tab));
+    let parts = parallel::map(*threads, parts.chain([Part::Texts]), write);
+    let parts = parts.into_iter().collect::<Result<_, _>>()?;
+    let archive = frame.as_ref().map_err(Diagnostic::clone)?.archive.clone();
+    let bytes = package::close(archive, parts, Seal::Workbook).map_err(cannot)?;
+    Ok(Finished { bytes, manifest_lines: manifest_lines.into_inner().unwrap_or_default() })
+}
+
+impl<'a> Frame<'a> {
+    fn of(draft: &'a Draft) -> Result<Self, Fault> {
+        let Draft { book, sheets: tabs, threads } = draft;
+        let measures = parallel::map(*threads, tabs, |tab| book.measure(&book.sheets[tab.sheet]));
+        let mut tables = Tables::gather(draft);
+        let bytes = frame::make(draft, &measures, &tables.looks)?;
+        let mut archive = ZipArchive::new(Cursor::new(bytes))?;
+        let sheets = (0..=tabs.len()).map(|tab| package::read(&mut archive, &sheet_part(tab)));
+        let sheets: Vec<String> = sheets.collect::<Result<_, _>>()?;
+        tables.read_styles(&sheets[tabs.len()])?;
+        Ok(Self { archive, sheets, measures, tables })
+    }
 }
 
 fn cannot(fault: Fault) -> Diagnostic {
     Diagnostic::general(format!("cannot make the workbook: {fault}"))
 }
 
-/// The frame, and the parts that replace those in it.
-fn sheets(draft: &Draft, packing: SimpleFileOptions) -> Result<(Archive, Parts), Fault> {
-    let Draft { book, sheets, threads } = draft;
-    let measures =
-        parallel::map(*threads, sheets, |filled| book.measure(&book.sheets[filled.sheet]));
-    let mut tables = Tables::gather(draft);
-    let mut frame = ZipArchive::new(Cursor::new(frame::make(draft, &measures, &tables.looks)?))?;
-    tables.read_styles(&read(&mut frame, &sheet_part(sheets.len()))?)?;
-    let tabs = (0..sheets.len()).map(|tab| Ok((tab, read(&mut frame, &sheet_part(tab))?)));
-    let mut tabs: Vec<(usize, String)> = tabs.collect::<Result<_, Fault>>()?;
-    tabs.sort_by_key(|(tab, _)| std::cmp::Reverse(book.sheets[sheets[*tab].sheet].cells.len()));
-    let mut parts = parallel::map(*threads, tabs, |(tab, around)| {
-        let write = |out: &mut ZipFileBuilder| {
-            cells::write(out, &around, sheets[tab].cells(book), &measures[tab], &tables)
-        };
-        pack(sheet_part(tab), packing, write)
-    });
-    parts.push(pack(TEXTS.into(), packing, |out| text::write_table(out, &tables.texts)));
-    Ok((frame, parts.into_iter().collect::<Result<_, _>>()?))
-}
-
 fn sheet_part(tab: usize) -> String {
     format!("xl/worksheets/sheet{}.xml", tab + 1)
-}
-
-fn options() -> SimpleFileOptions {
-    SimpleFileOptions::default().last_modified_time(zip::DateTime::default())
-}
-
-fn read(archive: &mut Archive, name: &str) -> Result<String, Fault> {
-    let mut text = String::new();
-    archive.by_name(name)?.read_to_string(&mut text)?;
-    Ok(text)
-}
-
-fn pack(
-    name: String,
-    packing: SimpleFileOptions,
-    write: impl FnOnce(&mut ZipFileBuilder) -> io::Result<()>,
-) -> Result<(String, PreparedZipFile), Fault> {
-    let mut part = ZipFileBuilder::new(&name, packing)?;
-    write(&mut part)?;
-    Ok((name, part.finish()?))
-}
-
-/// The archive, with some of its parts replaced.
-fn assemble(mut archive: Archive, mut parts: Parts) -> Result<Archive, Fault> {
-    let mut out = ZipWriter::new(Cursor::new(vec![]));
-    for index in 0..archive.len() {
-        let own = archive.by_index_raw(index)?;
-        match parts.remove(&*own.name()?) {
-            Some(part) => out.add_prepared_file(part)?,
-            None => out.raw_copy_file(own)?,
-        }
-    }
-    match parts.keys().next() {
-        Some(name) => Err(format!("it has no place for `{name}`").into()),
-        None => Ok(out.finish_into_readable()?),
-    }
 }

@@ -39,7 +39,7 @@ impl From<&graph::Source> for Source {
                     vague,
                 },
             ),
-            columns: columns.into_iter().filter_map(column).collect(),
+            columns: columns.iter().cloned().filter_map(column).collect(),
         }
     }
 }

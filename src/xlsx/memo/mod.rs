@@ -5,11 +5,12 @@
 mod page;
 mod waterfall;
 
-use std::io::{Read, Seek};
+use std::io::{self, Cursor};
 
-use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
+use rust_xlsxwriter::{Workbook, XlsxError};
+use zip::ZipArchive;
 
-use super::style;
+use super::{Seal, package, seal, style};
 use crate::layout::sheet_name;
 pub use page::{Look, Page, number_code, signed};
 pub use waterfall::Bar;
@@ -26,10 +27,7 @@ impl Memo {
     pub fn new(title: &str) -> Written<Self> {
         let mut workbook = Workbook::new();
         workbook.set_default_format(&style::base(), 20, 64)?;
-        // A fixed date, so that the same pages give the same bytes.
-        let date = ExcelDateTime::from_ymd(2000, 1, 1)?;
-        workbook
-            .set_properties(&DocProperties::new().set_creation_datetime(&date).set_title(title));
+        workbook.set_properties(&seal::properties()?.set_title(title));
         Ok(Self { workbook, names: vec![] })
     }
 
@@ -42,19 +40,9 @@ impl Memo {
     }
 
     pub fn bytes(mut self) -> Written<Vec<u8>> {
-        self.workbook.save_to_buffer()
+        let archive = ZipArchive::new(Cursor::new(self.workbook.save_to_buffer()?));
+        let sealed =
+            archive.map_err(Into::into).and_then(|own| package::close(own, vec![], Seal::Memo));
+        sealed.map_err(|fault| XlsxError::IoError(io::Error::other(fault)))
     }
-}
-
-/// Whether a file is a memo with this title that no other program has saved since. Each leaves its
-/// date or its name.
-pub fn is_untouched(file: impl Read + Seek, title: &str) -> bool {
-    let Ok(mut archive) = zip::ZipArchive::new(file) else { return false };
-    let mut text = String::new();
-    for name in ["docProps/core.xml", "docProps/app.xml"] {
-        archive.by_name(name).map(|part| part.take(1 << 16).read_to_string(&mut text)).ok();
-    }
-    let marks =
-        [&format!(">{title}<"), "2000-01-01T00:00:00Z</dcterms:modified>", ">Microsoft Excel<"];
-    marks.iter().all(|mark| text.contains(mark))
 }

@@ -1,5 +1,7 @@
 //! A version that never was: the old one, with some of its parts exchanged for the new one's.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::figure::{Amounts, Target};
@@ -88,7 +90,7 @@ impl<'a> Mixer<'a> {
             };
             for column in &source.columns {
                 let (cells, from) = (
-                    &mut reading.columns[column.index[side]].cells,
+                    &mut Arc::make_mut(&mut reading.columns)[column.index[side]].cells,
                     &other.columns[column.index[1 - side]].cells,
                 );
                 let (Ok(cells), Ok(from)) = (cells, from) else { continue };
