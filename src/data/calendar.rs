@@ -107,7 +107,9 @@ impl Calendar {
 
     fn any_month(&self, origin: usize, age: usize) -> Option<Month> {
         let elapsed = origin as f64 * self.origin_step + age as f64 * self.age_step;
-        Some((self.first? + elapsed - 1e-6).ceil() as Month)
+        // Rounds up without a call, which is felt over millions of cells.
+        let month = self.first? + elapsed - 1e-6;
+        Some((month as Month).saturating_add(Month::from(f64::from(month as Month) < month)))
     }
 
     /// How many age steps make an origin step.

@@ -22,12 +22,17 @@ pub enum Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn text(written: &'a str) -> Self {
         let ends = written.as_bytes().first().zip(written.as_bytes().last());
         if ends.is_some_and(|(first, last)| first.is_ascii_graphic() & last.is_ascii_graphic()) {
             return Self::Text(Cow::Borrowed(written));
         }
+        Self::trimmed(written)
+    }
+
+    #[inline(never)]
+    fn trimmed(written: &'a str) -> Self {
         let text = written.trim_matches(is_padding);
         if text.is_empty() { Self::Empty } else { Self::Text(Cow::Borrowed(text)) }
     }
@@ -55,7 +60,7 @@ impl<'a> Cell<'a> {
     }
 
     /// The cell as text.
-    #[inline]
+    #[inline(always)]
     pub fn spelling(&self) -> Cow<'_, str> {
         match self {
             Self::Empty | Self::Uncalculated => Cow::Borrowed(""),

@@ -134,7 +134,7 @@ fn from_grid(job: &Job, block: Block, grid: &Grid, site: Site) -> Outcome<Datase
 /// Reads the rows under the usual conventions, and again if they call for others.
 fn gather(job: &Job, plan: &Plan, grid: &Grid) -> Gathered {
     let under = |conventions| {
-        let mut gathered = Gathered::new(conventions);
+        let mut gathered = Gathered::new(plan, conventions);
         plan.block.each_row(grid, |row, cells| gathered.row(plan, row, cells));
         gathered
     };
@@ -257,8 +257,9 @@ fn stream(
     }
     let ranges: Vec<_> =
         listings.iter().map(|(at, ..)| jobs[*at].options.range.map(|(area, _)| area)).collect();
-    let fresh =
-        |_| listings.iter().map(|(_, conventions, _)| Gathered::new(*conventions)).collect();
+    let fresh = |_| {
+        listings.iter().map(|(_, conventions, plan)| Gathered::new(plan, *conventions)).collect()
+    };
     let mut lanes: [Vec<Gathered>; LANES] = std::array::from_fn(fresh);
     file.deal(&mut lanes, |lane, row, cells| {
         for ((gathered, (.., plan)), range) in lane.iter_mut().zip(listings).zip(&ranges) {

@@ -151,8 +151,11 @@ impl Graph {
     /// An array whose cells come in the order of `axes`, the last running fastest.
     pub fn array(&mut self, axes: &[AxisId], kind: Kind, mut cells: Vec<Option<Scalar>>) -> NodeId {
         let sorted = union(axes, &[]);
-        let offsets = self.offsets(&sorted, None, |axis| self.stride(axes, axis));
-        self.arrays.push(offsets.into_iter().map(|offset| cells[offset].take()).collect());
+        if sorted != axes {
+            let offsets = self.offsets(&sorted, None, |axis| self.stride(axes, axis));
+            cells = offsets.into_iter().map(|offset| cells[offset].take()).collect();
+        }
+        self.arrays.push(cells);
         self.leaf(Op::Array(ArrayId(self.arrays.len() - 1)), sorted, kind)
     }
 

@@ -47,10 +47,10 @@ impl<'a> TextFile<'a> {
     pub fn grid(&mut self, whole: bool) -> Result<Grid, Trouble> {
         let (mut grid, mut cells) = (Grid::default(), 0);
         self.pieces(|piece, separator| {
-            split(&piece.text, separator, piece.first_line, |line, fields| {
-                if whole || piece.last || grid.rows.len() < SAMPLE_LINES {
-                    cells += grid.push(line, fields);
-                }
+            let text =
+                if whole || piece.last { &piece.text } else { sample(&piece.text, separator) };
+            split(text, separator, piece.first_line, |line, fields| {
+                cells += grid.push(line, fields);
             });
             grid.partial = !piece.last;
             whole && cells <= Grid::MAX_CELLS
@@ -129,6 +129,12 @@ impl<'a> TextFile<'a> {
             (self.progress)(done);
         }
     }
+}
+
+/// The whole records of the first lines.
+fn sample(text: &str, separator: u8) -> &str {
+    let end = memchr::memchr_iter(b'\n', text.as_bytes()).nth(SAMPLE_LINES);
+    end.map_or(text, |end| &text[..whole_records(&text[..=end], separator).0])
 }
 
 fn check_is_delimited(text: &str) -> Result<(), Trouble> {

@@ -10,7 +10,7 @@ pub struct Readings {
     pub comma: Option<f64>,
 }
 
-#[inline]
+#[inline(always)]
 pub fn read(text: &str) -> Readings {
     plain(text.as_bytes()).or_else(|| grouped(text)).or_else(|| decorated(text)).unwrap_or_default()
 }
@@ -26,7 +26,7 @@ const POWERS: [f64; 15] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
 
 /// Digits with perhaps a minus and a point, which is nearly every amount of a large file.
-#[inline]
+#[inline(always)]
 fn plain(bytes: &[u8]) -> Option<Readings> {
     let negative = *bytes.first()? == b'-';
     let digits = &bytes[usize::from(negative)..];
@@ -51,6 +51,7 @@ fn plain(bytes: &[u8]) -> Option<Readings> {
 }
 
 /// Digits with points and commas, as the large files of other countries and of reports have.
+#[inline(never)]
 fn grouped(text: &str) -> Option<Readings> {
     let digits = text.strip_prefix('-').unwrap_or(text);
     let is_bare = digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.' || byte == b',');

@@ -68,6 +68,9 @@ impl Reader<'_> {
         else {
             return;
         };
+        if aged.cells.iter().all(|cell| !cell.sum.is_nil() || step(cell) <= last) {
+            return;
+        }
         let newest =
             filled().map(|cell| aged.calendar.step(cell.origin, 0)).fold(f64::MIN, f64::max);
         let oldest = filled().map(|cell| cell.age).max().unwrap_or(0) as f64;

@@ -44,6 +44,8 @@ pub struct Gathered {
 #[derive(Default)]
 pub struct Times {
     pub spellings: IndexMap<String, Place, FxBuildHasher>,
+    /// The number of the last spelling that was met.
+    last: usize,
     pub first_date: Option<Place>,
     /// A bit for each day of the month that a date falls on, with month ends as day 0. Two are
     /// enough to tell that there is no rule.
@@ -85,8 +87,12 @@ impl Time<'_> {
 }
 
 impl Gathered {
-    pub fn new(conventions: Conventions) -> Self {
-        Self { speller: Speller::new(conventions), ..Self::default() }
+    pub fn new(plan: &Plan, conventions: Conventions) -> Self {
+        Self {
+            speller: Speller::new(conventions),
+            records: Records::new(plan.adds_up),
+            ..Self::default()
+        }
     }
 
     #[inline]
@@ -168,10 +174,7 @@ impl Gathered {
         {
             *month = start_of(*month, months, year_end);
         }
-        match plan.adds_up {
-            true => self.records.add(key, amount, place),
-            false => self.records.list(key, amount, place),
-        }
+        self.records.add(key, amount, place);
     }
 
     #[inline]
@@ -309,11 +312,8 @@ impl Times {
     #[inline(always)]
     fn stamp(&mut self, time: &Time, as_of: Option<Day>) -> Stamp {
         let Some(day) = time.day else {
-            let text = time.cell.spelling();
-            let known = self.spellings.get_index_of(&*text);
-            let number =
-                known.unwrap_or_else(|| self.spellings.insert_full(text.into(), time.place).0);
-            return Stamp::Spelled(number as u32);
+            self.last = self.number(&time.cell.spelling(), time.place);
+            return Stamp::Spelled(self.last as u32);
         };
         self.first_date.get_or_insert(time.place);
         if self.days & self.days.wrapping_sub(1) == 0 {
@@ -325,6 +325,17 @@ impl Times {
             }
             _ => Stamp::Dated(day.month),
         }
+    }
+
+    /// In a file that is in order, a spelling is most often the last one again or the next.
+    #[inline(always)]
+    fn number(&mut self, text: &str, place: Place) -> usize {
+        let is_at = |at: &usize| {
+            self.spellings.get_index(*at).is_some_and(|(known, _)| known.bytes().eq(text.bytes()))
+        };
+        let known = [self.last, self.last + 1].into_iter().find(is_at);
+        let known = known.or_else(|| self.spellings.get_index_of(text));
+        known.unwrap_or_else(|| self.spellings.insert_full(text.into(), place).0)
     }
 
     pub fn are_month_ends(&self) -> bool {

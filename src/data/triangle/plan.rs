@@ -147,7 +147,7 @@ impl Plan {
     }
 
     /// The origin or age in a row. One of several columns is put together in `joined`.
-    #[inline]
+    #[inline(always)]
     pub fn time_cell<'a>(
         &self,
         columns: &[u32],
@@ -161,6 +161,7 @@ impl Plan {
     }
 
     /// A year and a number make a quarter or a month, as the number's heading says.
+    #[inline(never)]
     fn join(&self, columns: &[u32], cells: &[Cell]) -> Cell<'static> {
         let joined = labels::joined(columns.iter().map(|column| field(cells, *column)));
         let [year, part] = columns else { return joined };

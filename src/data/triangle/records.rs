@@ -13,21 +13,22 @@ use crate::scalar::scramble;
 /// The most combinations of labels that one file may hold amounts for.
 pub const MAX_RECORDS: usize = 2_500_000;
 
-/// How many records make a list, and how many lists a thread fills before it starts to look its
-/// amounts up like any others.
-const LIST: usize = 1024;
-const MOST_LISTS: usize = MAX_RECORDS / LIST / LANES / 2;
-
-/// How many amounts wait to be added together.
-const BATCH: usize = 256;
+/// How many amounts are put aside or added together.
+const BATCH: usize = 1024;
+/// How many batches a thread puts aside before it starts to add them up like any others.
+const MOST_ASIDE: usize = MAX_RECORDS / BATCH / LANES / 2;
 
 #[derive(Default)]
 pub struct Records {
-    /// Amounts that were not looked up. Each list is in file order, and is never moved to grow.
-    lists: Vec<Vec<Record>>,
+    /// Whether rows may share their labels. If not, to look them up is a waste of time.
+    repeat: bool,
     sums: FxHashMap<Code, Sum>,
-    pending: Vec<(Code, Option<f64>, Place)>,
+    pending: Vec<Amount>,
+    /// Batches that were not added up, each in file order.
+    aside: Vec<Vec<Amount>>,
 }
+
+type Amount = (Code, Option<f64>, Place);
 
 /// Rows that share their labels as the file has them. Other records may have those labels too.
 #[derive(Clone, Copy)]
@@ -60,19 +61,8 @@ pub enum Stamp {
 }
 
 impl Records {
-    /// Adds an amount whose labels no other row should have, and so saves looking them up.
-    #[inline(always)]
-    pub fn list(&mut self, key: Key, amount: Option<f64>, place: Place) {
-        if self.lists.last().is_none_or(|last| last.len() == LIST) {
-            if self.lists.len() == MOST_LISTS {
-                return self.add(key, amount, place);
-            }
-            self.lists.push(Vec::with_capacity(LIST));
-        }
-        let mut sum = Sum::at(place);
-        sum.add(amount, place);
-        let last = self.lists.len() - 1;
-        self.lists[last].push(key.with(sum));
+    pub fn new(repeat: bool) -> Self {
+        Self { repeat, ..Self::default() }
     }
 
     /// Rows must come in file order.
@@ -84,9 +74,13 @@ impl Records {
         }
     }
 
-    /// Adds the pending amounts. Done in a short loop, the look-ups overlap their waits for memory.
+    /// Done in a short loop, the look-ups overlap their waits for memory.
     fn settle(&mut self) {
-        if self.sums.len() > MAX_RECORDS {
+        if !self.repeat && self.aside.len() < MOST_ASIDE {
+            return self
+                .aside
+                .push(std::mem::replace(&mut self.pending, Vec::with_capacity(BATCH)));
+        } else if self.sums.len() > MAX_RECORDS {
             return self.pending.clear();
         }
         for (code, amount, place) in self.pending.drain(..) {
@@ -98,11 +92,10 @@ impl Records {
     pub fn absorb(&mut self, mut other: Self, renumbered: impl Fn(Key) -> Key) {
         self.settle();
         other.settle();
-        for record in other.lists.iter_mut().flatten() {
-            let Record { segment, origin, age, sum } = *record;
-            *record = renumbered(Key { segment, origin, age }).with(sum);
+        for (code, ..) in other.aside.iter_mut().flatten() {
+            *code = renumbered(code.key()).code();
         }
-        self.lists.append(&mut other.lists);
+        self.aside.append(&mut other.aside);
         for (code, sum) in other.sums {
             if self.sums.len() <= MAX_RECORDS {
                 let known = self.sums.entry(renumbered(code.key()).code());
@@ -114,31 +107,31 @@ impl Records {
     /// All of them in the order of their first rows, unless there are over [`MAX_RECORDS`].
     pub fn finish(mut self) -> Option<Vec<Record>> {
         self.settle();
-        if self.sums.len() + self.lists.iter().map(Vec::len).sum::<usize>() > MAX_RECORDS {
-            return None;
+        let batches = self.aside.iter().map(Vec::as_slice);
+        let count = self.sums.len() + batches.clone().map(<[_]>::len).sum::<usize>();
+        let mut records = Vec::with_capacity(Some(count).filter(|count| *count <= MAX_RECORDS)?);
+        in_file_order(batches.collect(), |&(code, amount, place)| {
+            let mut sum = Sum::at(place);
+            sum.add(amount, place);
+            records.push(code.key().with(sum));
+        });
+        if !self.sums.is_empty() {
+            records.extend(self.sums.into_iter().map(|(code, sum)| code.key().with(sum)));
+            records.sort_unstable_by_key(|record| record.sum.first);
         }
-        let mut added: Vec<Record> =
-            self.sums.into_iter().map(|(code, sum)| code.key().with(sum)).collect();
-        added.sort_unstable_by_key(|record| record.sum.first);
-        if self.lists.is_empty() {
-            return Some(added);
-        }
-        Some(merged(self.lists.iter().chain([&added]).map(Vec::as_slice).collect()))
+        Some(records)
     }
 }
 
-/// One list in file order, from several that take long turns.
-fn merged(mut lists: Vec<&[Record]>) -> Vec<Record> {
-    let mut all = Vec::with_capacity(lists.iter().map(|list| list.len()).sum());
+/// Shows the amounts of batches that take long turns.
+fn in_file_order(mut batches: Vec<&[Amount]>, mut each: impl FnMut(&Amount)) {
     loop {
-        lists.retain(|list| !list.is_empty());
-        lists.sort_by_key(|list| list[0].sum.first);
-        let [first, others @ ..] = &mut lists[..] else { return all };
-        let is_due = |record: &Record| {
-            others.first().is_none_or(|second| record.sum.first <= second[0].sum.first)
-        };
+        batches.retain(|batch| !batch.is_empty());
+        batches.sort_by_key(|batch| batch[0].2);
+        let [first, others @ ..] = &mut batches[..] else { return };
+        let is_due = |own: &Amount| others.first().is_none_or(|second| own.2 <= second[0].2);
         let (turn, rest) = first.split_at(first.partition_point(is_due));
-        all.extend_from_slice(turn);
+        turn.iter().for_each(&mut each);
         *first = rest;
     }
 }
