@@ -13,21 +13,30 @@ pub fn map<T, R: Send>(
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
     let items = items.into_iter();
-    let threads = threads.min(MAX_THREADS).min(items.size_hint().1.unwrap_or(usize::MAX));
+    let threads = threads.min(items.size_hint().1.unwrap_or(usize::MAX));
     if threads <= 1 {
         return items.map(work).collect();
     }
     let queue = Mutex::new(items.enumerate());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let share = || std::iter::from_fn(next).map(|(at, item)| (at, work(item))).collect::<Vec<_>>();
-    let mut results = std::thread::scope(|scope| {
-        let others: Vec<_> = (1..threads).filter_map(|_| start(scope, share)).collect();
-        let mut results = share();
-        results.extend(others.into_iter().flat_map(wait));
-        results
-    });
+    let (mut results, others) = beside(threads, share, share);
+    results.extend(others.into_iter().flatten());
     results.sort_unstable_by_key(|(at, _)| *at);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Runs `own` here, and `other` on each of the other threads. They must share their work as they go.
+pub fn beside<R: Send>(
+    threads: usize,
+    own: impl FnOnce() -> R,
+    other: impl Fn() -> R + Sync,
+) -> (R, Vec<R>) {
+    std::thread::scope(|scope| {
+        let others = (1..threads.min(MAX_THREADS)).filter_map(|_| start(scope, &other));
+        let others: Vec<_> = others.collect();
+        (own(), others.into_iter().map(wait).collect())
+    })
 }
 
 /// A thread that cannot be started leaves its share to the others.

@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 
 /// An open file.
-pub trait Stream: Read + Seek + Send {}
+pub trait Stream: Read + Seek + Send + Send {}
 
 impl<T: Read + Seek + Send> Stream for T {}
 
@@ -19,7 +19,7 @@ pub trait Project: Sync {
     /// Hears how many trials of a simulation have been run. The last call has `done == count`.
     fn trials_run(&self, _done: usize, _count: usize) {}
 
-    /// How many threads a simulation may use. No result depends on it.
+    /// How many threads a run may use. No result depends on it.
     fn threads(&self) -> usize {
         1
     }

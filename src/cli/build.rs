@@ -41,7 +41,15 @@ impl Build {
     /// Shows the run's messages. After an error there is no workbook.
     pub fn prepare(&self, session: &mut Session) -> (Run, Option<Finished>) {
         let mut run = session.run(&self.input, &[]);
-        let workbook = run.draft(&session.disk).map(|draft| draft?.finish());
+        let workbook = run.draft(&session.disk).map(|draft| {
+            let draft = draft?;
+            let workbook = draft.finish();
+            if !self.watch {
+                // The process is about to end, which frees millions of cells far sooner.
+                std::mem::forget(draft);
+            }
+            workbook
+        });
         run.diagnostics.extend(workbook.as_ref().and_then(|made| made.as_ref().err()).cloned());
         session.say(&run.definition, &run.diagnostics);
         (run, workbook.and_then(Result::ok))

@@ -25,15 +25,9 @@ impl<'a> Cell<'a> {
     #[inline(always)]
     pub fn text(written: &'a str) -> Self {
         let ends = written.as_bytes().first().zip(written.as_bytes().last());
-        if ends.is_some_and(|(first, last)| first.is_ascii_graphic() & last.is_ascii_graphic()) {
-            return Self::Text(Cow::Borrowed(written));
-        }
-        Self::trimmed(written)
-    }
-
-    #[inline(never)]
-    fn trimmed(written: &'a str) -> Self {
-        let text = written.trim_matches(is_padding);
+        let is_bare =
+            ends.is_some_and(|(first, last)| first.is_ascii_graphic() & last.is_ascii_graphic());
+        let text = if is_bare { written } else { trimmed(written) };
         if text.is_empty() { Self::Empty } else { Self::Text(Cow::Borrowed(text)) }
     }
 
@@ -108,6 +102,11 @@ impl<'a> Cell<'a> {
 #[inline]
 pub fn field<'a>(cells: &'a [Cell<'a>], column: u32) -> &'a Cell<'a> {
     cells.get(column as usize).unwrap_or(&Cell::Empty)
+}
+
+#[inline(never)]
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(is_padding)
 }
 
 fn is_padding(letter: char) -> bool {

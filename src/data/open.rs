@@ -153,7 +153,7 @@ fn from_text(
 ) -> Result<Vec<Outcome<Dataset>>, Trouble> {
     let progress =
         |done: u64| project.progress(jobs[0].path, done.min(size.saturating_sub(1)), size);
-    let mut file = TextFile::new(stream, jobs[0].options.encoding, &progress);
+    let mut file = TextFile::new(stream, jobs[0].options.encoding, &progress, project.threads());
     let start = file.grid(false)?;
     let is_large = start.partial;
     let results = from_pieces(&mut file, start, jobs);
@@ -161,7 +161,7 @@ fn from_text(
         project.progress(jobs[0].path, size, size);
     }
     let mut results = results?;
-    if let Some(encoding) = file.guessed {
+    if let Some(encoding) = file.reader.guessed {
         results.iter_mut().flatten().for_each(|dataset| note_code_page(dataset, encoding));
     }
     Ok(results)
@@ -194,7 +194,7 @@ fn from_pieces(
     let start = &first_piece;
     let (mut results, mut listings, mut whole) = (Vec::new(), Vec::new(), None);
     for (at, &job) in jobs.iter().enumerate() {
-        let site = site(job, None, Some(file.separator));
+        let site = site(job, None, Some(file.reader.separator));
         let block = |grid| layout::only(layout::blocks(grid, job, &site), grid, job, &site);
         let streams = |block: &Block| {
             let last = start.rows.last().map_or(0, |row| row.number);

@@ -53,9 +53,9 @@ pub fn survey(project: &dyn Project, path: &Path) -> Result<Vec<Sighting>, Troub
     let site =
         |sheet, separator| Site { file: String::new(), sheet, separator, span: Span::default() };
     let Some(container) = Container::of(&start) else {
-        let mut file = TextFile::new(stream, None, &|_| {});
+        let mut file = TextFile::new(stream, None, &|_| {}, 1);
         let grid = file.grid(false)?;
-        return Ok(sightings(&grid, &site(None, Some(file.separator))));
+        return Ok(sightings(&grid, &site(None, Some(file.reader.separator))));
     };
     let (mut book, mut found) = (Book::open(stream, container)?, vec![]);
     for (name, _) in book.names.clone().into_iter().filter(|(_, is_visible)| *is_visible) {

@@ -64,6 +64,12 @@ impl Book<'_> {
             let top = self.cursor(page.sheet).row;
             self.draw_page(&page, &blocks, leading.is_some());
             page_height = self.cursor(page.sheet).row - top;
+            if self.sheets[page.sheet].breaks.is_empty() {
+                // Pages are alike, so the first tells what room the others need.
+                let cells = &mut self.sheets[page.sheet].cells;
+                let fitting = MAX_PAGES.min((MAX_ROWS / page_height.max(1)) as usize);
+                cells.reserve(cells.len() * fitting.min(graph.cell_count(&axes) - count - 1));
+            }
         }
     }
 

@@ -59,8 +59,8 @@ impl<'a> Draft<'a> {
         manifest::capture(&self.book, &self.sheets)
     }
 
-    pub fn finish(self) -> Result<Finished, Diagnostic> {
-        file::save(&self)
+    pub fn finish(&self) -> Result<Finished, Diagnostic> {
+        file::save(self)
     }
 }
 

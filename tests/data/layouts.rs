@@ -207,3 +207,19 @@ fn check_says_what_was_read() {
         "decimal comma",
     ]);
 }
+
+#[test]
+fn a_long_file_of_many_pieces_keeps_its_order_and_refuses_a_repeat() {
+    let cells = [(2022, 12, 1), (2022, 24, 2), (2023, 12, 4)];
+    let rows = |n| cells.map(|(year, age, k)| format!("segment {n},{year},{age},{}\n", n * k));
+    let file: String = (1..=15_000).rev().flat_map(rows).collect();
+    let read = |more: &str| {
+        source("triangle t by line, year, age", format!("line,year,age,t\n{file}{more}"), "")
+            .and("let all = sum(t, over: (line, year, age))")
+            .and("let spread = stdev(t[2022, 12] + position(line), over: line)")
+    };
+    let arguments = ["eval", "main.exh", "all", "spread", "--format", "csv"];
+    let values = read("").run(&arguments).exits(0).values();
+    assert_eq!(["all", "spread"].map(|name| values.number(name, "")), [787_552_500.0, 0.0]);
+    read("segment 9000,2022,24,1\n").refusal().says(&["two amounts", "line 18003", "line 45002"]);
+}

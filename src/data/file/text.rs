@@ -1,7 +1,7 @@
 //! A text file as pieces of whole records, so that one of any length is read in little memory.
 
 use std::io::Read;
-use std::sync::mpsc::sync_channel;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use encoding_rs::Encoding;
 
@@ -9,6 +9,7 @@ use super::delimited::{count_lines, separator, split, whole_records};
 use super::encoding::Decoding;
 use super::{Trouble, too_many_cells};
 use crate::data::cell::{Cell, Grid};
+use crate::parallel;
 use crate::project::Stream;
 
 const PIECE_BYTES: usize = 1 << 18;
@@ -16,22 +17,41 @@ const PIECE_BYTES: usize = 1 << 18;
 const SAMPLE_LINES: usize = 2_000;
 const MAX_RECORD_BYTES: usize = 1 << 22;
 
-/// Pieces are dealt in turn to this many threads on every machine, so sums never depend on it.
+/// Pieces are dealt in turn to this many lanes on every machine, so sums never depend on its threads.
 pub const LANES: usize = 4;
 
 pub struct TextFile<'a> {
-    stream: Box<dyn Stream>,
-    stated: Option<&'static Encoding>,
+    pub reader: Reader,
     /// Hears how many bytes have been read.
     progress: &'a dyn Fn(u64),
-    pub separator: u8,
-    pub guessed: Option<&'static Encoding>,
+    threads: usize,
 }
 
+pub struct Reader {
+    stream: Box<dyn Stream>,
+    stated: Option<&'static Encoding>,
+    pub separator: u8,
+    pub guessed: Option<&'static Encoding>,
+    at: Position,
+}
+
+/// How far one reading of the file has come.
+#[derive(Default)]
+struct Position {
+    decoding: Option<Decoding>,
+    /// The start of a record that the last piece cut short.
+    rest: String,
+    line: u32,
+    bytes: u64,
+    pieces: usize,
+    is_over: bool,
+}
+
+/// Whole records. Each thread fills its own again and again, which so stays in its cache.
+#[derive(Default)]
 struct Piece {
     text: String,
     first_line: u32,
-    last: bool,
 }
 
 impl<'a> TextFile<'a> {
@@ -39,23 +59,32 @@ impl<'a> TextFile<'a> {
         stream: Box<dyn Stream>,
         stated: Option<&'static Encoding>,
         progress: &'a dyn Fn(u64),
+        threads: usize,
     ) -> Self {
-        Self { stream, stated, progress, separator: b',', guessed: None }
+        let at = Position::default();
+        let reader = Reader { stream, stated, separator: b',', guessed: None, at };
+        Self { reader, progress, threads }
     }
 
     /// The file's cells: all of them, or only the first lines' unless it is small.
     pub fn grid(&mut self, whole: bool) -> Result<Grid, Trouble> {
-        let (mut grid, mut cells) = (Grid::default(), 0);
-        self.pieces(|piece, separator| {
+        let (mut grid, mut cells, mut piece) = (Grid::default(), 0, Piece::default());
+        self.reader.rewind()?;
+        loop {
+            self.reader.fill(&mut piece)?;
+            let Reader { separator, ref at, .. } = self.reader;
             let text =
-                if whole || piece.last { &piece.text } else { sample(&piece.text, separator) };
+                if whole || at.is_over { &piece.text } else { sample(&piece.text, separator) };
             split(text, separator, piece.first_line, |line, fields| {
                 cells += grid.push(line, fields);
             });
-            grid.partial = !piece.last;
-            whole && cells <= Grid::MAX_CELLS
-        })?;
-        if cells > Grid::MAX_CELLS { Err(too_many_cells()) } else { Ok(grid) }
+            if cells > Grid::MAX_CELLS {
+                return Err(too_many_cells());
+            } else if at.is_over || !whole {
+                return Ok(Grid { partial: !at.is_over, ..grid });
+            }
+            (self.progress)(at.bytes);
+        }
     }
 
     /// Shows every record to one of the `lanes`, each of which sees its records in file order.
@@ -64,70 +93,78 @@ impl<'a> TextFile<'a> {
         lanes: &mut [T; LANES],
         each: impl Fn(&mut T, u32, &[Cell]) + Sync,
     ) -> Result<(), Trouble> {
-        std::thread::scope(|scope| {
-            let mut senders = Vec::new();
-            for lane in lanes {
-                let (sender, receiver) = sync_channel::<(Piece, u8)>(2);
-                let each = &each;
-                let work = move || {
-                    for (piece, separator) in receiver {
-                        split(&piece.text, separator, piece.first_line, |line, fields| {
-                            each(lane, line, fields);
-                        });
-                    }
-                };
-                std::thread::Builder::new().spawn_scoped(scope, work)?;
-                senders.push(sender);
+        self.reader.rewind()?;
+        let (reader, lanes) = (Mutex::new(&mut self.reader), lanes.each_mut().map(Mutex::new));
+        let work = |progress: &dyn Fn(u64)| {
+            let mut piece = Piece::default();
+            loop {
+                let mut reader = lock(&reader);
+                if reader.at.is_over {
+                    return Ok(());
+                }
+                let turn = reader.at.pieces % LANES;
+                reader.fill(&mut piece).inspect_err(|_| reader.at.is_over = true)?;
+                // Taken before the next piece can be read, so that a lane gets its own in order.
+                let mut lane = lock(&lanes[turn]);
+                let (separator, bytes) = (reader.separator, reader.at.bytes);
+                drop(reader);
+                split(&piece.text, separator, piece.first_line, |line, fields| {
+                    each(&mut lane, line, fields);
+                });
+                progress(bytes);
             }
-            let mut turns = senders.iter().cycle();
-            self.pieces(|piece, separator| {
-                turns.next().is_some_and(|lane| lane.send((piece, separator)).is_ok())
-            })
-        })
+        };
+        let (own, others) =
+            parallel::beside(self.threads.min(LANES), || work(self.progress), || work(&|_| {}));
+        others.into_iter().fold(own, Result::and)
+    }
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Reader {
+    fn rewind(&mut self) -> Result<(), Trouble> {
+        self.at = Position::default();
+        Ok(self.stream.rewind()?)
     }
 
-    /// Reads from the start for as long as `each` asks for more.
-    fn pieces(&mut self, mut each: impl FnMut(Piece, u8) -> bool) -> Result<(), Trouble> {
-        self.stream.rewind()?;
-        let mut decoding = None;
-        let (mut text, mut line, mut done) = (String::new(), 0_u32, 0);
-        loop {
-            let mut bytes = Vec::with_capacity(text.len() + PIECE_BYTES);
-            bytes.extend(text.as_bytes());
-            let length = self.stream.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut bytes)?;
-            let last = length < PIECE_BYTES;
-            let decoding = decoding.get_or_insert_with(|| Decoding::new(&bytes, self.stated));
-            let decoded = decoding.push(bytes, last, &mut text);
-            self.guessed = decoding.guessed;
-            let line_at = |at| u64::from(line) + u64::from(count_lines(&text.as_bytes()[..at])) + 1;
-            if done == 0 {
-                check_is_delimited(&text)?;
-                self.separator = separator(&text);
-            }
-            if let Err(name) = decoded {
-                return Err(Trouble::new(format!("line {} is not {name}", line_at(text.len())))
-                    .hint("name the file's encoding, as in `encoding: \"windows-1252\"`"));
-            }
-            let (end, open_quote) = whole_records(&text, self.separator);
-            let overlong = text.len() - end > MAX_RECORD_BYTES;
-            if let Some(quote) = open_quote.filter(|_| last || overlong) {
-                let cause = format!("a quote opens on line {} and never closes", line_at(quote));
-                return Err(Trouble::new(cause));
-            } else if overlong {
-                return Err(Trouble::new(format!(
-                    "line {} is over the limit of 4 MB",
-                    line_at(end)
-                )));
-            }
-            let rest = text.split_off(if last { text.len() } else { end });
-            let piece = Piece { text: std::mem::replace(&mut text, rest), first_line: line, last };
-            line = line.saturating_add(count_lines(piece.text.as_bytes()));
-            done += length as u64;
-            if !each(piece, self.separator) || last {
-                return Ok(());
-            }
-            (self.progress)(done);
+    /// Puts the next records in place of those that the piece has.
+    fn fill(&mut self, piece: &mut Piece) -> Result<(), Trouble> {
+        let (at, mut bytes) = (&mut self.at, std::mem::take(&mut piece.text).into_bytes());
+        let mut text = std::mem::take(&mut at.rest);
+        bytes.clear();
+        bytes.reserve(text.len().max(1 << 10) + PIECE_BYTES);
+        bytes.extend(text.as_bytes());
+        let length = self.stream.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut bytes)?;
+        let last = length < PIECE_BYTES;
+        let decoding = at.decoding.get_or_insert_with(|| Decoding::new(&bytes, self.stated));
+        let decoded = decoding.push(bytes, last, &mut text);
+        self.guessed = decoding.guessed;
+        let line_at =
+            |end| u64::from(at.line) + u64::from(count_lines(&text.as_bytes()[..end])) + 1;
+        if at.pieces == 0 {
+            check_is_delimited(&text)?;
+            self.separator = separator(&text);
         }
+        if let Err(name) = decoded {
+            return Err(Trouble::new(format!("line {} is not {name}", line_at(text.len())))
+                .hint("name the file's encoding, as in `encoding: \"windows-1252\"`"));
+        }
+        let (end, open_quote) = whole_records(&text, self.separator);
+        let overlong = text.len() - end > MAX_RECORD_BYTES;
+        if let Some(quote) = open_quote.filter(|_| last || overlong) {
+            let cause = format!("a quote opens on line {} and never closes", line_at(quote));
+            return Err(Trouble::new(cause));
+        } else if overlong {
+            return Err(Trouble::new(format!("line {} is over the limit of 4 MB", line_at(end))));
+        }
+        at.rest = text.split_off(if last { text.len() } else { end });
+        *piece = Piece { text, first_line: at.line };
+        at.line = at.line.saturating_add(count_lines(piece.text.as_bytes()));
+        (at.bytes, at.pieces, at.is_over) = (at.bytes + length as u64, at.pieces + 1, last);
+        Ok(())
     }
 }
 

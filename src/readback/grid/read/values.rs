@@ -20,9 +20,10 @@ pub fn spreadsheet(stream: Box<dyn Stream>, container: Container) -> Result<Work
 
 /// Its one sheet has no name.
 pub fn text(stream: Box<dyn Stream>) -> Result<Workbook, Trouble> {
-    let mut file = TextFile::new(stream, None, &|_| {});
+    let mut file = TextFile::new(stream, None, &|_| {}, 1);
     let grid = file.grid(true)?;
-    let remarks = file.guessed.map(|encoding| format!("the text was read as {}", encoding.name()));
+    let remarks =
+        file.reader.guessed.map(|encoding| format!("the text was read as {}", encoding.name()));
     let (sheets, remarks) = (vec![sheet(grid, String::new(), true)], remarks.into_iter().collect());
     Ok(Workbook { sheets, remarks, values_only: true, ..Workbook::default() })
 }
