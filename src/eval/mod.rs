@@ -44,6 +44,8 @@ pub use spent::Keep;
 #[derive(Default)]
 pub struct Values {
     arrays: Vec<Option<Arc<Array>>>,
+    /// For a node on at most three axes, each with its stride. With no loop, a cell is found sooner.
+    strides: Vec<Option<[(AxisId, usize); 3]>>,
     /// Of all the nodes that have been computed, whether or not they are kept.
     cell_count: usize,
     /// A text's value is its place here.
@@ -101,6 +103,14 @@ impl Values {
         }
     }
 
+    fn note_strides(&mut self, graph: &Graph, node: NodeId) {
+        let (axes, mut strides) = (&graph[node].axes, [(AxisId(0), 0); 3]);
+        for (slot, axis) in strides.iter_mut().zip(axes) {
+            *slot = (*axis, graph.stride(axes, *axis));
+        }
+        self.strides[node.0] = (axes.len() <= strides.len()).then_some(strides);
+    }
+
     fn refusals(&self) -> MutexGuard<'_, Refusals> {
         self.refusals.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -121,7 +131,10 @@ impl Values {
 
     #[inline(always)]
     pub fn at(&self, graph: &Graph, node: NodeId, place: &Place) -> Cell {
-        self.array(node).cell(place.cell(graph, &graph[node].axes))
+        self.array(node).cell(match &self.strides[node.0] {
+            Some(strides) => strides.iter().map(|(axis, stride)| place.on(*axis) * stride).sum(),
+            None => place.cell(graph, &graph[node].axes),
+        })
     }
 
     pub fn cell(&self, node: NodeId, at: usize) -> Cell {

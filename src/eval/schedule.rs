@@ -34,7 +34,11 @@ impl Values {
         self.arrays.resize(graph.node_count(), None);
         let mut steps = order::plan(graph, roots, &|node| self.has(node))?;
         self.make_room(graph, &steps)?;
-        steps.iter().flat_map(Step::nodes).for_each(|node| self.take_in_texts(graph, *node));
+        self.strides.resize(graph.node_count(), None);
+        for node in steps.iter().flat_map(Step::nodes) {
+            self.take_in_texts(graph, *node);
+            self.note_strides(graph, *node);
+        }
         let mut readers = Readers::new(graph, &steps, roots, keep);
         // Statistics wait until nothing else can be done, so that they share one run of the trials.
         while !steps.is_empty() {

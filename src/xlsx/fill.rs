@@ -17,6 +17,8 @@ use crate::parallel;
 /// How many cells a thread takes at a time, and the most that are tried in one round.
 const SHARE: usize = 1024;
 const LONGEST_ROUND: usize = 64 * SHARE;
+/// So few cells are not worth a try that may have to be repeated.
+const FEW: usize = 64;
 
 /// The entries of one sheet.
 pub struct Filled {
@@ -113,8 +115,8 @@ impl Filler<'_, '_> {
                 return Err(too_many_cells());
             }
             let round = &cells[..length.min(cells.len())];
-            let mut done = 0;
-            for (at, entry) in round.iter().zip(self.without_drawing(sheet, round)) {
+            let (mut done, tried) = (0, if cells.len() > FEW { round } else { &[] });
+            for (at, entry) in tried.iter().zip(self.without_drawing(sheet, tried)) {
                 take(*at, entry);
                 done += 1;
             }

@@ -32,13 +32,15 @@ pub fn pack(
     Ok(part.finish()?)
 }
 
-/// The bytes of the archive, with some of its parts replaced, and sealed.
+/// The bytes of the archive, with some of its parts replaced, and sealed. `room` is a guess at
+/// their number.
 pub fn close(
     mut archive: Archive,
     mut parts: Vec<PreparedZipFile>,
     seal: Seal,
+    room: usize,
 ) -> Result<Vec<u8>, Fault> {
-    let mut out = ZipWriter::new(Cursor::new(vec![]));
+    let mut out = ZipWriter::new(Cursor::new(Vec::with_capacity(room)));
     for index in 0..archive.len() {
         let own = archive.by_index_raw(index)?;
         match parts.iter().position(|part| part.file_name_raw() == own.name_raw()) {

@@ -82,8 +82,11 @@ pub fn save(draft: &Draft) -> Result<Finished, Diagnostic> {
     let parts = parallel::map(*threads, parts.chain([Part::Texts]), write);
     let parts = parts.into_iter().collect::<Result<_, _>>()?;
     let archive = frame.as_ref().map_err(Diagnostic::clone)?.archive.clone();
-    let bytes = package::close(archive, parts, Seal::Workbook).map_err(cannot)?;
-    Ok(Finished { bytes, manifest_lines: manifest_lines.into_inner().unwrap_or_default() })
+    let manifest_lines = manifest_lines.into_inner().unwrap_or_default();
+    // The manifest records every cell, and the sheets take less room than it does.
+    let room = 2 * manifest_lines.iter().map(String::len).sum::<usize>();
+    let bytes = package::close(archive, parts, Seal::Workbook, room).map_err(cannot)?;
+    Ok(Finished { bytes, manifest_lines })
 }
 
 impl<'a> Frame<'a> {

@@ -32,10 +32,8 @@ pub fn wrap(manifest: &Manifest<impl Serialize>) -> io::Result<Vec<String>> {
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, TOO_LARGE));
     }
     let packed = packer.inner.finish()?;
-    let text = STANDARD.encode(&packed);
     // The colon keeps a line that starts with `+` or looks like a number from being taken for either.
-    let lines =
-        text.as_bytes().chunks(LINE).map(|line| format!(":{}", String::from_utf8_lossy(line)));
+    let lines = packed.chunks(LINE / 4 * 3).map(|bytes| [":", &STANDARD.encode(bytes)].concat());
     let head = [
         MARK.to_owned(),
         format!("format {FORMAT}"),

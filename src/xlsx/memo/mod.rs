@@ -42,7 +42,7 @@ impl Memo {
     pub fn bytes(mut self) -> Written<Vec<u8>> {
         let archive = ZipArchive::new(Cursor::new(self.workbook.save_to_buffer()?));
         let sealed =
-            archive.map_err(Into::into).and_then(|own| package::close(own, vec![], Seal::Memo));
+            archive.map_err(Into::into).and_then(|own| package::close(own, vec![], Seal::Memo, 0));
         sealed.map_err(|fault| XlsxError::IoError(io::Error::other(fault)))
     }
 }
