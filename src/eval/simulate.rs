@@ -21,7 +21,7 @@ const MOST_THREADS: usize = 16;
 /// How many batches each thread runs between two reports of progress.
 const ROUND: usize = 8;
 /// The most numbers that are kept for percentiles at once, unless one cell has more,
-const MOST_KEPT: usize = 8_000_000;
+const MOST_KEPT: usize = 32_000_000;
 /// and the most that one cell may have.
 const MAX_KEPT: usize = 100_000_000;
 /// The most cells that are summarised at once.
