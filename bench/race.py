@@ -23,7 +23,7 @@ class Races:
         for _, theirs in pairs if part else []:
             theirs.seconds = json.loads(theirs.output)["seconds"]
         own, other = median([pair[0] for pair in pairs]), median([pair[1] for pair in pairs])
-        print(f"| {title} | {own} | {other.seconds:.3f} s{part} | {other.seconds / own.seconds:.1f}x | {goal}x |", flush=True)
+        print(f"| {title} | {own} | {other.seconds:.3f} s{part} | {other.seconds / own.seconds:.2f}x | {goal}x |", flush=True)
         return own.output, other.output
 
     def run(self) -> None:

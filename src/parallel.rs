@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::{Builder, Scope, ScopedJoinHandle};
 
 /// Each thread takes address space, which may be capped.
-const MAX_THREADS: usize = 8;
+pub const MAX_THREADS: usize = 8;
 
 /// The result for each item, in their order. Threads take the items in that order too.
 pub fn map<T, R: Send>(

@@ -13,11 +13,10 @@ use super::tape::{Incident, LANES, Machine, Recorder, Tape};
 use super::{Site, Value, Values};
 use crate::diagnostic::counted;
 use crate::graph::{AxisId, Graph, NodeId, Op, Place, Reducer};
-use crate::parallel;
+use crate::parallel::{self, MAX_THREADS};
 use crate::project::Project;
 
 const BATCH: usize = 16 * LANES;
-const MOST_THREADS: usize = 16;
 /// How many batches each thread runs between two reports of progress.
 const ROUND: usize = 8;
 /// The most numbers that are kept for percentiles at once, unless one cell has more,
@@ -98,7 +97,7 @@ impl Values {
                         .into_iter()
                         .for_each(|project| project.trials_run(share as usize, count));
                 };
-                let threads = project.map_or(1, |project| project.threads()).clamp(1, MOST_THREADS);
+                let threads = project.map_or(1, |project| project.threads()).clamp(1, MAX_THREADS);
                 self.pass(graph, pass, (count, passes.len(), threads), &report);
             }
         }
