@@ -7,7 +7,17 @@ import sys
 from dataclasses import dataclass
 
 import inputs
-from timing import PUBLIC, RUNOFF, SCHEDULE_P, Command, agree, median, once, runoff, values
+from timing import (
+    PUBLIC,
+    RUNOFF,
+    SCHEDULE_P,
+    Command,
+    agree,
+    median,
+    once,
+    runoff,
+    values,
+)
 
 
 @dataclass

@@ -9,7 +9,19 @@ from collections import Counter
 from dataclasses import dataclass
 
 import inputs
-from timing import PUBLIC, ROOT, RUNOFF, SCHEDULE_P, WORK, Command, agree, median, once, runoff, values
+from timing import (
+    PUBLIC,
+    ROOT,
+    RUNOFF,
+    SCHEDULE_P,
+    WORK,
+    Command,
+    agree,
+    median,
+    once,
+    runoff,
+    values,
+)
 
 
 @dataclass
