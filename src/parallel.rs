@@ -1,6 +1,6 @@
 //! Shares work among threads, so that no result depends on how many there are.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{Builder, Scope, ScopedJoinHandle};
 
 /// Each thread takes address space, which may be capped.
@@ -18,7 +18,7 @@ pub fn map<T, R: Send>(
         return items.map(work).collect();
     }
     let queue = Mutex::new(items.enumerate());
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let next = || lock(&queue).next();
     let share = || std::iter::from_fn(next).map(|(at, item)| (at, work(item))).collect::<Vec<_>>();
     let (mut results, others) = beside(threads, share, share);
     results.extend(others.into_iter().flatten());
@@ -37,6 +37,11 @@ pub fn beside<R: Send>(
         let others: Vec<_> = others.collect();
         (own(), others.into_iter().map(wait).collect())
     })
+}
+
+/// Goes on after another thread's panic, which is reported where that thread ends.
+pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A thread that cannot be started leaves its share to the others.

@@ -142,10 +142,15 @@ impl fmt::Display for Date {
     }
 }
 
+/// A number that is written with digits alone.
+pub fn as_whole(number: f64) -> Option<i64> {
+    Some(number as i64).filter(|whole| *whole as f64 == number && number.abs() < 1e15)
+}
+
 /// The shortest text that reads back as the same number.
 pub fn shortest(number: f64) -> String {
-    if number.abs() < 1e15 && number == number as i64 as f64 {
-        itoa::Buffer::new().format(number as i64).to_owned()
+    if let Some(whole) = as_whole(number) {
+        itoa::Buffer::new().format(whole).to_owned()
     } else if (1e-7..1e21).contains(&number.abs()) {
         number.to_string()
     } else {

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::records::Record;
 use crate::run::Results;
-use crate::scalar::Scalar;
+use crate::scalar::{Scalar, as_whole};
 
 fn each(results: &Results, write: impl FnMut(Record) -> io::Result<()>) -> io::Result<()> {
     results.chosen.iter().flat_map(|node| results.records(*node)).try_for_each(write)
@@ -61,9 +61,7 @@ pub fn json(out: &mut dyn Write, results: &Results) -> io::Result<()> {
 
 pub fn json_scalar(value: &Scalar) -> serde_json::Value {
     match value {
-        Scalar::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
-            json!(*number as i64)
-        }
+        Scalar::Number(number) if let Some(whole) = as_whole(*number) => json!(whole),
         Scalar::Number(number) => json!(number),
         Scalar::Truth(truth) => json!(truth),
         other => json!(other.to_string()),

@@ -4,10 +4,12 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::SystemTime;
 
 use indexmap::IndexMap;
+
+use crate::parallel::lock;
 
 /// When a file was written, and its size. None if it is missing.
 type Stamp = Option<(Option<SystemTime>, u64)>;
@@ -31,7 +33,7 @@ impl Stamps {
     }
 
     fn all(&self) -> MutexGuard<'_, IndexMap<PathBuf, Stamp>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 

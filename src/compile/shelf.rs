@@ -1,11 +1,12 @@
 //! What runs have read, kept for an editor that runs a definition again after every key.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use super::Earlier;
 use crate::data::Datasets;
 use crate::diagnostic::Diagnostic;
+use crate::parallel::lock;
 
 type Recalled = Result<Earlier, Diagnostic>;
 
@@ -40,6 +41,6 @@ impl Shelf {
     }
 
     fn reviews(&self) -> MutexGuard<'_, Vec<(PathBuf, String, Recalled)>> {
-        self.reviews.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.reviews)
     }
 }

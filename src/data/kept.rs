@@ -1,10 +1,11 @@
 //! Keeps datasets from one run to the next, though their statements move about in the text.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use super::{Body, Dataset, Outcome, Request};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::parallel::lock;
 use crate::project::Project;
 use crate::scalar::{Date, Scalar};
 use crate::syntax::Shape;
@@ -78,7 +79,7 @@ impl Datasets {
     }
 
     fn kept(&self) -> MutexGuard<'_, Vec<Kept>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 

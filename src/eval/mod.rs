@@ -26,7 +26,7 @@ mod tape;
 mod walk;
 mod wide;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -34,6 +34,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::compile::Settled;
 use crate::diagnostic::Diagnostic;
 use crate::graph::{AxisId, Graph, NodeId, Op, Place};
+use crate::parallel::lock;
 use crate::scalar::{Date, Kind, Scalar};
 use array::Array;
 pub use cell::{Cell, Presence, Value};
@@ -112,7 +113,7 @@ impl Values {
     }
 
     fn refusals(&self) -> MutexGuard<'_, Refusals> {
-        self.refusals.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.refusals)
     }
 
     /// A kernel's failure in one cell.

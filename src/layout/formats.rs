@@ -1,11 +1,12 @@
 //! The number format of each value: the one that was asked for, or one that suits its figures.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use crate::eval::Values;
 use crate::graph::{Function, Graph, Kernel, NodeId, Op, Reducer, Role, deeper};
+use crate::parallel::lock;
 use crate::scalar::{Kind, round, significant};
 use crate::syntax::{Notation, Operator};
 
@@ -25,7 +26,7 @@ impl<'a> Formats<'a> {
     }
 
     pub fn of(&self, node: NodeId) -> Arc<str> {
-        if let Some(format) = open(&self.chosen).get(&node) {
+        if let Some(format) = lock(&self.chosen).get(&node) {
             return format.clone();
         }
         let own = self.graph.item(node).and_then(|item| item.format.as_deref());
@@ -35,16 +36,16 @@ impl<'a> Formats<'a> {
             (_, Kind::Number) => self.inherited(node).unwrap_or_else(|| self.by_size(node).into()),
             _ => GENERAL.into(),
         };
-        open(&self.chosen).insert(node, format.clone());
+        lock(&self.chosen).insert(node, format.clone());
         format
     }
 
     /// The format of the first named value that this one is a copy, a sum or an average of.
     fn inherited(&self, node: NodeId) -> Option<Arc<str>> {
-        if let Some(known) = open(&self.inherited).get(&node) {
+        if let Some(known) = lock(&self.inherited).get(&node) {
             return known.clone();
         }
-        open(&self.inherited).insert(node, None);
+        lock(&self.inherited).insert(node, None);
         let first =
             |nodes: &[NodeId]| nodes.iter().find_map(|node| deeper(|| self.inherited(*node)));
         let format = match &self.graph[node].op {
@@ -105,7 +106,7 @@ impl<'a> Formats<'a> {
             }
             _ => None,
         };
-        open(&self.inherited).insert(node, format.clone());
+        lock(&self.inherited).insert(node, format.clone());
         format
     }
 
@@ -195,10 +196,6 @@ impl<'a> Formats<'a> {
         };
         self.graph.reach(&[node], |node| !is_count(node)).iter().any(divides)
     }
-}
-
-fn open<T>(memory: &Mutex<T>) -> MutexGuard<'_, T> {
-    memory.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn are_years(numbers: &[f64]) -> bool {

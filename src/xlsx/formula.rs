@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::data::cell::{Place, push_column_letters};
 use crate::eval::Presence;
 use crate::layout::{Address, Sheet};
-use crate::scalar::{Date, Scalar, shortest};
+use crate::scalar::{Date, Scalar, as_whole, shortest};
 use crate::syntax::Operator;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -366,11 +366,6 @@ impl Printer<'_> {
         self.text.push_str(mark);
         self.text.push_str(itoa::Buffer::new().format(u64::from(at.row) + 1));
     }
-}
-
-/// A number that is written with digits alone.
-pub fn as_whole(number: f64) -> Option<i64> {
-    Some(number as i64).filter(|whole| *whole as f64 == number && number.abs() < 1e15)
 }
 
 /// `C5`, from a row and a column that count from 0.

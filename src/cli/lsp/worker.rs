@@ -18,6 +18,7 @@ use crate::cli::stamps::Stamps;
 use crate::compile::{Definition, Overrides, Shelf, tidy};
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::editor::Analysis;
+use crate::parallel::lock;
 use crate::project::{Project, Stream};
 
 /// Keys that come within this time of each other cause one run.
@@ -89,7 +90,7 @@ impl Workspace {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     fn work(&self) {

@@ -1,7 +1,7 @@
 //! A text file as pieces of whole records, so that one of any length is read in little memory.
 
 use std::io::Read;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use encoding_rs::Encoding;
 
@@ -9,7 +9,7 @@ use super::delimited::{count_lines, separator, split, whole_records};
 use super::encoding::Decoding;
 use super::{Trouble, too_many_cells};
 use crate::data::cell::{Cell, Grid};
-use crate::parallel;
+use crate::parallel::{self, lock};
 use crate::project::Stream;
 
 const PIECE_BYTES: usize = 1 << 18;
@@ -118,10 +118,6 @@ impl<'a> TextFile<'a> {
             parallel::beside(self.threads.min(LANES), || work(self.progress), || work(&|_| {}));
         others.into_iter().fold(own, Result::and)
     }
-}
-
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Reader {

@@ -7,9 +7,8 @@ use super::frame::Looks;
 use super::text::{self, PIECE, Texts, hand_on};
 use crate::data::cell::push_column_letters;
 use crate::layout::{Cell, Measures, Rule};
-use crate::scalar::Scalar;
+use crate::scalar::{Scalar, as_whole};
 use crate::xlsx::entry::{Cached, Entry};
-use crate::xlsx::formula::as_whole;
 use crate::xlsx::{Draft, cell_name};
 
 /// What cells refer to by number.
