@@ -13,8 +13,8 @@ from timing import (
     SCHEDULE_P,
     Command,
     agree,
+    in_turns,
     median,
-    once,
     runoff,
     values,
 )
@@ -25,9 +25,7 @@ class Growth:
     rounds: int
 
     def pair(self, title: str, usual: Command, larger: Command) -> tuple[str, str]:
-        status = int(usual[1] == "diff")
-        runs = [(once(usual, status), once(larger, status)) for _ in range(self.rounds)]
-        small, large = median([run[0] for run in runs]), median([run[1] for run in runs])
+        small, large = map(median, in_turns(usual, larger, self.rounds))
         memory = f"{large.megabytes / small.megabytes:.1f}x" if small.megabytes and large.megabytes else ""
         print(f"| {title} | {large} | {large.seconds / small.seconds:.1f}x | {memory} |", flush=True)
         return small.output, large.output

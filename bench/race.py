@@ -17,6 +17,7 @@ from timing import (
     WORK,
     Command,
     agree,
+    in_turns,
     median,
     once,
     runoff,
@@ -29,12 +30,11 @@ class Races:
     rounds: int
 
     def race(self, title: str, ours: Command, peer: Command, goal: float, part: str = "") -> tuple[str, str]:
-        """Takes turns, so that both meet the same load. `part` times the peer after its imports."""
-        status = int(ours[1] == "diff")
-        pairs = [(once(ours, status), once(peer, status)) for _ in range(self.rounds)]
-        for _, theirs in pairs if part else []:
+        """`part` times the peer after its imports."""
+        own_runs, peer_runs = in_turns(ours, peer, self.rounds)
+        for theirs in peer_runs if part else []:
             theirs.seconds = json.loads(theirs.output)["seconds"]
-        own, other = median([pair[0] for pair in pairs]), median([pair[1] for pair in pairs])
+        own, other = median(own_runs), median(peer_runs)
         print(f"| {title} | {own} | {other.seconds:.3f} s{part} | {other.seconds / own.seconds:.2f}x | {goal}x |", flush=True)
         return own.output, other.output
 

@@ -50,6 +50,13 @@ def once(command: Command, status: int = 0) -> Timing:
         return Timing(seconds, int(peak.read_text().split()[-1]) / 1024 if gnu_time else None, done.stdout)
 
 
+def in_turns(ours: Command, other: Command, rounds: int) -> tuple[list[Timing], list[Timing]]:
+    """Takes turns, so that both meet the same load. A diff that finds a change exits with 1."""
+    status = int(ours[1] == "diff")
+    pairs = [(once(ours, status), once(other, status)) for _ in range(rounds)]
+    return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+
 def median(timings: list[Timing]) -> Timing:
     return Timing(statistics.median(own.seconds for own in timings), timings[-1].megabytes, timings[-1].output)
 
