@@ -18,6 +18,7 @@ mod reduce;
 mod sample;
 mod schedule;
 mod search;
+mod share;
 mod simulate;
 mod special;
 mod spent;
@@ -50,7 +51,7 @@ pub struct Values {
     /// Of all the nodes that have been computed, whether or not they are kept.
     cell_count: usize,
     /// A text's value is its place here.
-    texts: IndexSet<String>,
+    texts: Arc<IndexSet<String>>,
     recurrent: FxHashSet<NodeId>,
     /// Each statistic of trials with its Monte Carlo error.
     statistics: FxHashMap<Site, [Value; 2]>,
@@ -90,7 +91,7 @@ impl Values {
             if let Scalar::Text(text) = value
                 && !self.texts.contains(text)
             {
-                self.texts.insert(text.clone());
+                Arc::make_mut(&mut self.texts).insert(text.clone());
             }
         };
         match &graph[node].op {
@@ -172,6 +173,7 @@ impl Values {
         graph[axis].labels.get_index_of(&self.decode(graph[label].kind, value)?)
     }
 
+    #[inline]
     fn encode(&self, value: Option<&Scalar>) -> Cell {
         Cell::fixed(match value {
             None => Value::BLANK,

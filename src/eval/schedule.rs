@@ -43,34 +43,38 @@ impl Values {
         // Statistics wait until nothing else can be done, so that they share one run of the trials.
         while !steps.is_empty() {
             let (mut statistics, mut waiting) = (vec![], FxHashSet::default());
-            steps.retain(|step| {
-                let nodes = step.nodes();
+            let mut due = vec![];
+            for step in std::mem::take(&mut steps) {
                 let waits =
                     |node: &NodeId| graph.precedents(*node).iter().any(|p| waiting.contains(p));
-                if !waiting.is_empty() && nodes.iter().any(waits) {
-                    waiting.extend(nodes);
-                    return true;
-                }
-                match *step {
+                match step {
+                    _ if !waiting.is_empty() && step.nodes().iter().any(waits) => {
+                        waiting.extend(step.nodes());
+                        steps.push(step);
+                    }
                     Step::Node(node) if graph.summarised(node).is_some() => {
                         statistics.push((node, (0..graph.cell_count(&graph[node].axes)).collect()));
                         waiting.insert(node);
-                        return false;
                     }
-                    Step::Node(node) => self.arrays[node.0] = Some(self.whole(graph, node)),
-                    Step::Recurrence { axis, backward, .. } => {
-                        self.recur(project, graph, nodes, axis, backward)
-                    }
+                    _ => due.push(step),
                 }
-                readers.done(graph, self, nodes);
-                false
-            });
+            }
+            self.take_all(project, graph, &due, &mut readers);
             self.simulate(project, graph, &statistics);
             for (node, _) in statistics {
                 self.arrays[node.0] = Some(self.whole(graph, node));
             }
         }
         Ok(())
+    }
+
+    pub(super) fn take(&mut self, project: Option<&dyn Project>, graph: &Graph, step: &Step) {
+        match *step {
+            Step::Node(node) => self.arrays[node.0] = Some(self.whole(graph, node)),
+            Step::Recurrence { ref nodes, axis, backward } => {
+                self.recur(project, graph, nodes, axis, backward);
+            }
+        }
     }
 
     /// Refuses to start on more cells than memory may hold.

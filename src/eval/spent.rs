@@ -15,14 +15,40 @@ pub enum Keep {
     Items,
 }
 
-/// For each array that may be dropped, how many nodes are still to read it.
-pub struct Readers(FxHashMap<NodeId, usize>);
+impl Keep {
+    /// The arrays that `nodes`, now computed, have read and need no more.
+    pub(super) fn finished_with(
+        self,
+        graph: &Graph,
+        values: &Values,
+        nodes: &[NodeId],
+    ) -> Vec<NodeId> {
+        if self == Self::Everything {
+            return vec![];
+        }
+        // The operands of a failure are kept, to explain it.
+        let is_sound = |node: &&NodeId| {
+            let only_chooses = matches!(
+                graph[**node].op,
+                Op::If(_) | Op::Logic { .. } | Op::IfBlank(_) | Op::IsBlank(_) | Op::Known(_)
+            );
+            only_chooses || !values.array(**node).any(|cell| cell.value.arose_in(**node))
+        };
+        nodes.iter().filter(is_sound).flat_map(|node| graph.precedents(*node)).collect()
+    }
+}
+
+pub struct Readers {
+    pub keep: Keep,
+    /// For each array that may be dropped, how many nodes are still to read it.
+    left: FxHashMap<NodeId, usize>,
+}
 
 impl Readers {
     pub fn new(graph: &Graph, steps: &[Step], roots: &[NodeId], keep: Keep) -> Self {
         let mut left = FxHashMap::default();
         if keep == Keep::Everything {
-            return Self(left);
+            return Self { keep, left };
         }
         let nodes = || steps.iter().flat_map(Step::nodes).copied();
         for operand in nodes().flat_map(|node| graph.precedents(node)) {
@@ -40,26 +66,13 @@ impl Readers {
             }
         }
         left.retain(|node, _| !matches!(graph[*node].op, Op::Item(_)));
-        Self(left)
+        Self { keep, left }
     }
 
-    /// Drops each array that `nodes`, now computed, were the last to read.
-    pub fn done(&mut self, graph: &Graph, values: &mut Values, nodes: &[NodeId]) {
-        if self.0.is_empty() {
-            return;
-        }
-        // The operands of a failure are kept, to explain it.
-        let is_sound = |node: &&NodeId| {
-            let only_chooses = matches!(
-                graph[**node].op,
-                Op::If(_) | Op::Logic { .. } | Op::IfBlank(_) | Op::IsBlank(_) | Op::Known(_)
-            );
-            only_chooses || !values.array(**node).any(|cell| cell.value.arose_in(**node))
-        };
-        let read: Vec<NodeId> =
-            nodes.iter().filter(is_sound).flat_map(|node| graph.precedents(*node)).collect();
+    /// Counts a reading of each of these arrays, and drops those for which it was the last.
+    pub fn release(&mut self, read: &[NodeId], values: &mut Values) {
         for operand in read {
-            match self.0.get_mut(&operand) {
+            match self.left.get_mut(operand) {
                 Some(1) => values.arrays[operand.0] = None,
                 Some(left) => *left -= 1,
                 None => {}

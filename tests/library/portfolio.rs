@@ -1,6 +1,7 @@
 //! The methods on the 779 Schedule P segments, zeros and negative amounts included.
 
 use std::fs;
+use std::process::Command;
 
 use indexmap::IndexMap;
 
@@ -158,4 +159,23 @@ fn awkward_segments_recalculate_in_a_spreadsheet() {
     let zeros_and_negatives = ["comauto,266,", "othliab,17043,"];
     let folder = sample(|_, row| zeros_and_negatives.iter().any(|own| row.starts_with(own)));
     office::assert_recalculate(&[folder.build("main.exh")]);
+}
+
+#[test]
+fn threads_change_no_value_and_no_message() {
+    let failing = "let bad = sum(ln(paid + 5) * m.factor, over: year)";
+    let folder = Folder::with(&format!("{SOURCES} exhibit m = mack(paid) {failing}"))
+        .file("clrd.csv", database());
+    for (name, status, words) in
+        [("m", 0, "m.std_error"), ("bad", 2, "ln(-203) needs a number above 0")]
+    {
+        let [one, five] = ["1", "5"].map(|threads| {
+            let mut command = Command::new(env!("CARGO_BIN_EXE_runoff"));
+            command.arg("eval").arg(folder.path("main.exh")).args([name, "--format", "csv"]);
+            command.env("RUNOFF_THREADS", threads).output().unwrap()
+        });
+        assert_eq!(one.status.code(), Some(status));
+        assert!(String::from_utf8_lossy(&[&one.stdout[..], &one.stderr].concat()).contains(words));
+        assert!(one == five, "`{name}` depends on the threads");
+    }
 }
