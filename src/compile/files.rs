@@ -9,6 +9,7 @@ use super::contents::Contents;
 use super::text::Text;
 use crate::data::Reading;
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span};
+use crate::parallel;
 use crate::project::Project;
 use crate::syntax::{self, Expr, Statement};
 
@@ -105,10 +106,14 @@ impl Definition {
         let own = definition.files.iter().map(|file| &*file.text);
         let parts = contents.needed_by(own.chain(overrides.inputs.iter().map(String::as_str)));
         definition.library_names = contents.public_names().map(str::to_owned).collect();
-        for ((name, text), parts) in library.into_iter().zip(parts) {
-            let file =
-                definition.add(Path::new("library").join(name), name, text, FileKind::Library);
-            let (statements, mistakes) = syntax::parse_parts(file, text, parts);
+        let mut add = |(name, text): &(&str, &str)| {
+            definition.add(Path::new("library").join(name), name, text, FileKind::Library)
+        };
+        let files: Vec<FileId> = library.iter().map(&mut add).collect();
+        let files = files.into_iter().zip(texts.iter()).zip(parts);
+        let files: Vec<_> = files.filter(|(_, parts)| !parts.is_empty()).collect();
+        let parse = |((file, text), parts): ((_, &&str), _)| syntax::parse_parts(file, text, parts);
+        for (statements, mistakes) in parallel::map(project.threads(), files, parse) {
             definition.library.extend(statements);
             errors.extend(mistakes);
         }

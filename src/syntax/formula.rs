@@ -5,7 +5,10 @@ use std::sync::LazyLock;
 use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::{Argument, Expr, Form, Notation, Operator, Parts, Pick, Read, Reader, Rule, Selector};
+use super::{
+    Argument, Expr, FORMULA_STACK, Form, Notation, Operator, Parts, Pick, Read, Reader, Rule,
+    Selector,
+};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::scalar::{Date, Scalar};
 
@@ -42,7 +45,7 @@ impl Reader<'_> {
             );
         }
         let inner = Reader { depth, errors: vec![], ..*self };
-        stacker::maybe_grow(4 << 20, 16 << 20, || inner.operators(pair))
+        stacker::maybe_grow(FORMULA_STACK, 4 * FORMULA_STACK, || inner.operators(pair))
     }
 
     fn operators(&self, pair: Pair<Rule>) -> Read<Expr> {

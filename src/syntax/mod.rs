@@ -19,6 +19,8 @@ pub use tree::*;
 pub use words::{BODY_LINES, CONTINUATIONS, MEMBERS, STATEMENTS};
 
 const MAX_BRACKETS: usize = 100;
+/// The bytes of stack that the longest formula needs.
+const FORMULA_STACK: usize = 4 << 20;
 
 type Read<T> = Result<T, Diagnostic>;
 
@@ -54,15 +56,18 @@ pub fn parse_parts(
     parts: Vec<std::ops::Range<usize>>,
 ) -> (Vec<Statement>, Vec<Diagnostic>) {
     let (mut reader, mut statements) = (Reader::new(file, text), vec![]);
-    if let Some(Err(error)) = (!parts.is_empty()).then(|| reader.check_nesting()) {
+    if let Err(error) = reader.check_nesting() {
         return (vec![], vec![error]);
     }
-    for part in parts {
-        match reader.read(Rule::file, part) {
-            Ok(pair) => statements.extend(reader.statements(pair)),
-            Err(error) => reader.errors.push(error),
+    // On a thread with a small stack, each formula would otherwise get a new one.
+    stacker::maybe_grow(FORMULA_STACK + (1 << 20), 4 * FORMULA_STACK, || {
+        for part in parts {
+            match reader.read(Rule::file, part) {
+                Ok(pair) => statements.extend(reader.statements(pair)),
+                Err(error) => reader.errors.push(error),
+            }
         }
-    }
+    });
     (statements, reader.errors)
 }
 
