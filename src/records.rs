@@ -19,6 +19,7 @@ impl Record<'_> {
         for (at, (_, label)) in self.labels.iter().enumerate() {
             key.push_str(if at == 0 { "" } else { "|" });
             match label {
+                Some(Scalar::Text(text)) => key.push_str(text),
                 Some(label) => drop(write!(key, "{label}")),
                 None => key.push_str("Total"),
             }

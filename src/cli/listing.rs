@@ -40,8 +40,8 @@ fn as_text(text: String) -> String {
     };
     let runs =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let is_harmless = is_figure(&text) && !text.contains(['(', '!']);
-    if runs && !is_harmless { format!("'{text}") } else { text }
+    let is_harmless = || is_figure(&text) && !text.contains(['(', '!']);
+    if runs && !is_harmless() { format!("'{text}") } else { text }
 }
 
 pub fn json(out: &mut dyn Write, results: &Results) -> io::Result<()> {

@@ -39,7 +39,7 @@ impl<'a> Compiler<'a> {
             let ((from, start), (to, end)) = from.zip(*to)?;
             Some(Scalar::Number(f64::from(to - from) + (end - start)))
         };
-        let cells = months[0].iter().zip(&months[1]).map(between).collect();
+        let cells: Vec<_> = months[0].iter().zip(&months[1]).map(between).collect();
         let months = self.graph.array(&axes, Kind::Number, cells);
         let [from, to] = ["months from ", " to "].map(|words| Piece::Words(words.into()));
         let words = vec![from, Piece::Value(dates[0]), to, Piece::Value(dates[1])];

@@ -282,7 +282,7 @@ impl<'a> Compiler<'a> {
             let warning = Diagnostic::warning(span, message).note("those figures are left out");
             self.finished.diagnostics.push(warning.hint("if a label was renamed, change it back"));
         }
-        (*values, *places) = (laid, laid_places);
+        (*values, *places) = (laid.into(), laid_places);
         let labels = |axis: &AxisId| self.graph[*axis].labels.iter().cloned().collect();
         Ok(Reading { axes: axes.iter().map(labels).collect(), ..reading })
     }

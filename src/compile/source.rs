@@ -9,7 +9,7 @@ use super::formula::Operand;
 use super::scope::{ScopeId, WORKBOOK};
 use super::slot::{Recipe, SlotId};
 use super::{Compiled, Compiler, Reported, all};
-use crate::data::{self, Arranged, Calendar, Cells, Dataset, Reading, Request};
+use crate::data::{self, Arranged, Calendar, Cells, Column, Dataset, Reading, Request};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::graph::{self, AxisId, Item, NodeId, Op, Role, capitalised, in_words};
 use crate::project::Project;
@@ -252,35 +252,37 @@ impl<'a> Compiler<'a> {
         })?;
         self.finished.diagnostics.extend(warnings);
         let (name, label) = (&statement.name.text, self.sources[source].label());
-        let sound = columns.iter().filter(|column| column.cells.is_ok()).cloned().collect();
+        let parts =
+            |column: &Column| (column.name.clone(), column.heading.clone(), column.cells.clone());
+        let all_columns: Vec<_> = columns.iter().map(parts).collect();
         let reading = Reading {
             name: name.clone(),
             sha256,
             axes: labels,
             axis_names: axes.iter().map(|axis| self.graph[*axis].name.clone()).collect(),
-            columns: sound,
+            columns: columns.into_iter().filter(|column| column.cells.is_ok()).collect(),
             incremental,
             calendar,
             report,
         };
         let mut laid = Laid { axes, columns: IndexMap::new(), reading: Rc::new(reading) };
-        for column in columns {
+        for (column, heading, cells) in all_columns {
             let (name, label) = match statement.shape {
                 Shape::Table => {
-                    let heading = capitalised(column.heading.replace('_', " ").trim());
-                    (format!("{name}.{}", column.name), heading)
+                    let heading = capitalised(heading.replace('_', " ").trim());
+                    (format!("{name}.{column}"), heading)
                 }
                 Shape::Triangle if incremental => (name.clone(), format!("{label}, incremental")),
                 Shape::Triangle => (name.clone(), label.clone()),
             };
-            let value = column.cells.map(|Cells { kind, values, percent }| {
+            let value = cells.map(|Cells { kind, values, percent }| {
                 let mut item = Item::new(name, label, Role::Data, statement.name.span);
                 let format = statement.format.as_ref().map(|format| format.text.clone());
                 item.format = format.or(percent.then(|| "0.0%".to_owned()));
                 let array = self.graph.array(&laid.axes, kind, values);
                 self.add_item(item, array)
             });
-            laid.columns.insert(column.name, value);
+            laid.columns.insert(column, value);
         }
         if let (true, Some(Ok(increments)), Some(age)) =
             (incremental, laid.columns.values().next().cloned(), laid.axes.last())

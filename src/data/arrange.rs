@@ -181,7 +181,7 @@ impl Dataset {
             triangle.entries.iter().map(|entry| (origin_at[entry.origin], age_at[entry.age]));
         let calendar =
             Calendar::new(origins, ages, &latest_ages(origins.len(), filled), triangle.timing);
-        let (mut values, mut places) = (vec![None; layout.size], vec![None; layout.size]);
+        let (mut values, mut places) = (blanks(layout.size), vec![None; layout.size]);
         if let Some((until, entry)) = triangle.zero_until.zip(triangle.entries.first()) {
             let shift = calendar.step(origin_at[entry.origin], age_at[entry.age])
                 - triangle.calendar.step(entry.origin, entry.age);
@@ -193,13 +193,14 @@ impl Dataset {
                 }
             }
         }
+        let starts: Vec<usize> = triangle.segments.iter().map(|own| layout.offset(own)).collect();
         for entry in &triangle.entries {
-            let own = triangle.segments[entry.segment].iter().chain([&entry.origin, &entry.age]);
-            let offset = layout.offset(own);
+            let row = starts[entry.segment] * origins.len() + origin_at[entry.origin];
+            let offset = row * ages.len() + age_at[entry.age];
             (values[offset], places[offset]) =
                 (Some(Scalar::Number(entry.amount)), Some(entry.place));
         }
-        let cells = Ok(Cells { kind: Kind::Number, values, percent: false });
+        let cells = Ok(Cells { kind: Kind::Number, values: values.into(), percent: false });
         Ok(Arranged {
             columns: vec![Column {
                 name: self.name.clone(),
@@ -263,6 +264,11 @@ impl Dataset {
     }
 }
 
+/// Unlike `vec!`, this clones nothing.
+fn blanks(count: usize) -> Vec<Option<Scalar>> {
+    std::iter::repeat_with(|| None).take(count).collect()
+}
+
 /// The final labels, and where each of a source's own labels is among them.
 struct Layout<'a> {
     axes: &'a [&'a [Scalar]],
@@ -271,8 +277,8 @@ struct Layout<'a> {
 }
 
 impl Layout<'_> {
-    fn offset<'p>(&self, own: impl IntoIterator<Item = &'p usize>) -> usize {
-        let axes = own.into_iter().zip(&self.maps).zip(self.axes);
+    fn offset(&self, own: &[usize]) -> usize {
+        let axes = own.iter().zip(&self.maps).zip(self.axes);
         axes.fold(0, |offset, ((own, map), labels)| offset * labels.len() + map[*own])
     }
 }
@@ -285,7 +291,8 @@ fn arrange_table(table: &Table, layout: &Layout) -> Arranged {
         }
         all
     }
-    let laid = |cells: &Cells| Cells { values: spread(&cells.values, table, layout), ..*cells };
+    let laid =
+        |cells: &Cells| Cells { values: spread(&cells.values, table, layout).into(), ..*cells };
     let column = |Column { name, heading, cells, places }: &Column| Column {
         name: name.clone(),
         heading: heading.clone(),

@@ -1,5 +1,7 @@
 //! Cells to an axis's labels, and one spelling of a label to another.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
@@ -106,13 +108,15 @@ pub fn of_columns(
 
 /// Text without what is easily typed another way: capitals, spaces, widths and a full stop.
 fn loose(text: &str) -> String {
-    let letters = text.trim_end_matches('.').nfkc().filter(|letter| !letter.is_whitespace());
-    letters.flat_map(char::to_lowercase).collect()
+    let text = text.trim_end_matches('.');
+    let plain: Cow<str> = if text.is_ascii() { text.into() } else { text.nfkc().collect() };
+    plain.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase).collect()
 }
 
 /// An accent may be stored with its letter or after it, and nobody can see which.
 fn text(cell: &Cell) -> Scalar {
-    Scalar::Text(cell.spelling().nfc().collect())
+    let text = cell.spelling();
+    Scalar::Text(if text.is_ascii() { text.into_owned() } else { text.nfc().collect() })
 }
 
 /// What a label stands for, apart from how it is written.

@@ -24,6 +24,7 @@ mod tests;
 mod triangle;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -141,7 +142,7 @@ pub struct Column {
 #[derive(Clone)]
 pub struct Cells {
     pub kind: Kind,
-    pub values: Vec<Option<Scalar>>,
+    pub values: Arc<Vec<Option<Scalar>>>,
     /// The file wrote the numbers as percentages.
     pub percent: bool,
 }

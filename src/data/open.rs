@@ -175,7 +175,7 @@ fn note_code_page(dataset: &mut Dataset, encoding: &'static Encoding) {
         Body::Table(table) => &table.columns[..],
         Body::Triangle(_) => &[],
     };
-    let cells = columns.iter().flat_map(|column| &column.cells).flat_map(|cells| &cells.values);
+    let cells = columns.iter().flat_map(|column| &column.cells).flat_map(|cells| &*cells.values);
     let mut values = dataset.axes.iter().flat_map(|axis| &axis.labels).chain(cells.flatten());
     let foreign = values.find(|value| matches!(value, Scalar::Text(text) if !text.is_ascii()));
     if let Some(text) = foreign.filter(|_| encoding != WINDOWS_1252) {

@@ -49,7 +49,12 @@ impl Reading {
                     (value.clone(), column.places.get(cell).copied().flatten());
             }
             let (name, heading) = (column.name.clone(), column.heading.clone());
-            columns.push(Column { name, heading, cells: Ok(Cells { values, ..*cells }), places });
+            columns.push(Column {
+                name,
+                heading,
+                cells: Ok(Cells { values: values.into(), ..*cells }),
+                places,
+            });
         }
         // The calendar counts from the first origin and the first age.
         let mut ends = self.axes.iter().zip(axes).rev().take(2);

@@ -286,6 +286,6 @@ impl Reader<'_> {
         }
         let percent =
             kind == Kind::Number && cells().any(|(cell, _)| cell.spelling().contains('%'));
-        Ok(Cells { kind, values, percent })
+        Ok(Cells { kind, values: values.into(), percent })
     }
 }

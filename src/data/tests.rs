@@ -104,7 +104,7 @@ fn a_damaged_file_gives_finite_numbers_or_an_error() {
             match result {
                 Ok((_, arranged)) => {
                     let cells = arranged.columns.iter().flat_map(|column| &column.cells);
-                    let values = cells.flat_map(|cells| &cells.values).flatten();
+                    let values = cells.flat_map(|cells| &*cells.values).flatten();
                     assert!(values.filter_map(Scalar::as_number).all(f64::is_finite));
                     read += 1;
                 }

@@ -9,6 +9,7 @@ pub mod note;
 mod op;
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -34,7 +35,7 @@ pub struct Graph {
     pub axes: Vec<Axis>,
     pub items: Vec<Item>,
     /// Values by cell, from a file or from the calendar.
-    pub arrays: Vec<Vec<Option<Scalar>>>,
+    pub arrays: Vec<Arc<Vec<Option<Scalar>>>>,
     /// Where the nodes that can fail were written. For the library, that is the user's call.
     pub sites: FxHashMap<NodeId, Vec<Span>>,
     nodes: IndexSet<Node, FxBuildHasher>,
@@ -149,11 +150,16 @@ impl Graph {
     }
 
     /// An array whose cells come in the order of `axes`, the last running fastest.
-    pub fn array(&mut self, axes: &[AxisId], kind: Kind, mut cells: Vec<Option<Scalar>>) -> NodeId {
-        let sorted = union(axes, &[]);
+    pub fn array(
+        &mut self,
+        axes: &[AxisId],
+        kind: Kind,
+        cells: impl Into<Arc<Vec<Option<Scalar>>>>,
+    ) -> NodeId {
+        let (sorted, mut cells) = (union(axes, &[]), cells.into());
         if sorted != axes {
             let offsets = self.offsets(&sorted, None, |axis| self.stride(axes, axis));
-            cells = offsets.into_iter().map(|offset| cells[offset].take()).collect();
+            cells = Arc::new(offsets.into_iter().map(|offset| cells[offset].clone()).collect());
         }
         self.arrays.push(cells);
         self.leaf(Op::Array(ArrayId(self.arrays.len() - 1)), sorted, kind)
@@ -191,6 +197,10 @@ impl Graph {
                 _ => 0..self[*axis].labels.len(),
             };
             let stride = stride(*axis);
+            if positions.len() == 1 {
+                offsets.iter_mut().for_each(|base| *base += positions.start * stride);
+                continue;
+            }
             let mut longer = Vec::with_capacity(offsets.len() * positions.len());
             for base in &offsets {
                 longer.extend(positions.clone().map(|at| base + at * stride));

@@ -29,7 +29,7 @@ pub fn recall(
             name: "value".into(),
             heading: heading.into(),
             places: vec![None; values.len()],
-            cells: Ok(Cells { kind, values, percent: false }),
+            cells: Ok(Cells { kind, values: values.into(), percent: false }),
         };
         Reading {
             name,

@@ -32,26 +32,32 @@ pub fn separator(text: &str) -> u8 {
 /// Calls `each` with the line number and fields of every record. `text` holds whole records.
 pub fn split<'a>(text: &'a str, separator: u8, first: u32, mut each: impl FnMut(u32, &[Cell<'a>])) {
     let bytes = text.as_bytes();
-    let (mut fields, mut ends) = (Vec::new(), Ends::new(bytes, separator));
+    // Cells are overwritten, which is quicker than to push and clear them.
+    let (mut fields, mut count) = (Vec::new(), 0);
+    let mut ends = Ends::new(bytes, separator);
     let (mut line, mut inner_lines, mut start) = (first, 0, 0);
-    while start < bytes.len() || !fields.is_empty() {
-        let mut end = ends.first_from(start);
+    while start < bytes.len() || count > 0 {
+        if count == fields.len() {
+            fields.push(Cell::Empty);
+        }
+        let mut end = ends.take_from(start);
         if matches!(bytes.get(start), Some(b'"' | b' '))
             && let Some(open) = memchr(b'"', &bytes[start..end]).map(|at| start + at)
             && opens_field(bytes, open, separator)
             && let Some(close) = closing_quote(bytes, open)
         {
-            end = ends.first_from(close + 1);
+            if end < close {
+                end = ends.take_from(close);
+            }
             inner_lines += count_lines(&bytes[open..close]);
-            fields.push(unquoted(&text[open + 1..close], &text[close + 1..end]));
+            fields[count] = unquoted(&text[open + 1..close], &text[close + 1..end]);
         } else {
-            fields.push(Cell::text(&text[start..end]));
+            fields[count] = Cell::text(&text[start..end]);
         }
-        start = end + 1;
+        (start, count) = (end + 1, count + 1);
         if bytes.get(end) != Some(&separator) {
             start += usize::from(bytes[end..].starts_with(b"\r\n"));
-            each(line, &fields);
-            fields.clear();
+            each(line, &fields[..std::mem::take(&mut count)]);
             line = line.saturating_add(1 + std::mem::take(&mut inner_lines));
         }
     }
@@ -63,6 +69,7 @@ struct Ends<'a> {
     separator: u8,
     /// Where the bytes start that `marks` has a bit for.
     window: usize,
+    /// Those that have not been taken.
     marks: u64,
 }
 
@@ -71,36 +78,39 @@ impl<'a> Ends<'a> {
         Self { bytes, separator, window: 0, marks: marks(bytes, separator) }
     }
 
-    /// The first from `start` on, or else the end of the text.
+    /// The next from `start` on, or else the end of the text.
     #[inline(always)]
-    fn first_from(&mut self, mut start: usize) -> usize {
+    fn take_from(&mut self, start: usize) -> usize {
         loop {
-            if start.wrapping_sub(self.window) >= 64 {
-                (self.window, self.marks) = (start, marks(&self.bytes[start..], self.separator));
+            while self.marks == 0 {
+                self.window += 64;
+                self.marks = marks(&self.bytes[self.window..], self.separator);
             }
-            match self.marks >> (start - self.window) {
-                0 => start = self.window + 64,
-                ahead => return start + ahead.trailing_zeros() as usize,
+            let end = self.window + self.marks.trailing_zeros() as usize;
+            self.marks &= self.marks - 1;
+            if end >= start {
+                return end;
             }
         }
     }
 }
 
 /// A bit for each of the first 64 bytes, set if it ends a field or is past the end.
-#[inline]
+#[inline(never)]
 fn marks(bytes: &[u8], separator: u8) -> u64 {
     /// Multiplying by this gathers the lowest bit of each byte of a word in its highest byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
-    let mut window = [b'\n'; 64];
-    match bytes.first_chunk() {
-        Some(whole) => window = *whole,
-        None => window[..bytes.len()].copy_from_slice(bytes),
-    }
-    for byte in &mut window {
-        *byte = u8::from((*byte == separator) | (*byte == b'\n') | (*byte == b'\r'));
+    let mut padded = [b'\n'; 64];
+    let window = bytes.first_chunk().unwrap_or_else(|| {
+        padded[..bytes.len()].copy_from_slice(bytes);
+        &padded
+    });
+    let mut flags = [0; 64];
+    for (flag, byte) in flags.iter_mut().zip(window) {
+        *flag = u8::from((*byte == separator) | (*byte == b'\n') | (*byte == b'\r'));
     }
     let eight = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56;
-    window.as_chunks().0.iter().rev().fold(0, |marks, word| marks << 8 | eight(word))
+    flags.as_chunks().0.iter().rev().fold(0, |marks, word| marks << 8 | eight(word))
 }
 
 fn unquoted<'a>(inside: &'a str, after: &str) -> Cell<'a> {
@@ -177,6 +187,15 @@ mod tests {
             let long = "x".repeat(length);
             let expected = [format!("1:a/{long}/b"), format!("2:{long}/c/{long}")];
             assert_eq!(records(&format!("a,{long},b\r\n\"{long}\",c,{long}")), expected);
+        }
+    }
+
+    #[test]
+    fn a_quoted_field_may_span_windows() {
+        for length in 0..200 {
+            let long = ",".repeat(length);
+            let expected = [format!("1:a/{long}/b"), format!("2:{long}/")];
+            assert_eq!(records(&format!("a,\"{long}\",b\r\n\"{long}\",")), expected);
         }
     }
 

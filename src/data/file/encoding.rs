@@ -54,6 +54,7 @@ impl Decoding {
 
 /// Digits and separators in UTF-16 have a zero in every other byte.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    memchr::memchr(0, start)?;
     let zeros = |skip| start.iter().skip(skip).step_by(2).filter(|byte| **byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     (even.max(odd) * 4 > start.len() && even.min(odd) * 20 < start.len()).then_some(if odd > even {

@@ -27,7 +27,7 @@ const POWERS: [f64; 15] =
 
 /// Digits with perhaps a minus and a point, which is nearly every amount of a large file.
 #[inline(always)]
-fn plain(bytes: &[u8]) -> Option<Readings> {
+pub fn plain(bytes: &[u8]) -> Option<Readings> {
     let negative = *bytes.first()? == b'-';
     let digits = &bytes[usize::from(negative)..];
     if digits.len() > POWERS.len() || !digits.last()?.is_ascii_digit() {

@@ -112,7 +112,7 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    #[inline]
+    #[inline(always)]
     fn weigh<T: PartialEq>(
         &mut self,
         usual: Option<T>,
@@ -156,9 +156,21 @@ impl Speller {
         Self { conventions, ..Self::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, text: &str, place: Place) -> Option<f64> {
-        let readings = amount::read(text);
+        match amount::plain(text.as_bytes()) {
+            Some(readings) => self.chosen(readings, text, place),
+            None => self.dressed_number(text, place),
+        }
+    }
+
+    #[inline(never)]
+    fn dressed_number(&mut self, text: &str, place: Place) -> Option<f64> {
+        self.chosen(amount::read(text), text, place)
+    }
+
+    #[inline(always)]
+    fn chosen(&mut self, readings: amount::Readings, text: &str, place: Place) -> Option<f64> {
         self.decimals.weigh(readings.point, readings.comma, place, text);
         match self.conventions.decimal {
             Decimal::Point => readings.point,

@@ -52,7 +52,10 @@ impl Reader<'_> {
         }
         self.advise_on_latest(triangle, &rows, last);
         self.advise_on_direction(triangle, &rows);
-        self.advise_on_gaps(triangle, origins, ages);
+        self.advise_on_gaps(origins, ages);
+        if self.plan.adds_up {
+            self.advise_on_start(triangle, origins);
+        }
     }
 
     /// `last` is the step of the latest diagonal.
@@ -107,7 +110,7 @@ impl Reader<'_> {
         }
     }
 
-    fn advise_on_gaps(&mut self, triangle: &Triangle, origins: &Axis, ages: &Axis) {
+    fn advise_on_gaps(&mut self, origins: &Axis, ages: &Axis) {
         let site = self.site;
         for axis in [origins, ages].into_iter().take(if self.plan.adds_up { 1 } else { 2 }) {
             let added = axis.labels.iter().zip(&axis.places).filter(|(_, place)| place.is_none());
@@ -126,7 +129,11 @@ impl Reader<'_> {
                 self.notes.remark(format!("added the missing {} {names}", axis.name.text));
             }
         }
-        // A listing that begins after its oldest origins has their early amounts taken for 0.
+    }
+
+    /// A listing that begins after its oldest origins has their early amounts taken for 0.
+    fn advise_on_start(&mut self, triangle: &Triangle, origins: &Axis) {
+        let site = self.site;
         let step = |entry: &&Entry| triangle.calendar.step(entry.origin, entry.age);
         let Some(first) = triangle.entries.iter().min_by(|a, b| step(a).total_cmp(&step(b))) else {
             return;
@@ -136,7 +143,7 @@ impl Reader<'_> {
             triangle.entries.iter().filter(begun).map(|entry| entry.origin).collect();
         earlier.sort_unstable();
         earlier.dedup();
-        if self.plan.adds_up && earlier.len() > 1 {
+        if earlier.len() > 1 {
             let names = listed(earlier.iter().map(|origin| origins.labels[*origin].to_string()), 4);
             let message =
                 format!("the amounts in {site} begin after the origins {names} have ended");

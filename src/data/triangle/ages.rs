@@ -1,7 +1,6 @@
 //! Gives each amount its age: as the file writes it, or counted from its origin to its valuation.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::gather::Times;
 use super::origins::Origins;
@@ -131,11 +130,14 @@ impl Reader<'_> {
 
     /// Moves each cell from the position of its age in `ages` to that on an axis in even steps.
     fn on_steps(&self, mut cells: Vec<Placed>, origins: &Origins, ages: &Written) -> Outcome<Aged> {
-        let mut used = IndexSet::with_hasher(FxBuildHasher);
-        cells.iter_mut().for_each(|cell| cell.age = used.insert_full(cell.age).0);
+        let mut unseen = vec![true; ages.labels.len()];
+        let all = cells.iter().map(|cell| cell.age);
+        let used: Vec<usize> = all.filter(|age| std::mem::take(&mut unseen[*age])).collect();
         let given = used.iter().map(|age| ages.labels[*age].clone()).collect();
         let (axis, positions) = self.stepped(1, given)?;
-        cells.iter_mut().for_each(|cell| cell.age = positions[cell.age]);
+        let mut moved = vec![0; ages.labels.len()];
+        used.into_iter().zip(positions).for_each(|(age, position)| moved[age] = position);
+        cells.iter_mut().for_each(|cell| cell.age = moved[cell.age]);
         let in_months = ages.in_months;
         let step =
             steps::step_of(&axis.labels).map(|step| step as i32).or(origins.timing.origin_months);
@@ -168,11 +170,13 @@ impl Reader<'_> {
         let was_partial = self.partial_diagonal(&aged).is_some();
         let last = as_of.day.last_whole_month();
         let month = |cell: &Placed| aged.calendar.month(cell.origin, cell.age).unwrap_or(first);
-        let is_late = |cell: &Placed| month(cell) > last;
-        let kept = aged.cells.iter().filter(|cell| cell.sum.rows > 0).map(month);
-        let kept = kept.filter(|month| *month <= last).max();
-        self.leave_late(aged.cells.iter().filter(|cell| is_late(cell)).map(|cell| &cell.sum), kept);
-        aged.cells.retain(|cell| !is_late(cell));
+        let months: Vec<Month> = aged.cells.iter().map(month).collect();
+        let sums = || aged.cells.iter().map(|cell| &cell.sum).zip(months.iter().copied());
+        let kept = sums().filter(|(sum, month)| *month <= last && sum.rows > 0);
+        let kept = kept.map(|(_, month)| month).max();
+        self.leave_late(sums().filter(|(_, month)| *month > last).map(|(sum, _)| sum), kept);
+        let mut months = months.into_iter();
+        aged.cells.retain(|_| months.next() <= Some(last));
         if was_partial && kept.is_some() {
             // The ages that only the partial diagonal had go with it.
             aged.cells.retain(|cell| cell.sum.rows > 0);

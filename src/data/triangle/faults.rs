@@ -18,16 +18,14 @@ impl Reader<'_> {
             .iter()
             .map(|record| &record.sum)
             .chain(gathered.left_out.iter().map(|(_, sum)| sum));
-        let others = others
-            .fold((0.0, 0), |(total, row), sum| (total + sum.total(), sum.first.row.max(row)));
+        let add = |(total, row), sum: &Sum| (total + sum.total(), sum.first.row.max(row));
         if let [(place, Fault::Unlabelled(Some(amount)))] = gathered.faults[..]
-            && (amount - others.0).abs() < 0.005
-            && place.row > others.1
+            && let (total, last_row) = others.fold((0.0, 0), add)
+            && (amount - total).abs() < 0.005
+            && place.row > last_row
             && records.len() > 1
         {
-            let mut sum = Sum::at(place);
-            sum.add(Some(amount), place);
-            gathered.left_out.push((Reason::Total, sum));
+            gathered.left_out.push((Reason::Total, Sum::of(Some(amount), place)));
             gathered.faults.clear();
         }
         let mut errors: Vec<Diagnostic> =

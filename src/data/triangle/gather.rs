@@ -123,7 +123,8 @@ impl Gathered {
             Cell::Day(day) => Some(*day),
             _ => None,
         };
-        Time { cell, place, day }
+        #[expect(clippy::map_identity, reason = "to copy it whole would stall the processor")]
+        Time { cell, place, day: day.map(|Day { month, day }| Day { month, day }) }
     }
 
     #[inline]
@@ -184,7 +185,10 @@ impl Gathered {
             _ => {
                 self.scratch.clear();
                 for &column in &plan.segments {
-                    self.scratch.push_str(&field(cells, column).spelling());
+                    match field(cells, column) {
+                        Cell::Text(text) => self.scratch.push_str(text),
+                        other => self.scratch.push_str(&other.spelling()),
+                    }
                     self.scratch.push('\0');
                 }
                 self.scratch.as_str()
@@ -312,7 +316,10 @@ impl Times {
     #[inline(always)]
     fn stamp(&mut self, time: &Time, as_of: Option<Day>) -> Stamp {
         let Some(day) = time.day else {
-            self.last = self.number(&time.cell.spelling(), time.place);
+            self.last = match time.cell {
+                Cell::Text(text) => self.number(text, time.place),
+                other => self.number(&other.spelling(), time.place),
+            };
             return Stamp::Spelled(self.last as u32);
         };
         self.first_date.get_or_insert(time.place);

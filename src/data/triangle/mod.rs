@@ -99,7 +99,9 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
         .values()
         .map(|(cells, _)| cells.iter().any(|c| is_total(&c.spelling())))
         .collect();
-    reader.without_totals(&mut records, |segment| totals[segment as usize]);
+    if totals.contains(&true) {
+        reader.without_totals(&mut records, |segment| totals[segment as usize]);
+    }
     if records.iter().all(|record| record.sum.rows == 0) {
         return fail(reader.nothing_left());
     }
@@ -166,12 +168,8 @@ impl Reader<'_> {
         let Segments { mut axes, positions: segments, of: segment_of } =
             self.segments(&cells, gathered)?;
         let mut origins = origins.axis;
-        let span = |at: fn(&Placed) -> usize| {
-            let positions = cells.iter().map(at);
-            (positions.clone().min().unwrap_or(0), positions.max().unwrap_or(0))
-        };
-        let ((first_origin, last_origin), (mut first_age, mut last_age)) =
-            (span(|c| c.origin), span(|c| c.age));
+        let (first_origin, last_origin) = span(cells.iter().map(|cell| cell.origin));
+        let (mut first_age, mut last_age) = span(cells.iter().map(|cell| cell.age));
         let step_at = |month| calendar.step_at(month);
         let horizon = valued.and_then(step_at).map(|step| step - calendar.step(first_origin, 0));
         if let Some(horizon) = horizon.filter(|_| timing.age_months.is_some()) {
@@ -227,6 +225,7 @@ impl Reader<'_> {
     }
 
     /// Adds up the records that fall in one cell, if they may be added.
+    #[inline(always)]
     fn entry(
         &self,
         position: (usize, usize, usize),
@@ -234,10 +233,18 @@ impl Reader<'_> {
         triangle: &Triangle,
         axes: &[Axis],
     ) -> Outcome<Entry> {
+        let (segment, origin, age) = position;
+        let entry =
+            |sum: &Sum| Entry { segment, origin, age, amount: sum.total(), place: sum.first };
+        if let [Placed { sum, .. }] = same
+            && sum.rows == 1
+            && sum.total().is_finite()
+        {
+            return Ok(entry(sum));
+        }
         let mut sum = same[0].sum;
         same[1..].iter().for_each(|cell| sum.absorb(&cell.sum));
-        let (segment, origin, age) = position;
-        let entry = Entry { segment, origin, age, amount: sum.total(), place: sum.first };
+        let entry = entry(&sum);
         let labels = || {
             format!(
                 "{} at age {}",
@@ -300,11 +307,18 @@ pub fn latest_ages(
     origins: usize,
     cells: impl Iterator<Item = (usize, usize)>,
 ) -> Vec<Option<usize>> {
-    let mut latest = vec![None; origins];
+    let mut lengths = vec![0; origins];
     for (origin, age) in cells {
-        latest[origin] = latest[origin].max(Some(age));
+        if age >= lengths[origin] {
+            lengths[origin] = age + 1;
+        }
     }
-    latest
+    lengths.into_iter().map(|length| length.checked_sub(1)).collect()
+}
+
+/// The least and the greatest of some positions.
+fn span(positions: impl Iterator<Item = usize>) -> (usize, usize) {
+    positions.fold((usize::MAX, 0), |(least, greatest), at| (least.min(at), greatest.max(at)))
 }
 
 fn unit_name(months: i32) -> &'static str {

@@ -47,7 +47,8 @@ impl Reader<'_> {
         grain: Option<i32>,
     ) -> Outcome<Origins> {
         let mut firsts: FxHashMap<Stamp, Place> = FxHashMap::default();
-        for record in records {
+        for same in records.chunk_by(|a, b| a.origin == b.origin) {
+            let record = &same[0];
             firsts.entry(record.origin).or_insert_with(|| self.plan.origin_place(record.sum.first));
         }
         let mut firsts: Vec<(Stamp, Place)> = firsts.into_iter().collect();

@@ -1,5 +1,6 @@
 //! The sum of a file's amounts for each combination of labels, as the file has them.
 
+use std::collections::hash_map::Entry;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
@@ -22,7 +23,9 @@ const MOST_ASIDE: usize = MAX_RECORDS / BATCH / LANES / 2;
 pub struct Records {
     /// Whether rows may share their labels. If not, to look them up is a waste of time.
     repeat: bool,
-    sums: FxHashMap<Code, Sum>,
+    /// Where each sum is. Apart from them, it is small enough for the processor's cache.
+    index: FxHashMap<Code, u32>,
+    sums: Vec<Sum>,
     pending: Vec<Amount>,
     /// Batches that were not added up, each in file order.
     aside: Vec<Vec<Amount>>,
@@ -74,7 +77,7 @@ impl Records {
         }
     }
 
-    /// Done in a short loop, the look-ups overlap their waits for memory.
+    /// Done in short loops, the look-ups overlap their waits for memory.
     fn settle(&mut self) {
         if !self.repeat && self.aside.len() < MOST_ASIDE {
             return self
@@ -83,8 +86,15 @@ impl Records {
         } else if self.sums.len() > MAX_RECORDS {
             return self.pending.clear();
         }
-        for (code, amount, place) in self.pending.drain(..) {
-            self.sums.entry(code).or_insert_with(|| Sum::at(place)).add(amount, place);
+        let mut found = [0; BATCH];
+        for (found, (code, _, place)) in found.iter_mut().zip(&self.pending) {
+            *found = *self.index.entry(*code).or_insert_with(|| {
+                self.sums.push(Sum::at(*place));
+                self.sums.len() as u32 - 1
+            });
+        }
+        for (found, (_, amount, place)) in found.iter().zip(self.pending.drain(..)) {
+            self.sums[*found as usize].add(amount, place);
         }
     }
 
@@ -96,10 +106,15 @@ impl Records {
             *code = renumbered(code.key()).code();
         }
         self.aside.append(&mut other.aside);
-        for (code, sum) in other.sums {
-            if self.sums.len() <= MAX_RECORDS {
-                let known = self.sums.entry(renumbered(code.key()).code());
-                known.and_modify(|known| known.absorb(&sum)).or_insert(sum);
+        for (code, at) in other.index {
+            let sum = other.sums[at as usize];
+            match self.index.entry(renumbered(code.key()).code()) {
+                Entry::Occupied(known) => self.sums[*known.get() as usize].absorb(&sum),
+                Entry::Vacant(_) if self.sums.len() > MAX_RECORDS => {}
+                Entry::Vacant(new) => {
+                    new.insert(self.sums.len() as u32);
+                    self.sums.push(sum);
+                }
             }
         }
     }
@@ -110,28 +125,26 @@ impl Records {
         let batches = self.aside.iter().map(Vec::as_slice);
         let count = self.sums.len() + batches.clone().map(<[_]>::len).sum::<usize>();
         let mut records = Vec::with_capacity(Some(count).filter(|count| *count <= MAX_RECORDS)?);
-        in_file_order(batches.collect(), |&(code, amount, place)| {
-            let mut sum = Sum::at(place);
-            sum.add(amount, place);
-            records.push(code.key().with(sum));
-        });
+        let record = |&(code, amount, place): &Amount| code.key().with(Sum::of(amount, place));
+        in_file_order(batches.collect(), |turn| records.extend(turn.iter().map(record)));
         if !self.sums.is_empty() {
-            records.extend(self.sums.into_iter().map(|(code, sum)| code.key().with(sum)));
+            let record = |(code, at): (Code, u32)| code.key().with(self.sums[at as usize]);
+            records.extend(self.index.into_iter().map(record));
             records.sort_unstable_by_key(|record| record.sum.first);
         }
         Some(records)
     }
 }
 
-/// Shows the amounts of batches that take long turns.
-fn in_file_order(mut batches: Vec<&[Amount]>, mut each: impl FnMut(&Amount)) {
+/// Shows the long turns that batches take.
+fn in_file_order(mut batches: Vec<&[Amount]>, mut each: impl FnMut(&[Amount])) {
     loop {
         batches.retain(|batch| !batch.is_empty());
         batches.sort_by_key(|batch| batch[0].2);
         let [first, others @ ..] = &mut batches[..] else { return };
         let is_due = |own: &Amount| others.first().is_none_or(|second| own.2 <= second[0].2);
         let (turn, rest) = first.split_at(first.partition_point(is_due));
-        turn.iter().for_each(&mut each);
+        each(turn);
         *first = rest;
     }
 }

@@ -21,6 +21,13 @@ impl Sum {
         Self { rounded: 0.0, lost: 0.0, rows: 0, blanks: 0, first: place, second: place }
     }
 
+    #[inline(always)]
+    pub fn of(amount: Option<f64>, place: Place) -> Self {
+        let mut sum = Self::at(place);
+        sum.add(amount, place);
+        sum
+    }
+
     /// Rows must come in file order.
     #[inline]
     pub fn add(&mut self, amount: Option<f64>, place: Place) {

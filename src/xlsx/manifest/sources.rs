@@ -1,5 +1,7 @@
 //! Sources into a manifest, and back out as data that a definition can be computed from.
 
+use std::sync::Arc;
+
 use super::{Calendar, Column, Datum, Manifest, Source};
 use crate::data::{self, Reading, Report, Tally};
 use crate::graph;
@@ -11,7 +13,7 @@ impl From<&graph::Source> for Source {
             source.reading.clone();
         let column = |data::Column { name, heading, cells, places }| {
             let data::Cells { values, percent, .. } = cells.ok()?;
-            let cells = values.into_iter().map(|value| value.map(Datum::from)).collect();
+            let cells = values.iter().map(|value| value.clone().map(Datum::from)).collect();
             let places = places
                 .into_iter()
                 .map(|place| place.map(|place: data::Place| (place.row, place.column)));
@@ -60,7 +62,7 @@ impl Manifest {
             data::Column {
                 name,
                 heading,
-                cells: Ok(data::Cells { kind, values, percent }),
+                cells: Ok(data::Cells { kind, values: Arc::new(values), percent }),
                 places: places.collect(),
             }
         };

@@ -95,7 +95,8 @@ impl<'a> Mixer<'a> {
                 );
                 let (Ok(cells), Ok(from)) = (cells, from) else { continue };
                 column.restated.iter().for_each(|pair| {
-                    cells.values[pair[side]].clone_from(&from.values[pair[1 - side]])
+                    Arc::make_mut(&mut cells.values)[pair[side]]
+                        .clone_from(&from.values[pair[1 - side]])
                 });
                 cells.kind =
                     cells.values.iter().flatten().next().map_or(cells.kind, |value| value.kind());
