@@ -2,6 +2,8 @@
 //!
 //! Knows nothing of terminals; `cli` draws them.
 
+use crate::scalar::grouped;
+
 /// A definition file, in the order in which files were loaded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub u32);
@@ -116,7 +118,7 @@ pub fn listed<S: AsRef<str>>(entries: impl IntoIterator<Item = S>, most: usize) 
     let mut shown: Vec<String> = entries.by_ref().take(most).map(|e| e.as_ref().into()).collect();
     match entries.count() {
         0 => {}
-        more => shown.push(format!("{more} more")),
+        more => shown.push(format!("{} more", grouped(more as f64, 0))),
     }
     match shown.pop() {
         Some(last) if shown.is_empty() => last,
@@ -127,6 +129,6 @@ pub fn listed<S: AsRef<str>>(entries: impl IntoIterator<Item = S>, most: usize) 
 
 /// "1 cell", "2 cells".
 pub fn counted(count: usize, noun: &str) -> String {
-    let number = crate::scalar::grouped(count as f64, 0);
+    let number = grouped(count as f64, 0);
     format!("{number} {noun}{}", if count == 1 { "" } else { "s" })
 }

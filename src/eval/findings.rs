@@ -6,7 +6,7 @@ use super::Values;
 use super::tape::Machine;
 use crate::diagnostic::{Diagnostic, Severity, counted, listed};
 use crate::graph::{Check, Function, Graph, Kernel, Law, NodeId, Op, Place, Reducer};
-use crate::scalar::{Kind, Scalar};
+use crate::scalar::{Kind, Scalar, grouped};
 use crate::syntax::{Force, Operator};
 
 /// One error for each formula that is undefined in a cell that one of `roots` uses.
@@ -194,9 +194,9 @@ pub fn verdict(graph: &Graph, values: &Values, check: &Check) -> Option<Diagnost
         let name = |cell: &usize| graph.describe(axes, &Place::of(graph, condition, *cell));
         let mut cells: Vec<String> = failing.iter().take(6).map(name).collect();
         if failing.len() > cells.len() {
-            cells.push(format!("and {} more", failing.len() - cells.len()));
+            cells.push(format!("and {} more", grouped((failing.len() - cells.len()) as f64, 0)));
         }
-        let share = format!("{} of {}", failing.len(), counted(tested, "cell"));
+        let share = format!("{} of {}", grouped(failing.len() as f64, 0), counted(tested, "cell"));
         finding = finding.note(format!("in {share}: {}", cells.join("; ")));
     }
     if let Op::Apply(Function::Infix(operator), sides) = &graph[condition].op
