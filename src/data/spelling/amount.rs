@@ -33,14 +33,8 @@ pub fn plain(bytes: &[u8]) -> Option<Readings> {
     if digits.len() > POWERS.len() || !digits.last()?.is_ascii_digit() {
         return None;
     }
-    let (mut whole, mut places) = (0_i64, 0);
-    for (at, &byte) in digits.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => whole = whole * 10 + i64::from(byte - b'0'),
-            b'.' if places == 0 => places = digits.len() - at - 1,
-            _ => return None,
-        }
-    }
+    let (whole, places) =
+        if (4..=8).contains(&digits.len()) { at_once(digits) } else { one_by_one(digits) }?;
     // Both numbers are exact, so their quotient is correctly rounded.
     let whole = if negative { -whole } else { whole } as f64;
     let thousands = places == 3 && (5..=7).contains(&digits.len()) && digits[0] != b'0';
@@ -48,6 +42,41 @@ pub fn plain(bytes: &[u8]) -> Option<Readings> {
         point: Some(whole / POWERS[places]),
         comma: (places == 0 || thousands).then_some(whole),
     })
+}
+
+/// The number that the digits make without their point, and how many come after it.
+#[inline(always)]
+fn one_by_one(digits: &[u8]) -> Option<(i64, usize)> {
+    let (mut whole, mut places) = (0, 0);
+    for (at, &byte) in digits.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = whole * 10 + i64::from(byte - b'0'),
+            b'.' if places == 0 => places = digits.len() - at - 1,
+            _ => return None,
+        }
+    }
+    Some((whole, places))
+}
+
+/// The same for four to eight bytes, as one word. A loop's end would be mispredicted on most rows.
+#[inline(always)]
+fn at_once(digits: &[u8]) -> Option<(i64, usize)> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let half = |bytes: &[u8; 4]| u64::from(u32::from_be_bytes(*bytes) ^ 0x3030_3030);
+    // The last digit is the lowest byte. Where the halves overlap, they agree.
+    let word = half(digits.first_chunk()?) << (8 * (digits.len() - 4)) | half(digits.last_chunk()?);
+    let others = (word | ((word & (0x7f * EACH)) + 0x76 * EACH)) & (0x80 * EACH);
+    let places = others.trailing_zeros() as usize / 8 % 8;
+    let (point, after) = (others >> 7, (others >> 7).wrapping_sub(1));
+    if others & others.wrapping_sub(1) != 0
+        || word & (point * 0xff) != point * u64::from(b'.' ^ b'0')
+    {
+        return None;
+    }
+    let word = word & after | (word >> 8) & !after;
+    let pairs = (word + (word >> 8) * 10) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs + (pairs >> 16) * 100) & 0x0000_ffff_0000_ffff;
+    Some((((fours & 0xffff) + (fours >> 32) * 10_000) as i64, places))
 }
 
 /// Digits with points and commas, as the large files of other countries and of reports have.
@@ -180,6 +209,20 @@ mod tests {
         ] {
             assert_eq!(read(text), Readings { point, comma }, "{text}");
         }
+    }
+
+    #[test]
+    fn a_word_of_digits_is_read_as_its_bytes_are() {
+        let letters = b"0123456789012345678909..../:,- \x00\xae\xb5\xff";
+        let pick = |seed| letters[crate::scalar::scramble(seed) as usize % letters.len()];
+        let mut amounts = 0;
+        for seed in 0..200_000 {
+            let mut digits: Vec<u8> = (0..3 + seed % 5).map(|at| pick(seed * 8 + at)).collect();
+            digits.push(b'0' + (seed / 5 % 10) as u8);
+            assert_eq!(at_once(&digits), one_by_one(&digits), "{digits:?}");
+            amounts += usize::from(at_once(&digits).is_some());
+        }
+        assert!(amounts > 20_000);
     }
 
     #[test]
