@@ -182,20 +182,13 @@ mod tests {
     }
 
     #[test]
-    fn fields_end_at_any_place_in_a_window() {
+    fn fields_end_at_any_place_in_a_window_and_quotes_span_windows() {
         for length in 0..200 {
-            let long = "x".repeat(length);
+            let (long, commas) = ("x".repeat(length), ",".repeat(length));
             let expected = [format!("1:a/{long}/b"), format!("2:{long}/c/{long}")];
             assert_eq!(records(&format!("a,{long},b\r\n\"{long}\",c,{long}")), expected);
-        }
-    }
-
-    #[test]
-    fn a_quoted_field_may_span_windows() {
-        for length in 0..200 {
-            let long = ",".repeat(length);
-            let expected = [format!("1:a/{long}/b"), format!("2:{long}/")];
-            assert_eq!(records(&format!("a,\"{long}\",b\r\n\"{long}\",")), expected);
+            let expected = [format!("1:a/{commas}/b"), format!("2:{commas}/")];
+            assert_eq!(records(&format!("a,\"{commas}\",b\r\n\"{commas}\",")), expected);
         }
     }
 

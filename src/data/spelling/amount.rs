@@ -12,7 +12,12 @@ pub struct Readings {
 
 #[inline(always)]
 pub fn read(text: &str) -> Readings {
-    plain(text.as_bytes()).or_else(|| grouped(text)).or_else(|| decorated(text)).unwrap_or_default()
+    plain(text.as_bytes()).unwrap_or_else(|| dressed(text))
+}
+
+/// For text that is not [`plain`].
+pub fn dressed(text: &str) -> Readings {
+    grouped(text).or_else(|| decorated(text)).unwrap_or_default()
 }
 
 /// What programs write for a value that is not known.

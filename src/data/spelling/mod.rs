@@ -166,7 +166,7 @@ impl Speller {
 
     #[inline(never)]
     fn dressed_number(&mut self, text: &str, place: Place) -> Option<f64> {
-        self.chosen(amount::read(text), text, place)
+        self.chosen(amount::dressed(text), text, place)
     }
 
     #[inline(always)]
