@@ -39,7 +39,11 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub severity: Severity,
+    /// Every warning has one, by which `accept` knows it. Names are released for good.
+    pub name: Option<String>,
     pub message: String,
+    /// The message is the text of a user's advisory check, and so says what does not hold.
+    pub is_advisory: bool,
     pub span: Option<Span>,
     /// Other places that explain this one.
     pub labels: Vec<(Span, String)>,
@@ -52,15 +56,29 @@ pub struct Diagnostic {
 impl Diagnostic {
     pub fn new(severity: Severity, span: Option<Span>, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { severity, message, span, labels: vec![], notes: vec![], hints: vec![] }
+        Self {
+            severity,
+            name: None,
+            message,
+            is_advisory: false,
+            span,
+            labels: vec![],
+            notes: vec![],
+            hints: vec![],
+        }
     }
 
     pub fn error(span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, Some(span), message)
     }
 
-    pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        Self::new(Severity::Warning, Some(span), message)
+    /// `docs/warnings.md` lists every `name`.
+    pub fn warning(name: &str, span: Span, message: impl Into<String>) -> Self {
+        Self::error(span, message).into_warning(name)
+    }
+
+    pub fn into_warning(self, name: &str) -> Self {
+        Self { severity: Severity::Warning, name: Some(name.to_owned()), ..self }
     }
 
     /// An error that belongs to no line of a definition.
@@ -88,6 +106,14 @@ impl Diagnostic {
         match nearest(written, known) {
             Some(name) => self.hint(format!("did you mean `{name}`?")),
             None => self,
+        }
+    }
+
+    /// The message, in words that a reader cannot take for good news.
+    pub fn headline(&self) -> String {
+        match self.is_advisory {
+            true => format!("check failed: {}", self.message),
+            false => self.message.clone(),
         }
     }
 

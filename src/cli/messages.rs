@@ -104,7 +104,9 @@ fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {
         .map(|(span, text)| json!({"message": text, "place": place(*span)}));
     json!({
         "severity": severity,
+        "name": diagnostic.name,
         "message": diagnostic.message,
+        "advisory": diagnostic.is_advisory,
         "place": diagnostic.span.map(place),
         "related": related.collect::<Vec<_>>(),
         "notes": diagnostic.notes,
@@ -122,7 +124,11 @@ fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {
         Severity::FailedCheck => Level::ERROR.with_name("check failed"),
         Severity::Warning => Level::WARNING,
     };
-    let mut group = Group::with_title(level.primary_title(brief(&diagnostic.message)));
+    let mut title = level.primary_title(brief(&diagnostic.headline()));
+    if let Some(name) = &diagnostic.name {
+        title = title.id(name);
+    }
+    let mut group = Group::with_title(title);
     let primary = diagnostic.span.map(|span| (span, None));
     let places: Vec<(Span, Option<&String>)> = primary
         .into_iter()

@@ -84,7 +84,8 @@ impl Session {
         if let edits @ 1.. = changes.iter().filter(|change| change.kind != Kind::Result).count() {
             let message =
                 format!("`{}` has {} since it was built", path.display(), counted(edits, "edit"));
-            let warning = Diagnostic::new(Severity::Warning, None, message)
+            let warning = Diagnostic::general(message)
+                .into_warning("edited")
                 .note("the figures and addresses here are those of the build")
                 .hint("`runoff verify` lists the changes");
             self.say(&Definition::default(), &[warning]);

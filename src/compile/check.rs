@@ -9,10 +9,15 @@ use crate::graph::{Check, Item, ItemId, NodeId, Op, Origin, PASSED, Role, STALE,
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::{self, Expiry, Force, Operator};
 
+/// The name of the warning of an advisory check that has none of its own.
+const ADVISORY: &str = "advisory";
+
 /// A check, before it has cells in the workbook.
 pub struct Rule {
     force: Force,
     origin: Origin,
+    /// The name of its warning, if it is an advisory.
+    name: Option<String>,
     text: String,
     context: Option<String>,
     condition: NodeId,
@@ -21,6 +26,10 @@ pub struct Rule {
 }
 
 impl Rule {
+    fn new(force: Force, origin: Origin, text: String, condition: NodeId, span: Span) -> Self {
+        Self { force, origin, name: None, text, context: None, condition, span, hint: None }
+    }
+
     /// Its condition, and how to name a result that only this check uses.
     pub fn owner(&self) -> (NodeId, Option<String>, String, Span) {
         (self.condition, self.context.clone(), self.text.clone(), self.span)
@@ -32,23 +41,20 @@ impl<'a> Compiler<'a> {
         let lists = self.layout(scope)?.into_iter().flatten().collect();
         let condition = self.typed(&At { scope, lists }, &check.condition, Kind::Truth)?;
         let span = check.condition.span;
-        if !self.definition.is_library(span) {
-            self.rule(
-                scope,
-                (check.force, Origin::User),
-                check.text.text.clone(),
-                condition,
-                span,
-                None,
-            );
-            return Ok(());
+        let mut rule =
+            Rule::new(check.force, Origin::User, check.text.text.clone(), condition, span);
+        if check.force == Force::Advisory {
+            rule.name = Some(check.name.as_ref().map_or(ADVISORY, |name| &name.text).to_owned());
         }
-        // The library follows its first sentence with a repair.
-        let (text, hint) = match check.text.text.split_once(". ") {
-            Some((text, hint)) => (text, Some(hint.to_owned())),
-            None => (&*check.text.text, None),
-        };
-        self.rule(scope, (check.force, Origin::BuiltIn), text.to_owned(), condition, span, hint);
+        if self.definition.is_library(span) {
+            rule.origin = Origin::BuiltIn;
+            // The library follows its first sentence with a repair.
+            if let Some((text, hint)) = check.text.text.split_once(". ") {
+                rule.text = text.to_owned();
+                rule.hint = Some(hint.to_owned());
+            }
+        }
+        self.add_rule(scope, rule);
         Ok(())
     }
 
@@ -60,7 +66,8 @@ impl<'a> Compiler<'a> {
         span: Span,
         hint: String,
     ) {
-        self.rule(scope, (Force::Require, Origin::BuiltIn), text, condition, span, Some(hint));
+        let rule = Rule::new(Force::Require, Origin::BuiltIn, text, condition, span);
+        self.add_rule(scope, Rule { hint: Some(hint), ..rule });
     }
 
     /// The check of an `until`. Returns the reason as a reader sees it.
@@ -90,26 +97,23 @@ impl<'a> Compiler<'a> {
              revise it, remove it or give a later date",
             self.graph[item].name
         );
-        self.rule(scope, (Force::Check, Origin::Expiry), text, holds, span, Some(hint));
+        let rule = Rule::new(Force::Check, Origin::Expiry, text, holds, span);
+        self.add_rule(scope, Rule { hint: Some(hint), ..rule });
         Ok(format!("{reason} (until {date})"))
     }
 
+    /// A live warning of this `name`, wherever `condition` is false.
     pub(super) fn advise(
         &mut self,
         scope: ScopeId,
+        name: &str,
         text: &str,
         condition: NodeId,
         span: Span,
         hint: &str,
     ) {
-        self.rule(
-            scope,
-            (Force::Advisory, Origin::BuiltIn),
-            text.into(),
-            condition,
-            span,
-            Some(hint.into()),
-        );
+        let rule = Rule::new(Force::Advisory, Origin::BuiltIn, text.into(), condition, span);
+        self.add_rule(scope, Rule { name: Some(name.into()), hint: Some(hint.into()), ..rule });
     }
 
     pub(super) fn keep_shape(
@@ -119,7 +123,7 @@ impl<'a> Compiler<'a> {
         unchanged: NodeId,
         span: Span,
     ) {
-        self.rule(scope, (Force::Check, Origin::Shape), text, unchanged, span, None);
+        self.add_rule(scope, Rule::new(Force::Check, Origin::Shape, text, unchanged, span));
     }
 
     pub(super) fn keep_stored(
@@ -129,28 +133,19 @@ impl<'a> Compiler<'a> {
         unchanged: NodeId,
         span: Span,
     ) {
-        self.rule(scope, (Force::Check, Origin::Stored), text, unchanged, span, None);
+        self.add_rule(scope, Rule::new(Force::Check, Origin::Stored, text, unchanged, span));
     }
 
-    fn rule(
-        &mut self,
-        scope: ScopeId,
-        (force, origin): (Force, Origin),
-        text: String,
-        condition: NodeId,
-        span: Span,
-        hint: Option<String>,
-    ) {
+    fn add_rule(&mut self, scope: ScopeId, mut rule: Rule) {
         let is_search =
             |axis: &crate::graph::AxisId| self.graph[*axis].sweep == Some(Sweep::Candidates);
-        if self.graph[condition].axes.iter().any(is_search) {
+        if self.graph[rule.condition].axes.iter().any(is_search) {
             self.deferred_checks += 1;
             return;
         }
-        let condition = self.in_every_trial(condition);
-        let context = self.title_of(scope);
-        let rule =
-            Rule { force, origin, text, context, condition, span: self.site(scope, span), hint };
+        rule.condition = self.in_every_trial(rule.condition);
+        rule.context = self.title_of(scope);
+        rule.span = self.site(scope, rule.span);
         self.frame().findings.checks.push(rule);
     }
 
@@ -166,8 +161,8 @@ impl<'a> Compiler<'a> {
         rules.sort_by_key(|rule| rule.span);
         let finish = |rule: Rule| {
             let tally = self.tally(&rule);
-            let Rule { force, origin, text, context, condition, span, hint } = rule;
-            Check { force, origin, text, context, condition, span, hint, tally }
+            let Rule { force, origin, name, text, context, condition, span, hint } = rule;
+            Check { force, origin, name, text, context, condition, span, hint, tally }
         };
         rules.into_iter().map(finish).collect()
     }

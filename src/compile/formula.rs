@@ -222,15 +222,17 @@ impl<'a> Compiler<'a> {
                 if let Some(label) = self.graph.constant(other.node).filter(|_| is_equality)
                     && self.graph[axis].sweep.is_none()
                     && !self.definition.is_library(span)
-                    && let Some(mut warning) = self.unknown_label(axis, &label, other.span)
+                    && let Some(error) = self.unknown_label(axis, &label, other.span)
                 {
-                    warning.severity = crate::diagnostic::Severity::Warning;
-                    self.report(scope, warning);
+                    self.report(scope, error.into_warning("unknown_label"));
                 }
             }
             if self.graph[side.node].op == Op::Blank && !self.definition.is_library(span) {
-                let warning =
-                    Diagnostic::warning(span, "a comparison with a blank is always blank");
+                let warning = Diagnostic::warning(
+                    "compared_with_blank",
+                    span,
+                    "a comparison with a blank is always blank",
+                );
                 self.report(scope, warning.hint("to test for a blank, write `is_blank(x)`"));
             }
         }

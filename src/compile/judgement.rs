@@ -155,6 +155,7 @@ impl<'a> Compiler<'a> {
                         to fill these, name both the origin and the age";
             self.advise(
                 scope,
+                "fills_cells",
                 "A judgement also fills cells that the triangle did not have",
                 fills,
                 span,
@@ -164,6 +165,7 @@ impl<'a> Compiler<'a> {
         let hint = "to leave a link out of the averages, write `links(…) except […] = false`";
         self.advise(
             scope,
+            "blanks_latest",
             "A judgement blanks an origin's last cell, so `latest` takes an older one",
             empties,
             span,

@@ -25,6 +25,7 @@ impl<'a> Compiler<'a> {
         {
             let name = &self.graph[axis].name;
             let warning = Diagnostic::warning(
+                "compared_with_label",
                 second.span,
                 format!("this compares each cell with its own label of `{name}`"),
             )
@@ -67,6 +68,7 @@ impl<'a> Compiler<'a> {
         match (reducer, self.graph[of[0]].kind, &self.graph[of[0]].op) {
             (Reducer::Count, Kind::Truth, Op::Apply(..)) if !self.definition.is_library(span) => {
                 let warning = Diagnostic::warning(
+                    "counts_false",
                     span,
                     "`count` counts the cells that are not blank, false ones too",
                 );

@@ -101,7 +101,11 @@ impl<'a> Compiler<'a> {
                 continue;
             };
             for check in review.earlier.iter().flat_map(|earlier| &earlier.failed) {
-                let warning = Diagnostic::warning(span, format!("{file} failed a check: {check}"));
+                let warning = Diagnostic::warning(
+                    "review_failed",
+                    span,
+                    format!("{file} failed a check: {check}"),
+                );
                 findings.push(warning.hint("make sure that it is the review that was signed"));
             }
             if let (Some(Scalar::Date(then)), Some(now)) = (review.valuation(), self.valuation)
@@ -109,7 +113,7 @@ impl<'a> Compiler<'a> {
             {
                 let message = format!("{file} is valued at {then}, after this workbook's {now}");
                 let hint = "name the review before this one, or correct `valuation`";
-                findings.push(Diagnostic::warning(span, message).hint(hint));
+                findings.push(Diagnostic::warning("review_later", span, message).hint(hint));
             }
             review.sources.push(Source {
                 name: name.text.clone(),
@@ -279,7 +283,8 @@ impl<'a> Compiler<'a> {
                 return self.fail(scope, error);
             }
             reading.report.remarks.push(format!("left out {} {theirs}", axis.name));
-            let warning = Diagnostic::warning(span, message).note("those figures are left out");
+            let warning = Diagnostic::warning("review_labels", span, message)
+                .note("those figures are left out");
             self.finished.diagnostics.push(warning.hint("if a label was renamed, change it back"));
         }
         (*values, *places) = (laid.into(), laid_places);

@@ -6,7 +6,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::data::file::Decoding;
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::diagnostic::Diagnostic;
 use crate::project::Project;
 
 /// The most that the files of one definition may hold together.
@@ -72,7 +72,8 @@ impl Text {
         let warning = decoding.guessed.map(|guess| {
             let message =
                 format!("`{}` is not UTF-8, and is read as {}", path.display(), guess.name());
-            Diagnostic::new(Severity::Warning, None, message)
+            Diagnostic::general(message)
+                .into_warning("encoding_guessed")
                 .hint(format!("so that its accents are sure to be right, {RESAVE}"))
         });
         Ok(Self {

@@ -153,7 +153,7 @@ impl<'a> Compiler<'a> {
                         "`{name}` has a value for every {age}, so the exhibit repeats for each"
                     );
                     let grid = format!("write `across {age}` after the title, and `grid {name}`");
-                    let warning = Diagnostic::warning(value.name.span, message)
+                    let warning = Diagnostic::warning("column_by_age", value.name.span, message)
                         .hint(format!("to take the newest diagonal, write `latest({inner})`"))
                         .hint(format!("to show the triangle, {grid}"));
                     self.report(scope, warning);

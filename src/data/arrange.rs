@@ -239,7 +239,7 @@ impl Dataset {
         );
         let hint =
             "if one file counts lags and another months, give their ages axes of different names";
-        Ok(Some(Diagnostic::warning(own.name.span, message).note(note).hint(hint)))
+        Ok(Some(Diagnostic::warning("sparse_ages", own.name.span, message).note(note).hint(hint)))
     }
 
     fn blank_increments(&self, triangle: &Triangle) -> Option<Diagnostic> {
@@ -253,9 +253,10 @@ impl Dataset {
             Some(format!("{} at age {}", triangle.row_name(entry, &self.axes), ages[age]))
         });
         let gaps = Some(listed(gaps, 4)).filter(|gaps| !gaps.is_empty())?;
-        let warning = self
-            .site
-            .warning(format!("{} has no increment for {gaps}, but has later ones", self.site));
+        let warning = self.site.warning(
+            "blank_increment",
+            format!("{} has no increment for {gaps}, but has later ones", self.site),
+        );
         Some(
             warning
                 .note("a blank is not 0, so the cumulative amounts after it are not known")

@@ -310,8 +310,8 @@ impl Site {
         Diagnostic::error(self.span, message)
     }
 
-    pub fn warning(&self, message: String) -> Diagnostic {
-        Diagnostic::warning(self.span, message)
+    pub fn warning(&self, name: &str, message: String) -> Diagnostic {
+        Diagnostic::warning(name, self.span, message)
     }
 }
 

@@ -47,7 +47,11 @@ pub fn check_decimal(
         // Amounts are rarely all under a thousand with exactly three decimals; factors often are.
         (_, "comma") if are_amounts => notes.remark(format!("read {} as thousands", quoted(text))),
         _ if are_amounts => return fail(site.error(message).hint(hint)),
-        _ => notes.warn(site.warning(message).note("it is read with a decimal point").hint(hint)),
+        _ => notes.warn(
+            site.warning("decimal_guessed", message)
+                .note("it is read with a decimal point")
+                .hint(hint),
+        ),
     }
     Ok(())
 }

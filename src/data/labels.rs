@@ -53,7 +53,10 @@ impl Axis {
             {
                 let (place, text, other) = (site.cell(*place), quoted(text), quoted(other));
                 let message = format!("{place} holds {text}, which is another label than {other}");
-                return notes.warn(site.warning(message).hint("if they are one, spell them alike"));
+                return notes.warn(
+                    site.warning("similar_labels", message)
+                        .hint("if they are one, spell them alike"),
+                );
             }
         }
     }

@@ -181,7 +181,7 @@ fn note_code_page(dataset: &mut Dataset, encoding: &'static Encoding) {
     if let Some(text) = foreign.filter(|_| encoding != WINDOWS_1252) {
         let message = format!("{site} is taken to be in {name}, which gives {}", text.literal());
         let hint = format!("add `encoding: \"{name}\"` if that is right, or name another");
-        dataset.warnings.push(site.warning(message).hint(hint));
+        dataset.warnings.push(site.warning("encoding_guessed", message).hint(hint));
     }
 }
 

@@ -185,7 +185,14 @@ pub fn verdict(graph: &Graph, values: &Values, check: &Check) -> Option<Diagnost
         Force::Advisory => Severity::Warning,
     };
     let mut finding = Diagnostic::new(severity, Some(check.span), &check.text);
+    finding.name.clone_from(&check.name);
     finding.hints.extend(check.hint.clone());
+    if check.origin == crate::graph::Origin::User {
+        finding.is_advisory = check.force == Force::Advisory;
+        if check.force == Force::Require {
+            finding = finding.note("this is required, and does not hold");
+        }
+    }
     let Some(first) = failing.first() else {
         return Some(finding.note("it tests nothing: every cell of its condition is blank"));
     };

@@ -181,6 +181,8 @@ pub struct Watched {
 pub struct Check {
     pub force: Force,
     pub origin: Origin,
+    /// The name of its warning, if it is an advisory.
+    pub name: Option<String>,
     pub text: String,
     pub context: Option<String>,
     pub condition: NodeId,

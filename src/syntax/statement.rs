@@ -46,19 +46,26 @@ impl Reader<'_> {
             Rule::review => Statement::Review(self.review(pair)?),
             Rule::function => Statement::Function(self.function(pair)?),
             Rule::exhibit => Statement::Exhibit(self.exhibit(pair)?),
-            Rule::check => {
-                let force = match (has(&pair, Rule::k_require), has(&pair, Rule::k_advisory)) {
-                    (true, _) => Force::Require,
-                    (_, true) => Force::Advisory,
-                    _ => Force::Check,
-                };
-                let mut parts = Parts::of(pair);
-                let text = self.word(&parts.expect(Rule::text));
-                let condition = self.formula(parts.expect(Rule::formula))?;
-                Statement::Check(Check { force, text, condition })
-            }
+            Rule::check => Statement::Check(self.check(pair)?),
             _ => return Ok(None),
         }))
+    }
+
+    fn check(&self, pair: Pair<Rule>) -> Read<Check> {
+        let force = match (has(&pair, Rule::k_require), has(&pair, Rule::k_advisory)) {
+            (true, _) => Force::Require,
+            (_, true) => Force::Advisory,
+            _ => Force::Check,
+        };
+        let mut parts = Parts::of(pair);
+        let name = self.optional(&mut parts, Rule::name);
+        if let Some(name) = name.as_ref().filter(|_| force != Force::Advisory) {
+            return Err(Diagnostic::error(name.span, "only an advisory check has a name")
+                .hint("remove the name, or write `advisory` after the condition"));
+        }
+        let text = self.word(&parts.expect(Rule::text));
+        let condition = self.formula(parts.expect(Rule::formula))?;
+        Ok(Check { force, name, text, condition })
     }
 
     fn optional(&self, parts: &mut Parts, rule: Rule) -> Option<Word> {

@@ -194,6 +194,8 @@ pub enum ExhibitBody {
 #[derive(Clone, Debug)]
 pub struct Check {
     pub force: Force,
+    /// The name of an advisory's warning.
+    pub name: Option<Word>,
     pub text: Word,
     pub condition: Expr,
 }

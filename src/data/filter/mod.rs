@@ -160,7 +160,7 @@ impl Filter {
     /// The warning for rows on which the condition is blank.
     pub fn undecided(&self, rows: &str, first: u32, site: &Site) -> Diagnostic {
         let message = format!("`where` is blank for {rows} of {site}, which are left out");
-        Diagnostic::warning(self.span, message)
+        Diagnostic::warning("where_blank", self.span, message)
             .note(format!("the first is {}", site.row(first)))
             .hint("say what an empty cell means, with `is_blank` or `if_blank`")
     }

@@ -49,7 +49,7 @@ impl Search {
 
     pub fn warning(&self, sought: &Word, heading: &str, site: &Site) -> Option<Diagnostic> {
         let (heading, text) = (quoted(heading), quoted(&sought.text));
-        let warning = |message| Diagnostic::warning(sought.span, message);
+        let warning = |message| Diagnostic::warning("text_not_found", sought.span, message);
         if let Some(near) = self.near.as_deref().map(quoted) {
             return Some(warning(format!("{heading} in {site} has {near}, which is not {text}")));
         }

@@ -119,7 +119,7 @@ fn block(core: Line, head: Line, below: &[Line], job: &Job, site: &Site) -> Opti
             site.row(line.number)
         );
         let hint = format!("if that is right, say so with `range: \"{area}\"`");
-        block.notes.warn(site.warning(message).hint(hint));
+        block.notes.warn(site.warning("row_left_out", message).hint(hint));
     }
     // Where repeated rows add up, a label wrongly taken from above would never show.
     if !job.options.is_incremental() {

@@ -32,7 +32,7 @@ impl Reader<'_> {
                     site.row(sum.first.row)
                 );
                 self.notes.warn(
-                    site.warning(message).hint(
+                    site.warning("prior_years", message).hint(
                         "their reserve must be added on its own; `range` can leave the row out",
                     ),
                 );

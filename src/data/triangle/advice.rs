@@ -21,8 +21,10 @@ impl Reader<'_> {
         if let (Some(first), false) = (short.first(), self.plan.adds_up) {
             let names = listed(short.iter().map(|end| triangle.row_name(end, axes)), 4);
             let verb = if short.len() == 1 { "does" } else { "do" };
-            let warning =
-                site.warning(format!("{names} {verb} not reach the latest diagonal of {site}"));
+            let warning = site.warning(
+                "short_row",
+                format!("{names} {verb} not reach the latest diagonal of {site}"),
+            );
             let (age, place) = (&ages.labels[first.age], site.address(first.place));
             self.notes.warn(warning.note(format!(
                 "{} stops at age {age}, in {place}, and is developed from there",
@@ -48,7 +50,7 @@ impl Reader<'_> {
                 "if the later diagonals are projections, leave them out{}",
                 date.unwrap_or_default()
             );
-            self.notes.warn(site.warning(message).hint(hint));
+            self.notes.warn(site.warning("full_square", message).hint(hint));
         }
         self.advise_on_latest(triangle, &rows, last);
         self.advise_on_direction(triangle, &rows);
@@ -68,7 +70,8 @@ impl Reader<'_> {
             && latest().all(|entry| entry.amount == 0.0)
             && triangle.entries.iter().any(|entry| entry.amount != 0.0)
         {
-            let warning = site.warning(format!("the latest diagonal of {site} is all zeros"));
+            let warning = site
+                .warning("zero_diagonal", format!("the latest diagonal of {site} is all zeros"));
             self.notes.warn(
                 warning.hint("if they stand for unknown amounts, leave them out with `as_of`"),
             );
@@ -79,8 +82,10 @@ impl Reader<'_> {
         {
             let day = Day::end_of(month);
             let message = format!("{site} stops at {day}, before the valuation date {}", as_of.day);
-            self.notes
-                .warn(site.warning(message).hint(format!("if that is meant, add `as_of: {day}`")));
+            self.notes.warn(
+                site.warning("before_valuation", message)
+                    .hint(format!("if that is meant, add `as_of: {day}`")),
+            );
         }
     }
 
@@ -99,14 +104,16 @@ impl Reader<'_> {
             let message =
                 format!("the amounts in {site} look incremental: {falls} of {links} fall with age");
             self.notes.warn(
-                site.warning(message)
+                site.warning("looks_incremental", message)
                     .hint("add `incremental: true`, or `incremental: false` if they are not"),
             );
         } else if triangle.incremental && links >= 6 && rises * 20 >= links * 19 {
             let message =
                 format!("the amounts in {site} look cumulative: they hardly ever fall with age");
-            self.notes
-                .warn(site.warning(message).hint("if they are, leave out `incremental: true`"));
+            self.notes.warn(
+                site.warning("looks_cumulative", message)
+                    .hint("if they are, leave out `incremental: true`"),
+            );
         }
     }
 
@@ -122,7 +129,7 @@ impl Reader<'_> {
                 let ends = [axis.places[0], axis.places[axis.places.len() - 1]];
                 let ends = listed(ends.into_iter().flatten().map(|place| site.address(place)), 2);
                 self.notes.warn(
-                    site.warning(message)
+                    site.warning("missing_steps", message)
                         .note(format!("it runs from {first} to {last}: see {ends}")),
                 );
             } else if count > 0 {
@@ -148,7 +155,7 @@ impl Reader<'_> {
             let message =
                 format!("the amounts in {site} begin after the origins {names} have ended");
             let hint = "if their earlier amounts are not 0, leave those origins out with `where`";
-            self.notes.warn(site.warning(message).hint(hint));
+            self.notes.warn(site.warning("late_start", message).hint(hint));
         }
     }
 }

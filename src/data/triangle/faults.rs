@@ -62,7 +62,7 @@ impl Reader<'_> {
                 quoted(text)
             );
             self.notes.warn(
-                site.warning(message)
+                site.warning("total_row", message)
                     .hint(format!("if it is their total, add `where: {name} != \"{text}\"`")),
             );
         }

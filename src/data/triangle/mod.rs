@@ -281,11 +281,10 @@ impl Reader<'_> {
             let alone = past()
                 .find(|cell| cell.sum.rows == 0)
                 .map(|cell| format!("one is {}", self.site.row(cell.sum.first.row)));
-            let mut warning = self.site.warning(format!(
-                "{} has {} with no amount, counted as 0",
-                self.site,
-                counted(count, "row")
-            ));
+            let mut warning = self.site.warning(
+                "no_amount",
+                format!("{} has {} with no amount, counted as 0", self.site, counted(count, "row")),
+            );
             warning.notes.extend(alone);
             self.notes.warn(warning);
         }

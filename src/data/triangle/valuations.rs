@@ -158,20 +158,22 @@ impl Reader<'_> {
                     "if the data stops there, add `as_of: {month}`; if not, `as_of: {ends}`"
                 );
                 self.notes.warn(
-                    site.warning(short)
+                    site.warning("stops_early", short)
                         .note("the latest diagonal counts as a whole step")
                         .hint(hint),
                 );
             }
             Some(_) if end - last >= step => {
                 self.notes.warn(
-                    site.warning(short).note("the time since then counts as having no amounts"),
+                    site.warning("stops_early", short)
+                        .note("the time since then counts as having no amounts"),
                 );
             }
             Some(as_of) if own_step.is_none() && as_of.day != ends => {
                 let message =
                     format!("{} is not the end of a month, but ages count from {ends}", as_of.day);
-                let warning = Diagnostic::warning(as_of.span.unwrap_or(site.span), message);
+                let warning =
+                    Diagnostic::warning("mid_month", as_of.span.unwrap_or(site.span), message);
                 self.notes.warn(warning.note("the latest diagonal lacks the days between"));
             }
             _ => {}
@@ -256,7 +258,7 @@ impl Reader<'_> {
                 Day::end_of(kept)
             );
             let hint = "add `year_end` if the years are fiscal, or set `as_of` to a diagonal";
-            self.notes.warn(self.site.warning(message).note(note).hint(hint));
+            self.notes.warn(self.site.warning("no_diagonal", message).note(note).hint(hint));
         }
         self.leave_out(format!("valued after {}", as_of.day), late);
     }

@@ -64,7 +64,7 @@ impl Search<'_> {
                 let message =
                     format!("{} is left out, because it is under no age", site.cell(place));
                 let hint = format!("if that is right, say so with `range: \"{}\"`", block.area);
-                block.notes.warn(site.warning(message).note(no_age(column)).hint(hint));
+                block.notes.warn(site.warning("no_age", message).note(no_age(column)).hint(hint));
             }
         }
         let unused = block.headings.iter().filter(|heading| !block.is_key(heading.column));

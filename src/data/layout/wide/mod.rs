@@ -309,7 +309,9 @@ impl<'a> Search<'a> {
                             self.site
                         );
                         block.notes.warn(
-                            self.site.warning(message).hint("`range` says which rows are meant"),
+                            self.site
+                                .warning("row_left_out", message)
+                                .hint("`range` says which rows are meant"),
                         );
                     }
                     passed.push(line);
@@ -337,7 +339,7 @@ impl<'a> Search<'a> {
             );
             block.notes.warn(
                 self.site
-                    .warning(message)
+                    .warning("row_left_out", message)
                     .hint("give the row an origin, or leave it out with `range`"),
             );
         }
