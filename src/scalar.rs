@@ -123,6 +123,11 @@ impl Date {
             .then_some(Self(serial as i32))
     }
 
+    /// The day that a spreadsheet shows for a number of days, which need not be whole.
+    pub fn containing(serial: f64) -> Option<Self> {
+        Self::from_serial(significant(serial).floor())
+    }
+
     pub fn serial(self) -> f64 {
         f64::from(self.0)
     }

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use super::disk::Disk;
 use super::{Input, Settings, messages, print};
-use crate::compile::Definition;
+use crate::compile::{Definition, Overrides};
 use crate::diagnostic::{Diagnostic, Severity, counted};
+use crate::graph::Residue;
 use crate::readback::change::Kind;
 use crate::readback::{built, edits};
 use crate::run::{Results, Run};
@@ -62,10 +63,20 @@ impl Session {
     /// That of a built workbook, or of the workbook that a definition would give. There is none if
     /// the definition has errors, which have then been shown.
     pub(super) fn manifest_of(&mut self, input: &Input) -> Result<Option<Manifest>, Diagnostic> {
+        self.manifest_with(input, Residue::default())
+    }
+
+    /// Like [`Self::manifest_of`], but a definition is computed with the given arithmetic.
+    pub(super) fn manifest_with(
+        &mut self,
+        input: &Input,
+        residue: Residue,
+    ) -> Result<Option<Manifest>, Diagnostic> {
         if built::is_workbook(&self.disk, &input.file) {
             return self.manifest_in(&input.file, &input.settings).map(Some);
         }
-        let mut run = self.run(input, &[]);
+        let overrides = Overrides { residue, ..input.settings.overrides() };
+        let mut run = Run::new(&self.disk, &input.file, &overrides, &[]);
         let manifest = run.manifest(&self.disk);
         run.diagnostics.retain(Diagnostic::is_error);
         self.say(&run.definition, &run.diagnostics);

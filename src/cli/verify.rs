@@ -60,7 +60,8 @@ impl Verify {
         };
         let mut against = None;
         if let Some(file) = self.against.clone() {
-            against = session.manifest_of(&Input { file, settings: self.settings.clone() })?;
+            let input = Input { file, settings: self.settings.clone() };
+            against = session.manifest_with(&input, built.manifest.residue())?;
             if against.is_none() {
                 return Ok(());
             }

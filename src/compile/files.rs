@@ -9,6 +9,7 @@ use super::contents::Contents;
 use super::text::Text;
 use crate::data::Reading;
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span};
+use crate::graph::Residue;
 use crate::parallel;
 use crate::project::Project;
 use crate::syntax::{self, Expr, Statement};
@@ -31,6 +32,7 @@ pub struct Definition {
     pub(super) data: Vec<(String, PathBuf)>,
     pub(super) readings: Option<Vec<Reading>>,
     pub(super) shelf: Option<Arc<Shelf>>,
+    pub(super) residue: Residue,
 }
 
 pub struct File {
@@ -70,6 +72,8 @@ pub struct Overrides {
     pub library: Option<Vec<(String, String)>>,
     /// What earlier runs read, and where this one leaves what it reads.
     pub shelf: Option<Arc<Shelf>>,
+    /// The arithmetic that a workbook was built with.
+    pub residue: Residue,
 }
 
 pub(super) struct Setting {
@@ -91,6 +95,7 @@ impl Definition {
             data: overrides.data.clone(),
             readings: overrides.readings.clone(),
             shelf: overrides.shelf.clone(),
+            residue: overrides.residue,
             is_complete: true,
             ..Self::default()
         };

@@ -95,6 +95,7 @@ pub fn compile(
         deferred_checks: 0,
         watched: FxHashMap::default(),
     };
+    compiler.graph.residue = definition.residue;
     let model = compiler.workbook(project, recall);
     (model, compiler.finished.diagnostics)
 }

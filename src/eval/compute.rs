@@ -91,10 +91,10 @@ impl<'a> Batch<'a> {
         if self.graph.is_swept(self.node) { Presence::Fixed } else { Presence::Always }
     }
 
-    /// A result, which fails unless it is a finite number, and a whole day if it is a date.
+    /// A result, which fails unless it is a finite number, and within the calendar if it is a date.
     #[inline(always)]
     pub fn result(&self, number: f64, cell: usize, kind: Kind) -> Value {
-        if number.is_finite() && (kind != Kind::Date || Date::from_serial(number).is_some()) {
+        if number.is_finite() && (kind != Kind::Date || Date::containing(number).is_some()) {
             Value::of(number)
         } else {
             Value::failure(self.node, cell)
@@ -174,7 +174,7 @@ impl<'a> Batch<'a> {
         let quickly = match function {
             _ if kind == Kind::Date => None,
             Function::Divide => Some(Array::zip(sides.0, sides.1, elementwise::divide)),
-            _ => quick::apply(function, sides),
+            _ => quick::apply(function, self.graph.residue, sides),
         };
         let mut cells = quickly.unwrap_or_else(|| quick::Loop::run(sides, |_, _| f64::NAN));
         if cells.any(|cell| cell.value.is_pending()) {
@@ -254,6 +254,7 @@ impl<'a> Batch<'a> {
         let blocks = (0..cells.values.len()).step_by(stride * length);
         for start in blocks.flat_map(|block| block..block + stride) {
             let mut so_far: Option<Value> = None;
+            let mut last_term = 0.0;
             let (mut strongest, mut begun, mut broken) = (Presence::Fixed, false, false);
             for step in 0..length {
                 let at = start + stride * if backward { length - 1 - step } else { step };
@@ -271,7 +272,14 @@ impl<'a> Batch<'a> {
                 begun |= !term.presence.may_be_blank();
                 strongest = strongest.max(term.presence);
                 let presence = if broken { Presence::Never } else { term.presence.with(strongest) };
-                cells.set(at, Cell::new(so_far.unwrap_or(Value::BLANK), presence));
+                let mut value = so_far.unwrap_or(Value::BLANK);
+                // Each cell is a SUM of its own, so a residue that one drops stays in the next.
+                if !product && let Some(total) = value.number() {
+                    last_term =
+                        term.value.number().filter(|term| *term != 0.0).unwrap_or(last_term);
+                    value = Value::of(self.graph.residue.of_sum(total, last_term));
+                }
+                cells.set(at, Cell::new(value, presence));
             }
         }
         cells

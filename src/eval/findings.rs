@@ -111,12 +111,11 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
                     return (format!("division by zero in {a} / 0"), hint.to_owned());
                 }
                 _ if graph[node].kind == Kind::Date => {
-                    "the result is not a whole day from March 1900 to 9999".to_owned()
+                    "the result is not a day from March 1900 to 9999".to_owned()
                 }
                 Function::Infix(Operator::Power) => format!("({a}) ^ {b} has no finite value"),
                 Function::Sqrt => format!("sqrt({a}) is the root of a negative number"),
                 Function::Ln => format!("ln({a}) needs a number above 0"),
-                Function::Round => format!("`round` needs a whole number of places, not {b}"),
                 Function::NormalInverse => {
                     format!("a probability between 0 and 1 is needed, not {a}")
                 }
@@ -137,7 +136,10 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
                 let label = operand(0, *label)?;
                 (!graph[*axis].labels.contains(&label)).then_some((&graph[*axis], label))
             });
-            let Some((axis, label)) = unknown else { return too_large() };
+            let Some((axis, label)) = unknown else {
+                let cause = "the date that it looks up has a part of a day, which no label has";
+                return (cause.into(), "add whole days to the date: `floor(days)`".into());
+            };
             if axis.is_age && matches!(label, Scalar::Number(age) if age < 0.0) {
                 let hint = "`12-24` subtracts; a link goes by the age that it starts from, as in `[age: 12]`";
                 return (format!("`{}` has no label {label}", axis.name), hint.into());

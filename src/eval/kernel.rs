@@ -228,7 +228,7 @@ impl Job<'_> {
         }
         let mut recorder = Recorder::new(graph, values);
         recorder.observe(0, [of[0]; 2], at);
-        let tape = recorder.finish().ok_or_else(|| self.too_long(at))?;
+        let tape = recorder.finish().ok_or_else(|| self.too_long(at))?.keeping_residue();
         let (mut machine, mut missing) = (Machine::new(&tape), Value::BLANK);
         let mut objective = |points: &[Vec<f64>]| {
             let variable = |index: usize| points.iter().map(|point| point[index]).collect();

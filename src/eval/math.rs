@@ -5,7 +5,7 @@
 use std::hint::select_unpredictable;
 
 use super::special;
-use crate::graph::{Function, Reducer};
+use crate::graph::{Function, Reducer, Residue, without_residue};
 use crate::scalar::{compare, round, significant};
 use crate::syntax::Operator;
 
@@ -13,8 +13,8 @@ use crate::syntax::Operator;
 #[inline(always)]
 pub fn apply(function: Function, a: f64, b: f64) -> f64 {
     match function {
-        Function::Infix(Operator::Add) => a + b,
-        Function::Infix(Operator::Subtract) => a - b,
+        Function::Infix(Operator::Add) => without_residue(a + b, b),
+        Function::Infix(Operator::Subtract) => without_residue(a - b, b),
         Function::Infix(Operator::Multiply) => a * b,
         Function::Infix(Operator::Divide) | Function::Divide => a / b,
         Function::Infix(Operator::Power) if b == 2.0 => a * a,
@@ -30,8 +30,8 @@ pub fn apply(function: Function, a: f64, b: f64) -> f64 {
         Function::Abs => a.abs(),
         Function::Exp => libm::exp(a),
         Function::Ln => libm::log(a),
-        Function::Round if b.fract() != 0.0 => f64::NAN,
-        Function::Round => round(a, b.clamp(-400.0, 400.0) as i32),
+        // A spreadsheet cuts the fraction off the number of places.
+        Function::Round => round(a, significant(b).clamp(-400.0, 400.0) as i32),
         Function::Floor => significant(a).floor(),
         Function::NormalCdf => special::normal_cdf(a),
         Function::NormalInverse => special::normal_inverse(a),
@@ -46,7 +46,12 @@ pub fn apply(function: Function, a: f64, b: f64) -> f64 {
 
 /// `others` holds the second of each pair, or a percentile's level. There are at least
 /// [`Reducer::fewest`] numbers.
-pub fn reduce(reducer: Reducer, numbers: &mut [f64], others: &[f64]) -> f64 {
+pub fn reduce(reducer: Reducer, residue: Residue, numbers: &mut [f64], others: &[f64]) -> f64 {
+    let result = reduce_in_binary(reducer, numbers, others);
+    residue.of_reduction(reducer, result, numbers, others)
+}
+
+fn reduce_in_binary(reducer: Reducer, numbers: &mut [f64], others: &[f64]) -> f64 {
     let count = numbers.len() as f64;
     match reducer {
         Reducer::Sum | Reducer::Total | Reducer::Whole => sum(numbers.iter().copied()),

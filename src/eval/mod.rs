@@ -162,7 +162,7 @@ impl Values {
         self.recurrent.contains(&node)
     }
 
-    /// Where on `axis` a value of the node `label` stands.
+    /// Where on `axis` a value of the node `label` stands. A date with a part of a day is no label.
     pub fn position(
         &self,
         graph: &Graph,
@@ -170,6 +170,9 @@ impl Values {
         label: NodeId,
         value: Value,
     ) -> Option<usize> {
+        if graph[label].kind == Kind::Date && value.number()?.fract() != 0.0 {
+            return None;
+        }
         graph[axis].labels.get_index_of(&self.decode(graph[label].kind, value)?)
     }
 
@@ -192,7 +195,7 @@ impl Values {
         match kind {
             Kind::Number => Some(Scalar::Number(number)),
             Kind::Truth => Some(Scalar::Truth(number != 0.0)),
-            Kind::Date => Date::from_serial(number).map(Scalar::Date),
+            Kind::Date => Date::containing(number).map(Scalar::Date),
             Kind::Text => self.texts.get_index(number as usize).cloned().map(Scalar::Text),
             Kind::Blank => None,
         }

@@ -1,9 +1,9 @@
 //! Functions of two numbers without branches, so that a loop over them is vectorised.
 //!
 //! Each gives what [`math::apply`](super::math::apply) does, but for the sign of a zero; or NaN,
-//! where it is unsure or an operand is NaN.
+//! where it is unsure or an operand is NaN. Only here can a sum keep its [`Residue`].
 
-use crate::graph::Function;
+use crate::graph::{Function, Residue, without_residue};
 use crate::syntax::Operator;
 
 /// A loop that is compiled anew for each function.
@@ -14,11 +14,13 @@ pub trait Loop {
 }
 
 /// Runs the loop, if the function has a quick form.
-pub fn apply<L: Loop>(function: Function, over: L) -> Option<L::Output> {
+pub fn apply<L: Loop>(function: Function, residue: Residue, over: L) -> Option<L::Output> {
     use Operator::*;
     Some(match function {
-        Function::Infix(Add) => over.run(|a, b| a + b),
-        Function::Infix(Subtract) => over.run(|a, b| a - b),
+        Function::Infix(Add) if residue == Residue::Kept => over.run(|a, b| a + b),
+        Function::Infix(Subtract) if residue == Residue::Kept => over.run(|a, b| a - b),
+        Function::Infix(Add) => over.run(|a, b| without_residue(a + b, b)),
+        Function::Infix(Subtract) => over.run(|a, b| without_residue(a - b, b)),
         Function::Infix(Multiply) => over.run(|a, b| a * b),
         Function::Infix(Divide) | Function::Divide => over.run(|a, b| a / b),
         Function::Infix(Power) => over.run(|a, b| if b == 2.0 { a * a } else { f64::NAN }),
@@ -96,12 +98,15 @@ mod tests {
         let operators = arithmetic.into_iter().chain(comparisons).map(Infix);
         for function in operators.chain([Negate, Not, Abs, Sqrt, Min, Max, Floor]) {
             for (a, b) in numbers.iter().flat_map(|a| numbers.iter().map(move |b| (*a, *b))) {
-                let quick = apply(function, Once(a, b)).unwrap();
+                let quick = apply(function, Residue::Dropped, Once(a, b)).unwrap();
                 let careful = math::apply(function, a, b);
                 let may_pass = quick.is_nan() && (careful.is_nan() || !is_sure(function));
                 assert!(quick == careful || may_pass, "{function:?} of {a} and {b}");
             }
-            assert!(apply(function, Once(f64::NAN, 2.0)).unwrap().is_nan(), "{function:?}");
+            assert!(
+                apply(function, Residue::Dropped, Once(f64::NAN, 2.0)).unwrap().is_nan(),
+                "{function:?}"
+            );
         }
     }
 }

@@ -56,7 +56,7 @@ impl Reduction<'_> {
             let block =
                 Tallies::of(self.reducer, values.array(self.sides[0]), &padded, &self.terms)?;
             for (at, cell) in (0..starts.len()).zip(&mut cells) {
-                let (tally, number) = block.at(at);
+                let (tally, number) = block.at(at, graph.residue);
                 result.set(first + at, self.outcome(&tally, cell, || number));
             }
         }
@@ -65,6 +65,7 @@ impl Reduction<'_> {
 
     fn by_cells(&self) -> Array {
         let Self { batch, reducer, sides, ref terms, .. } = *self;
+        let residue = batch.graph.residue;
         let [first, second] = sides.map(|side| batch.values.array(side));
         let partners = reducer.is_paired().then(|| batch.terms(sides[1], self.over));
         let (mut numbers, mut others) = (vec![0.0; terms.len()], vec![0.0; terms.len()]);
@@ -79,12 +80,13 @@ impl Reduction<'_> {
             };
             let (numbers, others) = (&mut numbers[..tally.numbers], &mut others[..tally.numbers]);
             if reducer != Reducer::Percentile {
-                return self.outcome(&tally, cell, || math::reduce(reducer, numbers, others));
+                return self
+                    .outcome(&tally, cell, || math::reduce(reducer, residue, numbers, others));
             }
             let level = second.cell(other_start);
             let value = match level.value.number() {
                 Some(level) => {
-                    self.value(&tally, cell, || math::reduce(reducer, numbers, &[level]))
+                    self.value(&tally, cell, || math::reduce(reducer, residue, numbers, &[level]))
                 }
                 None => tally.missing.missing(level.value),
             };

@@ -6,7 +6,7 @@ use super::array::Array;
 use super::cell::{Cell, Presence, Value};
 use super::math;
 use super::wide::vectorised;
-use crate::graph::Reducer;
+use crate::graph::{Reducer, Residue};
 
 /// How many cells are tallied side by side.
 pub const BLOCK: usize = 64;
@@ -57,6 +57,8 @@ pub struct Tallies {
     /// The result is the sum of these two.
     so_far: [f64; BLOCK],
     lost: [f64; BLOCK],
+    /// Of a sum, the last term other than 0.
+    last_term: [f64; BLOCK],
     has_failure: bool,
 }
 
@@ -69,7 +71,7 @@ impl Tallies {
         terms: &[usize],
     ) -> Option<Self> {
         let cells = (array, starts, terms);
-        let all = match reducer {
+        let mut all = match reducer {
             Reducer::Sum | Reducer::Total | Reducer::Whole => Self::fold(cells, 0.0, math::add),
             Reducer::Count => {
                 let all = Self::fold(cells, 0.0, |same, _| same);
@@ -79,6 +81,9 @@ impl Tallies {
             Reducer::Max => Self::fold(cells, f64::NEG_INFINITY, |[a, _], b| [a.max(b), 0.0]),
             _ => return None,
         };
+        if matches!(reducer, Reducer::Count | Reducer::Min | Reducer::Max) {
+            all.last_term = [0.0; BLOCK];
+        }
         (!all.has_failure).then_some(all)
     }
 
@@ -95,6 +100,7 @@ impl Tallies {
             strongest: [Presence::Fixed; BLOCK],
             so_far: [neutral; BLOCK],
             lost: [0.0; BLOCK],
+            last_term: [0.0; BLOCK],
             has_failure: false,
         };
         let (mut values, mut presences) = ([Value::BLANK; BLOCK], [Presence::Never; BLOCK]);
@@ -132,6 +138,7 @@ impl Tallies {
         for (at, value) in values.iter().enumerate() {
             let term = either(value.is_missing(), neutral, value.raw());
             [self.so_far[at], self.lost[at]] = step([self.so_far[at], self.lost[at]], term);
+            self.last_term[at] = either(term == 0.0, self.last_term[at], term);
             self.numbers[at] += u32::from(!value.is_missing());
             has_failure |= value.has_failed();
         }
@@ -139,7 +146,7 @@ impl Tallies {
     }
 
     #[inline(always)]
-    pub fn at(&self, at: usize) -> (Tally, f64) {
+    pub fn at(&self, at: usize, residue: Residue) -> (Tally, f64) {
         let tally = Tally {
             numbers: self.numbers[at] as usize,
             sure: self.sure[at] as usize,
@@ -147,7 +154,7 @@ impl Tallies {
             strongest: self.strongest[at],
             missing: Value::BLANK,
         };
-        (tally, self.so_far[at] + self.lost[at])
+        (tally, residue.of_sum(self.so_far[at] + self.lost[at], self.last_term[at]))
     }
 }
 
@@ -177,12 +184,17 @@ mod tests {
                     let (mut numbers, own) = ([0.0; 9], terms.iter());
                     let own = own.map(|term| [array.cell(start + term); 2]);
                     let tally = Tally::of(own, &mut numbers, &mut [0.0; 9]);
-                    let number = math::reduce(reducer, &mut numbers[..tally.numbers], &[]);
+                    let residue = Residue::Dropped;
+                    let number = math::reduce(reducer, residue, &mut numbers[..tally.numbers], &[]);
                     let bits = |(own, number): (Tally, f64)| {
                         let bits = [own.missing.raw(), number].map(f64::to_bits);
                         (own.numbers, own.sure, own.possible, own.strongest, bits)
                     };
-                    assert_eq!(bits(block.at(at)), bits((tally, number)), "{reducer:?} at {at}");
+                    assert_eq!(
+                        bits(block.at(at, residue)),
+                        bits((tally, number)),
+                        "{reducer:?} at {at}"
+                    );
                 }
             }
         }

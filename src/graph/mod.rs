@@ -7,6 +7,7 @@ mod kernel;
 mod model;
 pub mod note;
 mod op;
+mod residue;
 
 use std::ops::Index;
 use std::sync::Arc;
@@ -20,6 +21,7 @@ use crate::syntax::{Notation, Operator};
 pub use kernel::*;
 pub use model::*;
 pub use op::*;
+pub use residue::*;
 
 macro_rules! identifiers {
     ($($name:ident),*) => {$(
@@ -38,6 +40,7 @@ pub struct Graph {
     pub arrays: Vec<Arc<Vec<Option<Scalar>>>>,
     /// Where the nodes that can fail were written. For the library, that is the user's call.
     pub sites: FxHashMap<NodeId, Vec<Span>>,
+    pub residue: Residue,
     nodes: IndexSet<Node, FxBuildHasher>,
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::calculator::calculate;
 use super::grid::tokens::{Reference, Token, tokens};
 use super::grid::{Cell, Value, Workbook};
-use crate::graph::deeper;
+use crate::graph::{Residue, deeper};
 
 /// A sheet, and a place among its cells.
 pub type CellId = (usize, usize);
@@ -132,7 +132,7 @@ impl<'a> Recalculation<'a> {
             let cells = self.cells(sheet, reference)?.1.into_iter();
             cells.map(|cell| cell.map_or(Some(Value::Missing), value)).collect()
         };
-        calculate(tokens, &mut cells)
+        calculate(tokens, Residue::Dropped, &mut cells)
     }
 
     /// Whether a cached value is what its formula gives from the cached values that it reads. Another

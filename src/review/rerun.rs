@@ -19,7 +19,7 @@ pub fn manifest(files: &[File], overrides: &Overrides) -> Result<Manifest, Diagn
     })
 }
 
-/// The settings, data and library that a workbook was built with.
+/// The settings, data, library and arithmetic that a workbook was built with.
 pub fn overrides(manifest: &Manifest) -> Overrides {
     let own = &manifest.definition;
     Overrides {
@@ -30,6 +30,7 @@ pub fn overrides(manifest: &Manifest) -> Overrides {
             own.library.iter().map(|file| (file.path.clone(), file.text.clone())).collect(),
         ),
         shelf: None,
+        residue: manifest.residue(),
     }
 }
 

@@ -62,7 +62,9 @@ pub fn draw(book: &Book, own: &layout::Chart, width: u32) -> Chart {
                 .set_marker(&marker(ChartMarkerType::Circle, 4)),
             ChartKind::Column | ChartKind::Stacked => series.set_format(&mut fill()).set_gap(60),
             ChartKind::Histogram => series.set_format(&mut fill()).set_gap(8),
-            ChartKind::Scatter => series.set_marker(&marker(ChartMarkerType::Circle, 6)),
+            ChartKind::Scatter => series
+                .set_format(ChartFormat::new().set_no_line())
+                .set_marker(&marker(ChartMarkerType::Circle, 6)),
             ChartKind::Range => {
                 let shape = if count == 3 && index == 1 {
                     ChartMarkerType::Diamond
@@ -99,6 +101,22 @@ pub fn draw(book: &Book, own: &layout::Chart, width: u32) -> Chart {
     chart.chart_area().set_format(ChartFormat::new().set_no_border());
     chart.set_width(width).set_height(CHART_ROWS as u32 * 20 - 4);
     chart
+}
+
+/// The XML of a scatter chart in the order of the schema; nothing for a chart of another kind.
+/// rust_xlsxwriter puts each series' marker before its line, where Excel may take it for damage.
+pub fn scatter_in_order(xml: &str) -> Option<String> {
+    if !xml.contains("<c:scatterChart>") {
+        return None;
+    }
+    let reordered = |series: &str| {
+        let (start, rest) = series.split_at(series.find("<c:marker>")?);
+        let (marker, rest) = rest.split_once("</c:marker>")?;
+        let (line, rest) = rest.strip_prefix("<c:spPr>")?.split_once("</c:spPr>")?;
+        Some(format!("{start}<c:spPr>{line}</c:spPr>{marker}</c:marker>{rest}"))
+    };
+    let series = xml.split_inclusive("</c:ser>");
+    Some(series.map(|series| reordered(series).unwrap_or_else(|| series.to_owned())).collect())
 }
 
 fn font(colour: u32) -> ChartFont {

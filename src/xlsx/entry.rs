@@ -85,7 +85,8 @@ impl Lowerer<'_, '_> {
                 let point = self.formula(here, *node, *at);
                 let formula =
                     Formula::when(point.clone().not_empty(), point, Formula::call("NA", []));
-                let cached = self.book.scalar(*node, *at).map_or(Cached::Undefined, Cached::Value);
+                let cell = self.values.cell(*node, *at);
+                let cached = self.content_of(*node, cell).map_or(Cached::Undefined, Cached::Value);
                 return self.written(here, &formula, cached);
             }
             Content::Sentence(words) => sentence(self, here, words),
@@ -102,8 +103,9 @@ impl Lowerer<'_, '_> {
 
     fn value(&mut self, here: Address, node: NodeId, at: usize) -> Result<Entry, Diagnostic> {
         let formula = self.formula(here, node, at);
+        let formula = self.as_last_step(formula);
         let (own, is_flag) = (self.values.cell(node, at), self.is_flag(node));
-        let value = self.book.scalar(node, at).map(|value| match value {
+        let value = self.content_of(node, own).map(|value| match value {
             Scalar::Truth(truth) if is_flag => Scalar::Number(f64::from(u8::from(truth))),
             value => value,
         });

@@ -97,7 +97,7 @@ impl Formula {
     }
 
     /// Whether it can never be the empty text, which arithmetic would turn into an error.
-    fn is_surely_number(&self) -> bool {
+    pub fn is_surely_number(&self) -> bool {
         match self {
             Self::Cells(cells) => !cells.presence.may_be_blank(),
             Self::Call(name, _) => !matches!(*name, "IF" | "CHOOSE" | "INDEX"),

@@ -111,7 +111,12 @@ impl Lowerer<'_, '_> {
                     let odds = infix(Subtract, infix(Divide, Number(1.0), share), Number(1.0));
                     Formula::call("SQRT", [infix(Multiply, parameter, odds)])
                 };
-                signed(infix(Subtract, x, Number(0.5)), size)
+                let value = signed(infix(Subtract, x.clone(), Number(0.5)), size);
+                // Excel's BETAINV has no value at 1, which is what the median asks of it.
+                if is_whole || (x.is_constant() && today[0] != 0.5) {
+                    return value;
+                }
+                Formula::when(infix(Equal, x, Number(0.5)), Number(0.0), value)
             }
             _ => {
                 let mut value =

@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 use super::access::Access;
 use super::formula::{Cells, EMPTY, Formula};
 use super::guard::{Guarded, all_hold, provided};
+use super::residue::comparison;
 use crate::eval::{Cell, Presence, Values};
 use crate::graph::{AxisId, Function, Graph, Kernel, NodeId, Op, Place, Reducer, Role, deeper};
 use crate::layout::{Address, Home};
-use crate::scalar::Kind;
+use crate::scalar::{Kind, Scalar};
 use crate::syntax::Operator;
 
 /// An operand longer than this gets cells of its own on the Workings sheet.
@@ -32,6 +33,8 @@ pub struct Lowerer<'a, 'b> {
     pub reducing: usize,
     /// The long operands that have moved, so that formulas written before them could be shorter.
     pub split: Vec<NodeId>,
+    /// The latest ROUND of a sum that Excel would make 0 itself, were it the whole formula.
+    pub needless_if_last: Option<Formula>,
     by_labels: FxHashMap<NodeId, bool>,
 }
 
@@ -49,6 +52,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             hazards: 0,
             reducing: 0,
             split: vec![],
+            needless_if_last: None,
             by_labels,
         }
     }
@@ -149,9 +153,17 @@ impl<'a, 'b> Lowerer<'a, 'b> {
     }
 
     pub fn constant(&self, node: NodeId) -> Formula {
-        self.values
-            .scalar(self.graph, node, &self.place)
-            .map_or(Formula::call("NA", []), Formula::from)
+        self.content_of(node, self.cell(node)).map_or(Formula::call("NA", []), Formula::from)
+    }
+
+    /// What a sheet holds for a cell of a node. A date with a part of a day is a number there.
+    pub fn content_of(&self, node: NodeId, cell: Cell) -> Option<Scalar> {
+        match self.graph[node].kind {
+            Kind::Date if cell.value.number()?.fract() != 0.0 => {
+                self.values.decode(Kind::Number, cell.value)
+            }
+            kind => self.values.decode(kind, cell.value),
+        }
     }
 
     fn reference(&self, node: NodeId, address: Address, is_flags: bool) -> Guarded {
@@ -263,9 +275,8 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             }
         }
         let (first, last) = (operands[0], operands[operands.len() - 1]);
-        let is_zero = |operand| self.cell(operand).value.number() == Some(0.0);
         let compared =
-            |operator, side: &Formula| Formula::infix(operator, side.clone(), Formula::Number(0.0));
+            |operator, side: &Formula| comparison(operator, side.clone(), Formula::Number(0.0));
         if function == Function::Divide && is_guarded && self.cell(last).presence.is_live() {
             needs.push(compared(Operator::NotEqual, &sides[1]));
         }
@@ -275,7 +286,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         };
         let value = match function {
             // Excel has no value for 0^0.
-            Function::Infix(Operator::Power) if is_zero(first) && is_zero(last) => {
+            Function::Infix(Operator::Power) if self.is_zero(first) && self.is_zero(last) => {
                 let live = sides.iter().filter(|side| !side.is_constant());
                 let both = Formula::logic("AND", live.map(|side| compared(Operator::Equal, side)));
                 Formula::when(both, Formula::Number(1.0), infix(Operator::Power, sides))
@@ -284,6 +295,12 @@ impl<'a, 'b> Lowerer<'a, 'b> {
                 Operator::Equal => Formula::Call("EXACT", sides),
                 _ => Formula::Call("EXACT", sides).opposite(),
             },
+            Function::Infix(operator @ (Operator::Add | Operator::Subtract)) => {
+                self.cancelling(node, operator, [first, last], infix(operator, sides))
+            }
+            Function::Infix(operator) if operator.is_comparison() => {
+                comparison(operator, take(&mut sides[0]), take(&mut sides[1]))
+            }
             Function::Infix(operator) => infix(operator, sides),
             Function::Divide => infix(Operator::Divide, sides),
             Function::Negate => Formula::Negate(Box::new(take(&mut sides[0]))),

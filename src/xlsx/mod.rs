@@ -14,6 +14,7 @@ pub mod manifest;
 pub mod memo;
 mod package;
 mod reduce;
+mod residue;
 mod seal;
 pub mod style;
 mod vector;

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::formula::{Cells, EMPTY, Formula};
 use super::guard::Guarded;
 use super::lower::Lowerer;
+use super::residue::zero_reduction;
 use super::vector::{Term, add_up, orient, ranges, zip};
 use crate::eval::Presence;
 use crate::graph::{AxisId, NodeId, Reducer};
@@ -177,6 +178,15 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// Today's numbers in some cells of one value, and of the other of a pair.
+    fn numbers(&mut self, of: &[NodeId], over: &[AxisId], cells: &[usize]) -> (Vec<f64>, Vec<f64>) {
+        let pairs = self.at_each(over, cells.iter().copied(), |lowerer, _| {
+            let number = |side: NodeId| lowerer.cell(side).value.number();
+            number(of[0]).zip(number(of[of.len() - 1]))
+        });
+        pairs.into_iter().unzip()
+    }
+
     pub(super) fn reduce(
         &mut self,
         node: NodeId,
@@ -186,6 +196,22 @@ impl Lowerer<'_, '_> {
     ) -> Guarded {
         let each = if reducer.is_paired() { of } else { &of[..1] };
         let cells = self.present(each, over, 0..self.graph.cell_count(over));
+        let numbers = self.is_zero(node).then(|| self.numbers(each, over, &cells));
+        let mut lowered = self.reduce_cells(node, reducer, of, over, cells);
+        if let Some((mut numbers, others)) = numbers {
+            lowered.value = zero_reduction(reducer, &mut numbers, &others, lowered.value);
+        }
+        lowered
+    }
+
+    fn reduce_cells(
+        &mut self,
+        node: NodeId,
+        reducer: Reducer,
+        of: &[NodeId],
+        over: &[AxisId],
+        cells: Vec<usize>,
+    ) -> Guarded {
         let is_guarded = self.cell(node).presence == Presence::Sometimes;
         let number = |count: usize| Formula::Number(count as f64);
         if reducer.is_paired() {
@@ -279,7 +305,11 @@ impl Lowerer<'_, '_> {
         let taken = if backward { at..self.graph.cell_count(&over) } else { 0..at + 1 };
         let cells = self.present(&[of], &over, taken);
         let terms = self.terms(of, &over, cells);
-        let value = if product { self.function("PRODUCT", &terms) } else { self.sum(&terms) };
+        let mut value = if product { self.function("PRODUCT", &terms) } else { self.sum(&terms) };
+        if !product && self.is_zero(node) {
+            let (mut numbers, _) = self.numbers(&[of], &over, &terms.cells);
+            value = zero_reduction(Reducer::Sum, &mut numbers, &[], value);
+        }
         if self.cell(node).presence != Presence::Sometimes {
             return value.into();
         }

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable as either;
 use super::LANES;
 use crate::eval::wide::vectorised;
 use crate::eval::{Value, math, quick};
-use crate::graph::Function;
+use crate::graph::{Function, Residue};
 
 /// An operand in each trial of a block.
 #[derive(Clone, Copy)]
@@ -34,11 +34,11 @@ impl<'a> Lanes<'a> {
 }
 
 /// Returns whether every result is finite. One that is not may be any NaN, and must be mended.
-pub fn apply(function: Function, out: &mut [f64], a: Lanes, b: Lanes) -> bool {
+pub fn apply(function: Function, residue: Residue, out: &mut [f64], a: Lanes, b: Lanes) -> bool {
     // Where a quick way is unsure, the block is done again with care.
     let is_done = match function {
         Function::Exp => zip(out, a, b, |a, _| exp(a)),
-        _ => quick::apply(function, Zip(out, a, b)) == Some(true),
+        _ => quick::apply(function, residue, Zip(out, a, b)) == Some(true),
     };
     if is_done || quick::is_sure(function) {
         return is_done;

@@ -11,7 +11,7 @@ mod run;
 use rustc_hash::FxHashMap;
 
 use super::{Site, Value};
-use crate::graph::{Function, Law, Reducer};
+use crate::graph::{Function, Law, Reducer, Residue};
 use crate::scalar::Kind;
 pub use record::Recorder;
 pub use run::{Incident, Machine};
@@ -23,6 +23,7 @@ pub const LANES: usize = 128;
 pub struct Tape {
     steps: Vec<Step>,
     registers: usize,
+    residue: Residue,
 }
 
 /// Where a step finds an operand.
@@ -83,10 +84,15 @@ struct Registers {
 }
 
 impl Tape {
-    fn new(mut steps: Vec<Step>) -> Self {
+    fn new(mut steps: Vec<Step>, residue: Residue) -> Self {
         let mut registers = Registers::default();
         registers.assign(&mut steps, None);
-        Self { steps, registers: registers.count }
+        Self { steps, registers: registers.count, residue }
+    }
+
+    /// For a search, which needs the last bits of a difference to tell which way is down.
+    pub fn keeping_residue(self) -> Self {
+        Self { residue: Residue::Kept, ..self }
     }
 }
 

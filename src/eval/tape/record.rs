@@ -54,7 +54,8 @@ impl<'a> Recorder<'a> {
 
     /// Nothing, if it is longer than [`Self::MAX_STEPS`].
     pub fn finish(mut self) -> Option<Tape> {
-        (self.count <= MAX_STEPS).then(|| Tape::new(self.levels.swap_remove(0).steps))
+        (self.count <= MAX_STEPS)
+            .then(|| Tape::new(self.levels.swap_remove(0).steps, self.graph.residue))
     }
 
     fn level(&mut self, node: NodeId) -> &mut Level {

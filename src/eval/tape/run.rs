@@ -107,10 +107,10 @@ impl<'a> Machine<'a> {
         match &step.action {
             Action::Apply(function, kind) => {
                 let (a, b) = (operand(0), operand(1));
-                if apply(*function, out, a, b) && *kind != Kind::Date {
+                if apply(*function, self.tape.residue, out, a, b) && *kind != Kind::Date {
                     return false;
                 }
-                let is_day = |raw: &f64| *kind != Kind::Date || Date::from_serial(*raw).is_some();
+                let is_day = |raw: &f64| *kind != Kind::Date || Date::containing(*raw).is_some();
                 out.iter_mut().filter(|raw| !is_day(raw)).for_each(|raw| *raw = f64::NAN);
                 mend(out, |lane| match (a.at(lane).number(), b.at(lane).number()) {
                     (Some(_), Some(0.0)) if *function == Function::Divide => Value::BLANK,
@@ -120,7 +120,7 @@ impl<'a> Machine<'a> {
             }
             Action::Fold(function) => {
                 let (a, b) = (operand(0), operand(1));
-                if apply(*function, out, a, b) {
+                if apply(*function, self.tape.residue, out, a, b) {
                     return false;
                 }
                 mend(out, |lane| match (a.at(lane), b.at(lane)) {
@@ -232,7 +232,7 @@ impl<'a> Machine<'a> {
             if missing.has_failed() || numbers.len() < reducer.fewest() {
                 return missing;
             }
-            match math::reduce(reducer, &mut numbers, &others) {
+            match math::reduce(reducer, self.tape.residue, &mut numbers, &others) {
                 result if result.is_finite() => Value::of(result),
                 _ => Value::failure(step.site.0, step.site.1),
             }

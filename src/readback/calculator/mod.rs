@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use super::grid::Value;
 use super::grid::tokens::{Reference, Token};
 use crate::eval::math;
-use crate::graph::{Function, Reducer, deeper};
+use crate::graph::{Function, Reducer, Residue, deeper};
 use crate::scalar::{Date, compare, grouped, shortest, significant};
 use crate::syntax::Operator;
 
@@ -17,8 +17,8 @@ use crate::syntax::Operator;
 pub type Cells<'a> = &'a mut dyn FnMut(&Reference) -> Option<Vec<Value>>;
 
 /// Nothing if the formula uses something that Runoff does not write.
-pub fn calculate(tokens: &[Token], cells: Cells) -> Option<Value> {
-    let mut calculator = Calculator { tokens, cells };
+pub fn calculate(tokens: &[Token], residue: Residue, cells: Cells) -> Option<Value> {
+    let mut calculator = Calculator { tokens, residue, cells };
     let result = calculator.expression(0)?.single()?;
     calculator.tokens.is_empty().then_some(if result == Value::Missing {
         Value::Number(0.0)
@@ -29,6 +29,7 @@ pub fn calculate(tokens: &[Token], cells: Cells) -> Option<Value> {
 
 struct Calculator<'a, 'b> {
     tokens: &'a [Token<'a>],
+    residue: Residue,
     cells: Cells<'b>,
 }
 
@@ -85,11 +86,12 @@ impl Calculator<'_, '_> {
     }
 
     fn expression(&mut self, looser: u8) -> Option<Operand> {
+        let residue = self.residue;
         let mut left = deeper(|| self.operand())?;
         while let Some((symbol, binding)) =
             INFIX.into_iter().find(|(symbol, binding)| *binding > looser && self.takes(symbol))
         {
-            left = left.with(&self.expression(binding)?, |a, b| infix(symbol, a, b))?;
+            left = left.with(&self.expression(binding)?, |a, b| infix(symbol, residue, a, b))?;
         }
         Some(left)
     }
@@ -117,7 +119,9 @@ impl Calculator<'_, '_> {
                 let columns = reference.first.1.abs_diff(reference.last.1) as usize + 1;
                 Operand { values: (self.cells)(reference)?, is_range: true, columns }
             }
-            Token::Function(name) => function(name.trim_end_matches('('), &self.list(")")?)?,
+            Token::Function(name) => {
+                function(name.trim_end_matches('('), self.residue, &self.list(")")?)?
+            }
             Token::Symbol("(") => self.expression(0).filter(|_| self.takes(")"))?,
             Token::Symbol("{") => Operand {
                 values: self.list("}")?.into_iter().flat_map(|item| item.values).collect(),
@@ -126,12 +130,13 @@ impl Calculator<'_, '_> {
             },
             Token::Symbol("+") => deeper(|| self.operand())?,
             Token::Symbol("-") => Operand::of(Ok(Value::Number(0.0)))
-                .with(&deeper(|| self.operand())?, |a, b| infix("-", a, b))?,
+                .with(&deeper(|| self.operand())?, |a, b| infix("-", Residue::Kept, a, b))?,
             Token::Symbol(_) | Token::Name(_) => return None,
         };
         while self.takes("%") {
-            operand =
-                operand.with(&Operand::of(Ok(Value::Number(100.0))), |a, b| infix("/", a, b))?;
+            operand = operand.with(&Operand::of(Ok(Value::Number(100.0))), |a, b| {
+                infix("/", Residue::Kept, a, b)
+            })?;
         }
         Some(operand).filter(|operand| !operand.values.is_empty())
     }
@@ -186,7 +191,7 @@ fn order(a: &Value, b: &Value) -> Outcome<Ordering> {
     }
 }
 
-fn infix(symbol: &str, a: &Value, b: &Value) -> Outcome<Value> {
+fn infix(symbol: &str, residue: Residue, a: &Value, b: &Value) -> Outcome<Value> {
     use Operator::*;
     let operators = [Add, Subtract, Multiply, Divide, Power, Less, AtMost, Greater, AtLeast];
     let operator = match symbol {
@@ -199,6 +204,8 @@ fn infix(symbol: &str, a: &Value, b: &Value) -> Outcome<Value> {
     }
     match (number(a)?, number(b)?) {
         (_, 0.0) if operator == Divide => Err(error("#DIV/0!")),
+        (a, b) if operator == Add => finite(residue.of_sum(a + b, b)),
+        (a, b) if operator == Subtract => finite(residue.of_sum(a - b, b)),
         (a, b) => finite(math::apply(Function::Infix(operator), a, b)),
     }
 }
@@ -214,15 +221,20 @@ fn numbers(arguments: &[Operand]) -> Outcome<Vec<f64>> {
     all.map(number).collect()
 }
 
-fn reduce(reducer: Reducer, mut numbers: Vec<f64>, others: &[f64]) -> Outcome<Value> {
+fn reduce(
+    reducer: Reducer,
+    residue: Residue,
+    mut numbers: Vec<f64>,
+    others: &[f64],
+) -> Outcome<Value> {
     match numbers.len() < reducer.fewest() {
         true if reducer.refuses_too_few() => Err(error("#DIV/0!")),
         true => Ok(Value::Number(0.0)),
-        false => finite(math::reduce(reducer, &mut numbers, others)),
+        false => finite(math::reduce(reducer, residue, &mut numbers, others)),
     }
 }
 
-fn paired(reducer: Reducer, a: &Operand, b: &Operand) -> Outcome<Value> {
+fn paired(reducer: Reducer, residue: Residue, a: &Operand, b: &Operand) -> Outcome<Value> {
     let (mut first, mut second) = (vec![], vec![]);
     for pair in a.values.iter().zip(&b.values) {
         match pair {
@@ -236,10 +248,10 @@ fn paired(reducer: Reducer, a: &Operand, b: &Operand) -> Outcome<Value> {
             _ => {}
         }
     }
-    reduce(reducer, first, &second)
+    reduce(reducer, residue, first, &second)
 }
 
-fn sumproduct(arguments: &[Operand]) -> Outcome<Value> {
+fn sumproduct(residue: Residue, arguments: &[Operand]) -> Outcome<Value> {
     let length = arguments.first().map_or(0, |first| first.values.len());
     let factor = |argument: &Operand, at: usize| match argument
         .values
@@ -252,7 +264,7 @@ fn sumproduct(arguments: &[Operand]) -> Outcome<Value> {
     };
     let terms = (0..length)
         .map(|at| arguments.iter().map(|argument| factor(argument, at)).product::<Outcome<f64>>());
-    reduce(Reducer::Sum, terms.collect::<Outcome<_>>()?, &[])
+    reduce(Reducer::Sum, residue, terms.collect::<Outcome<_>>()?, &[])
 }
 
 fn logic(is_and: bool, arguments: &[Operand]) -> Outcome<Value> {
@@ -293,7 +305,7 @@ const REDUCERS: [(&str, Reducer); 11] = [
     ("CORREL", Reducer::Correlation),
 ];
 
-fn function(name: &str, arguments: &[Operand]) -> Option<Operand> {
+fn function(name: &str, residue: Residue, arguments: &[Operand]) -> Option<Operand> {
     if let Some((_, function)) = ELEMENTWISE.iter().find(|(own, _)| *own == name) {
         return arguments.first()?.with(arguments.last()?, |a, b| {
             finite(math::apply(*function, number(a)?, number(b)?))
@@ -309,16 +321,16 @@ fn function(name: &str, arguments: &[Operand]) -> Option<Operand> {
     };
     let reducer = REDUCERS.iter().find(|(own, _)| *own == name).map(|(_, reducer)| *reducer);
     Some(Operand::of(match (name, arguments, reducer) {
-        (_, [a, b], Some(reducer)) if reducer.is_paired() => paired(reducer, a, b),
+        (_, [a, b], Some(reducer)) if reducer.is_paired() => paired(reducer, residue, a, b),
         (_, _, Some(reducer)) if !reducer.is_paired() => {
-            numbers(arguments).and_then(|numbers| reduce(reducer, numbers, &[]))
+            numbers(arguments).and_then(|numbers| reduce(reducer, residue, numbers, &[]))
         }
         ("PERCENTILE", [_, level], _) => {
             let level = number(&level.single()?);
             numbers(&arguments[..1])
-                .and_then(|numbers| reduce(Reducer::Percentile, numbers, &[level?]))
+                .and_then(|numbers| reduce(Reducer::Percentile, residue, numbers, &[level?]))
         }
-        ("SUMPRODUCT", ..) => sumproduct(arguments),
+        ("SUMPRODUCT", ..) => sumproduct(residue, arguments),
         ("AND" | "OR", ..) => logic(name == "AND", arguments),
         ("NOT", [test], _) => {
             return test.with(test, |test, _| Ok(Value::Truth(number(test)? == 0.0)));

@@ -8,15 +8,16 @@ mod frame;
 mod text;
 
 use std::cmp::Reverse;
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 use std::sync::{LazyLock, OnceLock};
 
 use zip::write::PreparedZipFile;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::package::{self, Archive, Fault, options, pack};
-use super::{Draft, Finished, Seal, manifest};
+use super::{Draft, Finished, Seal, chart, manifest};
 use crate::diagnostic::Diagnostic;
+use crate::graph::ChartKind;
 use crate::layout::Measures;
 use crate::parallel;
 use cells::Tables;
@@ -80,8 +81,9 @@ pub fn save(draft: &Draft) -> Result<Finished, Diagnostic> {
     tabs.sort_by_key(|tab| Reverse(size(*tab)));
     let parts = [Part::Manifest].into_iter().chain(tabs.into_iter().map(Part::Tab));
     let parts = parallel::map(*threads, parts.chain([Part::Texts]), write);
-    let parts = parts.into_iter().collect::<Result<_, _>>()?;
-    let archive = frame.as_ref().map_err(Diagnostic::clone)?.archive.clone();
+    let mut parts: Vec<PreparedZipFile> = parts.into_iter().collect::<Result<_, _>>()?;
+    let mut archive = frame.as_ref().map_err(Diagnostic::clone)?.archive.clone();
+    parts.extend(scatter_charts(draft, &mut archive).map_err(cannot)?);
     let manifest_lines = manifest_lines.into_inner().unwrap_or_default();
     // The manifest records every cell, and the sheets take less room than it does.
     let room = 2 * manifest_lines.iter().map(String::len).sum::<usize>();
@@ -101,6 +103,19 @@ impl<'a> Frame<'a> {
         tables.read_styles(&sheets[tabs.len()])?;
         Ok(Self { archive, sheets, measures, tables })
     }
+}
+
+/// The parts of the frame that hold a scatter chart, put right.
+fn scatter_charts(draft: &Draft, archive: &mut Archive) -> Result<Vec<PreparedZipFile>, Fault> {
+    let charts = draft.sheets.iter().flat_map(|tab| &draft.book.sheets[tab.sheet].charts);
+    let mut parts = vec![];
+    for (number, _) in (1..).zip(charts).filter(|(_, chart)| chart.kind == ChartKind::Scatter) {
+        let name = format!("xl/charts/chart{number}.xml");
+        let xml = chart::scatter_in_order(&package::read(archive, &name)?)
+            .ok_or_else(|| format!("`{name}` is not the scatter chart that it should be"))?;
+        parts.push(pack(&name, options(), |out| out.write_all(xml.as_bytes()))?);
+    }
+    Ok(parts)
 }
 
 fn cannot(fault: Fault) -> Diagnostic {

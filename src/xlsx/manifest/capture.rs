@@ -3,7 +3,7 @@
 use super::cells::{Nodes, Unwritten};
 use super::{Axis, Datum, Definition, File, Judgement, Manifest, Role, Sheet, Value, wrap};
 use crate::diagnostic::Span;
-use crate::graph::{self, NodeId, Place, union};
+use crate::graph::{self, NodeId, Place, Residue, union};
 use crate::layout::{Book, Content, Part};
 use crate::scalar::Scalar;
 use crate::xlsx::fill::Filled;
@@ -62,6 +62,7 @@ fn with_cells<'a, Cells>(
         runoff: env!("CARGO_PKG_VERSION").into(),
         title: model.cover.title.clone(),
         valuation: model.cover.valuation.map(|date| Scalar::Date(date).into()),
+        drops_residue: model.graph.residue == Residue::Dropped,
         definition: Definition {
             files: definition.own_files().map(file).collect(),
             library: definition.library_files().map(file).collect(),

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use super::{Cell, Datum, Holding};
 use crate::graph::{AxisId, NodeId, Place};
 use crate::layout::{Address, Book, Content, Ink};
-use crate::scalar::Scalar;
+use crate::scalar::{Kind, Scalar};
 use crate::xlsx::entry::{Cached, Entry};
 use crate::xlsx::fill::Filled;
 
@@ -27,7 +27,7 @@ impl Unwritten<'_> {
         let mut keys: FxHashMap<NodeId, Vec<AxisId>> = FxHashMap::default();
         let mut place = Place::default();
         filled.cells(book).filter_map(move |(cell, entry)| {
-            let (formula, content) = match entry {
+            let (formula, mut content) = match entry {
                 Entry::Empty => return None,
                 Entry::Constant { value: Scalar::Text(text), .. } if text.is_empty() => {
                     return None;
@@ -37,6 +37,9 @@ impl Unwritten<'_> {
             };
             let (row, column, mut holds, mut is_stored) = (cell.row, cell.column, None, false);
             if let Content::Value(node, at) = cell.content {
+                if let (Kind::Date, Datum::Number(date)) = (graph[node].kind, &content) {
+                    content = Datum::Date { date: *date };
+                }
                 place.go_to(graph, &graph[node].axes, at);
                 let here = Address { sheet: filled.sheet, row, column };
                 let is_home =

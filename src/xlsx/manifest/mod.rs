@@ -10,6 +10,7 @@ mod sources;
 
 use serde::{Deserialize, Serialize, Serializer};
 
+use crate::graph::Residue;
 use crate::scalar::{Date, Scalar};
 pub use capture::{capture, lines};
 pub use envelope::{MARK, SHEET, unwrap, wrap};
@@ -24,6 +25,9 @@ pub struct Manifest<Cells = Vec<Cell>> {
     pub title: String,
     #[serde(default)]
     pub valuation: Option<Datum>,
+    /// A sum that cancels but for rounding is 0 in its figures. The first release kept the residue.
+    #[serde(default)]
+    pub drops_residue: bool,
     pub definition: Definition,
     pub axes: Vec<Axis>,
     pub sources: Vec<Source>,
@@ -61,7 +65,7 @@ pub enum Datum {
     Number(f64),
     Truth(bool),
     Text(String),
-    /// Days in the 1900 date system.
+    /// Days in the 1900 date system, perhaps with a part of one.
     Date {
         date: f64,
     },
@@ -243,7 +247,7 @@ impl Datum {
             Self::Truth(truth) => Scalar::Truth(*truth),
             Self::Text(text) | Self::Error { error: text } => Scalar::Text(text.clone()),
             Self::Date { date } => {
-                Date::from_serial(*date).map_or(Scalar::Number(*date), Scalar::Date)
+                Date::containing(*date).map_or(Scalar::Number(*date), Scalar::Date)
             }
         }
     }
@@ -255,6 +259,10 @@ impl Datum {
 }
 
 impl Manifest {
+    pub fn residue(&self) -> Residue {
+        if self.drops_residue { Residue::Dropped } else { Residue::Kept }
+    }
+
     pub fn cell_count(&self, axes: &[usize]) -> usize {
         axes.iter()
             .fold(1, |count: usize, axis| count.saturating_mul(self.axes[*axis].labels.len()))

@@ -63,6 +63,7 @@ impl<'a> Mixer<'a> {
             inputs: inputs.cloned().collect(),
             readings: Some(self.readings(&mixture)),
             library: self.overrides[mixture.side(&Switch::Library)].library.clone(),
+            residue: self.overrides[mixture.side(&Switch::Library)].residue,
             ..Overrides::default()
         };
         let files = [File { path: "bridge.exh".into(), text: mixture.text }];

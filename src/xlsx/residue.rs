@@ -1,0 +1,106 @@
+//! Formulas that give 0 in every spreadsheet program where Runoff has dropped a residue.
+//!
+//! LibreOffice drops what rounding leaves of any sum. Excel does so only in a formula's last step,
+//! and within a narrower margin. So a sum that cancels in today's data is wrapped in ROUND, at about
+//! the fourteenth digit of its terms, and a difference that is tested against 0 compares its sides.
+
+use super::formula::Formula;
+use super::lower::Lowerer;
+use crate::eval::math;
+use crate::graph::{NodeId, RESIDUE_SHARE, Reducer, Residue};
+use crate::syntax::Operator;
+
+/// Excel drops a residue below this share of the terms itself, if the sum is the last step.
+const EXCEL_SHARE: f64 = RESIDUE_SHARE / 8.0;
+
+impl Lowerer<'_, '_> {
+    /// The formula for the sum or difference of two operands, which is `plain` unless they cancel.
+    pub(super) fn cancelling(
+        &mut self,
+        node: NodeId,
+        operator: Operator,
+        operands: [NodeId; 2],
+        plain: Formula,
+    ) -> Formula {
+        if !self.is_zero(node) {
+            return plain;
+        }
+        let [Some(a), Some(b)] = operands.map(|side| self.cell(side).value.number()) else {
+            return plain;
+        };
+        let residue = if operator == Operator::Add { a + b } else { a - b };
+        if residue == 0.0 {
+            return plain;
+        }
+        let formula = rounded(plain, b.abs() * RESIDUE_SHARE);
+        if residue.abs() < b.abs() * EXCEL_SHARE {
+            self.needless_if_last = Some(formula.clone());
+        }
+        formula
+    }
+
+    /// A cell's whole formula, without a ROUND that Excel does not need.
+    pub(super) fn as_last_step(&mut self, formula: Formula) -> Formula {
+        match self.needless_if_last.take() {
+            Some(needless) if needless == formula => formula.parts()[0].clone(),
+            _ => formula,
+        }
+    }
+
+    pub(super) fn is_zero(&self, node: NodeId) -> bool {
+        self.cell(node).value.number() == Some(0.0)
+    }
+}
+
+/// The formula for a reduction of `numbers`, and in a pair of `others`, that Runoff makes 0.
+pub fn zero_reduction(
+    reducer: Reducer,
+    numbers: &mut [f64],
+    others: &[f64],
+    plain: Formula,
+) -> Formula {
+    let largest = numbers.iter().fold(0.0, |most: f64, number| most.max(number.abs()));
+    let margin = largest * RESIDUE_SHARE;
+    let sum_in_order: f64 = numbers.iter().sum();
+    let mut residue = || math::reduce(reducer, Residue::Kept, numbers, others).abs();
+    match reducer {
+        // Excel adds term by term, which may leave a residue where a compensated sum does not.
+        Reducer::Sum | Reducer::Total | Reducer::Whole | Reducer::Mean
+            if sum_in_order != 0.0 || residue() > 0.0 =>
+        {
+            rounded(plain, margin)
+        }
+        Reducer::Stdev | Reducer::Variance | Reducer::Slope => match residue() {
+            0.0 => plain,
+            residue if reducer == Reducer::Variance => rounded(plain, residue.max(margin * margin)),
+            residue => rounded(plain, residue.max(margin)),
+        },
+        _ => plain,
+    }
+}
+
+/// Rounded to the most places at which twice `margin` is still 0.
+fn rounded(formula: Formula, margin: f64) -> Formula {
+    let places = -libm::log10(4.0 * margin).max(-300.0);
+    Formula::call("ROUND", [formula, Formula::Number(places.floor())])
+}
+
+/// A comparison, in which `a-b>0` is written as `a>b`: every program compares at 15 digits.
+pub fn comparison(operator: Operator, left: Formula, right: Formula) -> Formula {
+    // A side that may be blank would make the difference an error, and must go on doing so.
+    let are_numbers = |sides: &[Formula; 2]| sides.iter().all(Formula::is_surely_number);
+    match (left, right) {
+        (Formula::Infix(Operator::Subtract, sides), Formula::Number(0.0))
+            if are_numbers(&sides) =>
+        {
+            Formula::Infix(operator, sides)
+        }
+        (Formula::Number(0.0), Formula::Infix(Operator::Subtract, mut sides))
+            if are_numbers(&sides) =>
+        {
+            sides.reverse();
+            Formula::Infix(operator, sides)
+        }
+        (left, right) => Formula::infix(operator, left, right),
+    }
+}
