@@ -22,6 +22,7 @@ pub fn apply(function: Function, a: f64, b: f64) -> f64 {
         Function::Infix(comparison) => {
             comparison.holds(compare(a, b)).map_or(f64::NAN, |holds| f64::from(u8::from(holds)))
         }
+        Function::BinaryDifference => a - b,
         Function::Negate => -a,
         Function::Not => 1.0 - a,
         Function::Min => a.min(b),

@@ -74,6 +74,9 @@ pub enum Function {
     Not,
     /// Blank where the divisor is 0.
     Divide,
+    /// A subtraction that keeps its [`Residue`](super::Residue), for the bootstrap: seeded results
+    /// rest on the last bits of its residuals.
+    BinaryDifference,
     Min,
     Max,
     Sqrt,
@@ -165,6 +168,7 @@ impl Function {
             Self::Not | Self::Min | Self::Max => false,
             Self::Negate
             | Self::Divide
+            | Self::BinaryDifference
             | Self::Sqrt
             | Self::Abs
             | Self::Exp

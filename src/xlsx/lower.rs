@@ -302,6 +302,7 @@ impl<'a, 'b> Lowerer<'a, 'b> {
                 comparison(operator, take(&mut sides[0]), take(&mut sides[1]))
             }
             Function::Infix(operator) => infix(operator, sides),
+            Function::BinaryDifference => infix(Operator::Subtract, sides),
             Function::Divide => infix(Operator::Divide, sides),
             Function::Negate => Formula::Negate(Box::new(take(&mut sides[0]))),
             Function::Not => take(&mut sides[0]).opposite(),

@@ -256,7 +256,9 @@ impl Printer<'_> {
         };
         let name = match function {
             Function::Infix(Operator::Add) => return infix(" + ", Sum, Sum, Sum),
-            Function::Infix(Operator::Subtract) => return infix(" − ", Sum, Sum, Product),
+            Function::Infix(Operator::Subtract) | Function::BinaryDifference => {
+                return infix(" − ", Sum, Sum, Product);
+            }
             Function::Infix(Operator::Multiply) => return infix(" × ", Product, Product, Product),
             Function::Infix(Operator::Divide) | Function::Divide => {
                 return infix(" ÷ ", Product, Product, Prefix);
