@@ -5,15 +5,14 @@ use std::path::Path;
 
 use super::disk::{self, Disk};
 use crate::diagnostic::{Diagnostic, counted, listed};
-use crate::readback::built;
+use crate::readback::additions::{self, Drawn};
+use crate::readback::built::{self, Built};
 use crate::readback::change::{Change, Kind};
-use crate::readback::edits::{self, Edits};
+use crate::readback::edits;
+use crate::review::rerun;
 use crate::scalar::{Scalar, compare};
 use crate::xlsx::manifest::Manifest;
 use crate::xlsx::{Finished, Seal};
-
-/// What a reader may have added that `verify` does not compare.
-const ADDITIONS: [&str; 5] = ["comments", "pictures", "pivot tables", "macros", "embedded objects"];
 
 /// Refuses unless `path` is free, or holds a workbook that a build gave and `next` loses nothing of.
 pub fn check(disk: &Disk, path: &Path, next: &Finished) -> Result<(), Diagnostic> {
@@ -24,7 +23,7 @@ pub fn check(disk: &Disk, path: &Path, next: &Finished) -> Result<(), Diagnostic
     let refusal = |cause: &str| refusal(path, cause);
     let built = built::open(disk, path)
         .map_err(|error| refusal("is not a workbook that this Runoff built").note(error.message))?;
-    let Edits { changes, remarks, .. } = edits::find(&built);
+    let changes = edits::find(&built).changes;
     let next = LazyCell::new(|| next.manifest());
     let is_lost = |change: &&Change| {
         change.kind != Kind::Result && !next.as_ref().is_some_and(|next| is_kept(change, next))
@@ -37,13 +36,27 @@ pub fn check(disk: &Disk, path: &Path, next: &Finished) -> Result<(), Diagnostic
                 "`runoff verify` lists the edits, and with `--format exh` the lines that keep them",
             ));
     }
-    match ADDITIONS.iter().find(|addition| remarks.iter().any(|remark| remark.contains(**addition)))
-    {
-        Some(addition) => {
-            Err(refusal(&format!("has {addition} that were added since it was built")))
+    match &additions_to(&built)[..] {
+        [] => Ok(()),
+        additions => {
+            Err(refusal(&format!("has been given {} since it was built", listed(additions, 5)))
+                .note("a new build would not keep that"))
         }
-        None => Ok(()),
     }
+}
+
+fn additions_to(Built { manifest, workbook }: &Built) -> Vec<&'static str> {
+    if let Some(charts) = &manifest.charts {
+        return additions::find(workbook, &Drawn::Ranges(charts));
+    }
+    // With no record of the charts, the workbook's definition tells how many there were.
+    let rebuilt = || rerun::manifest(&manifest.definition.files, &rerun::overrides(manifest));
+    let charts = if workbook.charts.is_empty() {
+        None
+    } else {
+        rebuilt().ok().and_then(|rebuilt| rebuilt.charts)
+    };
+    additions::find(workbook, &Drawn::Elsewhere(&charts.unwrap_or_default()))
 }
 
 /// Refuses unless `path` is free, or holds a review in which nobody has written.

@@ -22,7 +22,7 @@ use crate::eval::{Presence, Values};
 use crate::graph::{AxisId, Graph, Model, NodeId, Op, Place};
 use crate::scalar::{Kind, Scalar};
 pub use audit::Dossier;
-pub use chart::{CHART_ROWS, Caption, Chart, Points};
+pub use chart::{CHART_ROWS, Caption, Chart, Points, Series};
 pub use formats::Formats;
 pub use measure::Measures;
 use plan::Plan;

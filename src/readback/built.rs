@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::grid::{self, Workbook};
+use crate::data::file::Container;
 use crate::diagnostic::Diagnostic;
 use crate::project::Project;
 use crate::xlsx::manifest::{self, Datum, Manifest};
@@ -15,15 +16,21 @@ pub struct Built {
     pub workbook: Workbook,
 }
 
-/// Whether a file is a zip archive, as a workbook is and a definition is not.
+/// Whether a file starts as a spreadsheet does, in any format and even if it is encrypted.
 pub fn is_workbook(project: &dyn Project, path: &Path) -> bool {
     let mut start = [0; 4];
     project.open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == *b"PK\x03\x04"
+        && Container::of(&start).is_some()
 }
 
 pub fn open(project: &dyn Project, path: &Path) -> Result<Built, Diagnostic> {
     let mut workbook = grid::read(project, path)?;
+    if let Some(format) = workbook.saved_as {
+        let message =
+            format!("`{}` is saved as {format}, whose formulas cannot be read", path.display());
+        return Err(Diagnostic::general(message)
+            .hint("use the `.xlsx` file that it was copied from, or save it as an Excel Workbook (`.xlsx`)"));
+    }
     match take_manifest(&mut workbook, path)? {
         Some(manifest) => Ok(Built { manifest, workbook }),
         None if path.extension().is_some_and(|own| own == "exh") => {

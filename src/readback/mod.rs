@@ -2,6 +2,7 @@
 //!
 //! Runs no definition, which is why a run can use it to open an earlier review.
 
+pub mod additions;
 pub mod built;
 mod calculator;
 pub mod change;
@@ -9,4 +10,5 @@ pub mod earlier;
 pub mod edits;
 pub mod grid;
 pub mod recalculate;
+pub mod region;
 pub mod unseen;

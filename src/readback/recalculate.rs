@@ -5,7 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::calculator::calculate;
 use super::grid::tokens::{Reference, Token, tokens};
 use super::grid::{Cell, Value, Workbook};
+use super::region::is_respelt;
 use crate::graph::{Residue, deeper};
+use crate::scalar::scramble;
 
 /// A sheet, and a place among its cells.
 pub type CellId = (usize, usize);
@@ -15,6 +17,18 @@ type Found = Result<CellId, (u32, u32)>;
 
 /// A formula over a larger range is not followed.
 const MAX_RANGE: u64 = 2_000_000;
+
+/// A spreadsheet rounds its results in its own way.
+const COMPUTED: f64 = 1e-9;
+
+/// By what share a number may differ from the 15 digits that were saved of it.
+const SAVED: f64 = 1e-14;
+
+/// A result is in doubt by as much as it moves when the numbers that it reads move by this share.
+const DOUBTFUL: f64 = 1e-13;
+
+/// That is measured with this larger share, which no comparison takes for rounding.
+const PROBE: f64 = 1e-11;
 
 pub struct Recalculation<'a> {
     workbook: &'a Workbook,
@@ -108,7 +122,10 @@ impl<'a> Recalculation<'a> {
         if !has_moved {
             return Some(Outcome::AsBuilt);
         }
-        let value = self.calculate(sheet, tokens, &|id| match self.results.get(&id) {
+        let value = self.calculate(sheet, tokens, Residue::Dropped, &|id| match self
+            .results
+            .get(&id)
+        {
             Some(Outcome::Now(value)) => Some(value.clone()),
             Some(Outcome::Unknown) => {
                 Some(self.cell(id).value.clone()).filter(|value| *value != Value::Missing)
@@ -126,30 +143,85 @@ impl<'a> Recalculation<'a> {
         &self,
         sheet: usize,
         tokens: &[Token],
+        residue: Residue,
         value: &dyn Fn(CellId) -> Option<Value>,
     ) -> Option<Value> {
         let mut cells = |reference: &Reference| {
             let cells = self.cells(sheet, reference)?.1.into_iter();
             cells.map(|cell| cell.map_or(Some(Value::Missing), value)).collect()
         };
-        calculate(tokens, Residue::Dropped, &mut cells)
+        calculate(tokens, residue, &mut cells)
     }
 
-    /// Whether a cached value is what its formula gives from the cached values that it reads. Another
-    /// program's rounding passes, even where a difference cancels to almost nothing.
+    /// Whether a cached value is what its formula gives from the cached values that it reads, as
+    /// nearly as their last digits decide it. Programs differ on where they drop a residue.
     pub fn follows_from_caches(&self, id: CellId) -> bool {
-        let (cell, largest) = (self.cell(id), std::cell::Cell::new(0.0_f64));
-        let cached = |id| {
-            let value = self.cell(id).value.clone();
-            if let Value::Number(number) = value {
-                largest.set(largest.get().max(number.abs()));
-            }
-            Some(value).filter(|value| *value != Value::Missing)
+        let cell = self.cell(id);
+        let tokens = tokens(cell.formula.as_deref().unwrap_or_default());
+        let result = |residue, nudge: Nudge| {
+            let cached = |id| match &self.cell(id).value {
+                Value::Missing => None,
+                Value::Number(number) => Some(Value::Number(nudge.applied(id, *number))),
+                other => Some(other.clone()),
+            };
+            self.calculate(id.0, &tokens, residue, &cached)
         };
-        let result =
-            self.calculate(id.0, &tokens(cell.formula.as_deref().unwrap_or_default()), &cached);
-        result.is_some_and(|result| agree(&result, &cell.value, largest.get() * 1e-13, 1e-9))
+        let follows = |residue, nudge, slack| {
+            result(residue, nudge).is_some_and(|result| is_cached(cell, &result, slack))
+        };
+        let follows_within = |slack| {
+            [Residue::Dropped, Residue::Kept]
+                .into_iter()
+                .any(|residue| follows(residue, Nudge::NONE, slack))
+        };
+        if follows_within(0.0) {
+            return true;
+        } else if let Value::Text(text) = &cell.value {
+            // A figure in a sentence may have been rounded from just the other side of a half.
+            return text.contains(|c: char| c.is_ascii_digit())
+                && tokens.contains(&Token::Function("FIXED".into()))
+                && Nudge::patterns(SAVED).any(|nudge| follows(Residue::Kept, nudge, 0.0));
+        }
+        // Both probes lie on one side of any tie in a test, so no jump is taken for a slope.
+        let slope = |near: Nudge| {
+            let far = Nudge { share: 2.0 * near.share, ..near };
+            match [near, far].map(|nudge| result(Residue::Kept, nudge)) {
+                [Some(Value::Number(near)), Some(Value::Number(far))] => (far - near).abs() / PROBE,
+                _ => 0.0,
+            }
+        };
+        follows_within(Nudge::patterns(PROBE).map(slope).fold(0.0, f64::max) * DOUBTFUL)
     }
+}
+
+/// A way to move the numbers that a formula reads, each by its own part of `share` of itself.
+#[derive(Clone, Copy)]
+struct Nudge {
+    pattern: u64,
+    share: f64,
+}
+
+impl Nudge {
+    const NONE: Self = Self { pattern: 0, share: 0.0 };
+
+    fn patterns(share: f64) -> impl Iterator<Item = Self> {
+        (1..=8).map(move |pattern| Self { pattern, share })
+    }
+
+    /// Flags, positions, years and dates are exact, and stay as they are.
+    fn applied(self, (sheet, at): CellId, number: f64) -> f64 {
+        if number.fract() == 0.0 && number.abs() < 100_000.0 {
+            return number;
+        }
+        let bits = scramble(scramble(self.pattern << 32 | sheet as u64) ^ at as u64);
+        number * (1.0 + self.share * (bits as i64 as f64 / i64::MAX as f64))
+    }
+}
+
+/// Whether a formula's cached value is `result`, but for rounding, `slack` and the reader's region.
+pub fn is_cached(cell: &Cell, result: &Value, slack: f64) -> bool {
+    agree(&cell.value, result, slack, COMPUTED)
+        || is_respelt(cell.formula.as_deref().unwrap_or_default(), &cell.value, result)
 }
 
 /// What a cell gives when all that it rests on is calculated anew, or else its cached value.

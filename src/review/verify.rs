@@ -18,8 +18,8 @@ const TOLERANCE: Tolerance = Tolerance { absolute: Some(0.0), relative: Some(1e-
 /// With nothing to hold it `against`, the workbook's own definition and data are computed again.
 /// The error is why that definition is of no use.
 pub fn verify(built: Built, against: Option<Manifest>) -> Result<Report, Diagnostic> {
-    let Edits { mut changes, remarks, .. } = edits::find(&built);
-    changes.extend(unseen::find(&built.workbook));
+    let Edits { mut changes, remarks, pairing, .. } = edits::find(&built);
+    changes.extend(unseen::find(&built.workbook, &pairing));
     let (own, is_recomputed) = (built.manifest, against.is_none());
     let due = match against {
         Some(manifest) => manifest,

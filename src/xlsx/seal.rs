@@ -33,7 +33,9 @@ impl Seal {
         let matches = || -> Result<bool, Fault> {
             let (mut archive, mut text) = (ZipArchive::new(file)?, String::new());
             archive.by_name(PART)?.take(1 << 16).read_to_string(&mut text)?;
-            Ok(text.contains(&self.of(&mut archive)?))
+            // A sensitivity label can be put among the properties with no other part touched.
+            let is_alone = text.matches("<property ").count() == 1;
+            Ok(is_alone && text.contains(&self.of(&mut archive)?))
         };
         matches().unwrap_or(false)
     }

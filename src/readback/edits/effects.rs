@@ -5,11 +5,8 @@ use crate::diagnostic::counted;
 use crate::graph::STALE;
 use crate::readback::change::{Change, Kind};
 use crate::readback::grid::{SheetPair, Value};
-use crate::readback::recalculate::{Outcome, Recalculation, agree};
+use crate::readback::recalculate::{Outcome, Recalculation, agree, is_cached};
 use crate::xlsx::manifest::Role;
-
-/// A spreadsheet rounds its results in its own way.
-const COMPUTED: f64 = 1e-9;
 
 /// In the order in which they are reported.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,8 +65,8 @@ impl Inspection<'_> {
             // Some programs save a formula's empty text as no value at all.
             if cell.value == Value::Missing {
                 uncached += usize::from(scalar(due, None).is_some());
-            } else if !agree(&cell.value, due, 0.0, COMPUTED) {
-                if agree(&cell.value, built, 0.0, COMPUTED) {
+            } else if !is_cached(cell, due, 0.0) {
+                if is_cached(cell, built, 0.0) {
                     outdated += 1;
                 } else if !recalculation.follows_from_caches(id) {
                     report(Effect::FalseCache, due, &cell.value);

@@ -2,7 +2,6 @@
 
 use super::tokens::{Reference, Token, spanned};
 use super::{Pairing, SheetPair, Workbook};
-use crate::scalar::compare;
 
 impl Pairing {
     /// For two formulas on the sheets of `pair`. Spelling is forgiven: `TRUE()`, `0.0000001`,
@@ -53,7 +52,7 @@ pub fn same_tokens(
         }
         match (&token, &other) {
             (Token::Reference(old), Token::Reference(new)) => same(old, new),
-            (Token::Number(old), Token::Number(new)) => compare(*old, *new).is_eq(),
+            (Token::Number(old), Token::Number(new)) => same_number(*old, *new),
             (Token::Name(old), Token::Name(new)) | (Token::Error(old), Token::Error(new)) => {
                 same_word(old, new)
             }
@@ -62,6 +61,11 @@ pub fn same_tokens(
         }
     });
     alike && others.next().is_none()
+}
+
+/// Excel cuts a number in a formula after its 15th digit, and LibreOffice rounds it there.
+fn same_number(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-14 * a.abs().max(b.abs()) + f64::MIN_POSITIVE
 }
 
 fn same_word(a: &str, b: &str) -> bool {

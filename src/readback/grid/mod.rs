@@ -9,6 +9,7 @@ mod pairing;
 mod read;
 pub mod tokens;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 pub use align::keys;
@@ -29,12 +30,18 @@ pub struct Workbook {
     /// What the file holds that is not compared.
     pub remarks: Vec<String>,
     pub names: Vec<DefinedName>,
+    /// What it holds of the things that no build writes, such as "comments".
+    pub extras: BTreeSet<&'static str>,
+    /// For each chart, the range that each series plots, as a formula.
+    pub charts: Vec<Vec<String>>,
     /// The file asks to be calculated when it is opened.
     pub recalculates: bool,
     /// It asks that each figure be rounded to its format before it is used.
     pub rounds_as_displayed: bool,
     /// The file's format has no formulas that we read.
     pub values_only: bool,
+    /// The name of that format, if it is a spreadsheet's: "XLS", "XLSB" or "ODS".
+    pub saved_as: Option<&'static str>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -79,6 +86,7 @@ pub struct DefinedName {
     pub name: String,
     /// The sheet to which it is confined.
     pub sheet: Option<usize>,
+    pub hidden: bool,
     pub formula: String,
 }
 

@@ -3,6 +3,7 @@
 use super::{Sheets, Side};
 use crate::readback::change::{Change, Kind};
 use crate::readback::grid::{Cell, Place, Value};
+use crate::readback::region::is_respelt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
@@ -86,8 +87,11 @@ impl<'a> Found<'a> {
         let known = [sheets.old.knows(old), sheets.new.knows(new)];
         let formulas = [formula(old), formula(new)];
         let is_calculated = formulas != [None, None];
-        let has_moved =
-            known == [true; 2] && !same_value(sheets, &old.value, &new.value, is_calculated);
+        let has_moved = known == [true; 2]
+            && !same_value(sheets, &old.value, &new.value, is_calculated)
+            && !formulas[1]
+                .or(formulas[0])
+                .is_some_and(|text| is_respelt(text, &old.value, &new.value));
         let action = match formulas.into() {
             (None, None) => has_moved.then_some(Action::Retyped),
             _ if values_only => has_moved.then_some(Action::Retyped),

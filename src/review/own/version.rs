@@ -47,12 +47,12 @@ impl Version {
                 "some stored results are not what their formulas give: `runoff verify` lists them";
             remarks.push(remark.into());
         }
-        remarks.extend(unseen::find(&built.workbook).into_iter().map(
-            |change| match change.subject() + &change.address() {
+        remarks.extend(unseen::find(&built.workbook, &pairing).into_iter().map(|change| {
+            match change.subject() + &change.address() {
                 place if place.is_empty() => change.what,
                 place => format!("{place}: {}", change.what),
-            },
-        ));
+            }
+        }));
         Self::with(built, changes, remarks, Some(pairing))
     }
 

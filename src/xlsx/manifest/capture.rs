@@ -4,9 +4,10 @@ use super::cells::{Nodes, Unwritten};
 use super::{Axis, Datum, Definition, File, Judgement, Manifest, Role, Sheet, Value, wrap};
 use crate::diagnostic::Span;
 use crate::graph::{self, NodeId, Place, Residue, union};
-use crate::layout::{Book, Content, Part};
+use crate::layout::{Book, Content, Part, Series};
 use crate::scalar::Scalar;
 use crate::xlsx::fill::Filled;
+use crate::xlsx::formula::{cell_name, push_sheet};
 
 pub fn capture(book: &Book, sheets: &[Filled]) -> Manifest {
     with_cells(book, sheets, &nodes(book, sheets), |cells| cells.each().collect())
@@ -73,7 +74,19 @@ fn with_cells<'a, Cells>(
         sources: model.sources.iter().map(Into::into).collect(),
         values,
         sheets: sheets.iter().map(sheet).collect(),
+        charts: Some(charts(book, sheets)),
     }
+}
+
+fn charts(book: &Book, sheets: &[Filled]) -> Vec<Vec<String>> {
+    let range = |series: &Series| {
+        let [first, last] = [series.values.first, series.values.last];
+        let mut text = String::new();
+        push_sheet(&mut text, &book.sheets[first.sheet].name);
+        text + &cell_name(first.row, first.column) + ":" + &cell_name(last.row, last.column)
+    };
+    let charts = sheets.iter().flat_map(|filled| &book.sheets[filled.sheet].charts);
+    charts.map(|chart| chart.series.iter().map(range).collect()).collect()
 }
 
 fn value(book: &Book, node: NodeId, nodes: &Nodes) -> Value {

@@ -34,6 +34,9 @@ pub struct Manifest<Cells = Vec<Cell>> {
     pub values: Vec<Value>,
     /// In the order of their tabs.
     pub sheets: Vec<Sheet<Cells>>,
+    /// For each chart, the range that each series plots. The first release did not record them.
+    #[serde(default)]
+    pub charts: Option<Vec<Vec<String>>>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -1,5 +1,6 @@
 //! Reads a file of any format as a workbook: XLSX with its formulas, the others by their values.
 
+mod extras;
 mod package;
 mod values;
 mod worksheet;
@@ -26,14 +27,19 @@ pub fn read(project: &dyn Project, path: &Path) -> Result<Workbook, Diagnostic> 
         stream.by_ref().take(8).read_to_end(&mut start)?;
         stream.rewind()?;
         let Some(container) = Container::of(&start) else { return values::text(stream) };
-        if let Container::Zip = container {
-            let mut archive = ZipArchive::new(BufReader::new(&mut stream)).map_err(damaged)?;
-            if let Format::Xlsx { .. } = format_of(&mut archive)? {
-                return package::read(stream);
+        let format = match container {
+            Container::Compound => "XLS",
+            Container::Zip => {
+                let mut archive = ZipArchive::new(BufReader::new(&mut stream)).map_err(damaged)?;
+                match format_of(&mut archive)? {
+                    Format::Xlsx { .. } => return package::read(stream),
+                    Format::Xlsb => "XLSB",
+                    Format::Ods { .. } => "ODS",
+                }
             }
-            stream.rewind()?;
-        }
-        values::spreadsheet(stream, container)
+        };
+        stream.rewind()?;
+        values::spreadsheet(stream, container, format)
     });
     book.map_err(|trouble| {
         let mut error =

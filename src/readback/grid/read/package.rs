@@ -2,33 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::extras;
 use super::worksheet::{self, Shared};
 use super::xml::{Node, Parts, attribute, decoded, is_set};
 use crate::data::file::{Trouble, damaged};
 use crate::diagnostic::listed;
 use crate::number_format;
 use crate::project::Stream;
+use crate::readback::grid::tokens::{Token, spanned};
 use crate::readback::grid::{DefinedName, Sheet, Workbook};
-
-/// A piece of a part's name, and what such a part holds.
-const NOT_READ: [(&str, &str); 14] = [
-    ("vbaproject", "macros"),
-    ("/macrosheets/", "macros"),
-    ("/charts/", "charts"),
-    ("/media/", "pictures"),
-    ("/comments", "comments"),
-    ("/threadedcomments/", "comments"),
-    ("/pivottables/", "pivot tables"),
-    ("/tables/", "the extents of tables"),
-    ("/externallinks/", "links to other files"),
-    ("/connections", "data connections"),
-    ("/embeddings/", "embedded objects"),
-    ("/activex/", "controls"),
-    ("/ctrlprops/", "controls"),
-    ("/model/", "the data model"),
-];
 
 pub fn read(stream: Box<dyn Stream>) -> Result<Workbook, Trouble> {
     let mut parts = Parts::new(stream)?;
@@ -54,15 +38,49 @@ pub fn read(stream: Box<dyn Stream>) -> Result<Workbook, Trouble> {
             .ok_or_else(|| damaged(format!("sheet `{}` is missing", sheet.name)))?;
         worksheet::read(&mut parts, part, &mut shared, sheet)?;
     }
+    set_aside_hidden_names(&mut book);
+    book.charts = extras::charts(&mut parts);
+    book.extras = extras::find(&mut parts);
+    book.extras.append(&mut shared.extras);
     let mut unread: BTreeSet<&str> = shared.unread;
-    for name in parts.names() {
-        unread
-            .extend(NOT_READ.iter().filter(|(mark, _)| name.contains(mark)).map(|(_, what)| what));
-    }
+    unread.extend(&book.extras);
+    unread.extend((!book.charts.is_empty()).then_some("charts"));
     if !unread.is_empty() {
         book.remarks.push(format!("not compared: {}", listed(unread, usize::MAX)));
     }
     Ok(book)
+}
+
+/// Add-ins keep their settings in hidden names. One that no formula uses is only a remark.
+fn set_aside_hidden_names(book: &mut Workbook) {
+    if !book.names.iter().any(|name| name.hidden) {
+        return;
+    }
+    let cells = book.sheets.iter().flat_map(|sheet| &sheet.cells);
+    let mut used = FxHashSet::default();
+    let mut formulas: Vec<&str> = cells.filter_map(|cell| cell.formula.as_deref()).collect();
+    formulas.extend(book.names.iter().filter(|name| !name.hidden).map(|name| &*name.formula));
+    let mut hidden: FxHashMap<String, Vec<&str>> = FxHashMap::default();
+    for name in book.names.iter().filter(|name| name.hidden) {
+        hidden.entry(name.name.to_lowercase()).or_default().push(&name.formula);
+    }
+    while let Some(formula) = formulas.pop() {
+        for (_, token) in spanned(formula) {
+            let Token::Name(name) = token else { continue };
+            let name = name.rsplit('!').next().unwrap_or(name).to_lowercase();
+            if let Some(definitions) = hidden.remove(&name) {
+                formulas.extend(definitions);
+                used.insert(name);
+            }
+        }
+    }
+    let is_unused =
+        |name: &mut DefinedName| name.hidden && !used.contains(&name.name.to_lowercase());
+    let unused: Vec<String> = book.names.extract_if(.., is_unused).map(|name| name.name).collect();
+    if !unused.is_empty() {
+        let names = listed(&unused, 5);
+        book.remarks.push(format!("hidden names that no formula uses, as add-ins leave: {names}"));
+    }
 }
 
 fn has(parts: &Parts, name: &str) -> bool {
@@ -134,7 +152,9 @@ fn contents(
             }
             Node::Open("definedName", tag) => {
                 let sheet = attribute(tag, "localSheetId").and_then(|at| at.parse().ok());
-                open = Some(DefinedName { name: name_of(tag), sheet, formula: String::new() });
+                let hidden = is_set(tag, "hidden");
+                open =
+                    Some(DefinedName { name: name_of(tag), sheet, hidden, formula: String::new() });
             }
             Node::Text(text) => open.iter_mut().for_each(|name| name.formula.push_str(text)),
             // Those that start so are print areas and filters.

@@ -7,15 +7,27 @@ use crate::project::Stream;
 use crate::readback::grid::{Cell, Sheet, Value, Workbook};
 use crate::scalar::Date;
 
-pub fn spreadsheet(stream: Box<dyn Stream>, container: Container) -> Result<Workbook, Trouble> {
+pub fn spreadsheet(
+    stream: Box<dyn Stream>,
+    container: Container,
+    format: &'static str,
+) -> Result<Workbook, Trouble> {
     let mut book = Book::open(stream, container)?;
     let mut sheets = Vec::new();
     for (name, visible) in book.names.clone() {
         sheets.push(Sheet { hidden: !visible, ..sheet(book.grid(&name)?, name, false) });
     }
-    let remark =
-        "only values are compared, with dates to the day: save as XLSX to compare formulas";
-    Ok(Workbook { sheets, remarks: vec![remark.into()], values_only: true, ..Workbook::default() })
+    let remark = format!(
+        "only values are compared, with dates to the day, since it is {format}: save as XLSX to compare formulas"
+    );
+    let saved_as = Some(format);
+    Ok(Workbook {
+        sheets,
+        remarks: vec![remark],
+        values_only: true,
+        saved_as,
+        ..Workbook::default()
+    })
 }
 
 /// Its one sheet has no name.

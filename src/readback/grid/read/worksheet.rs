@@ -27,6 +27,8 @@ pub struct Shared {
     pub from_1904: bool,
     /// What was passed over.
     pub unread: BTreeSet<&'static str>,
+    /// Of that, what no build writes.
+    pub extras: BTreeSet<&'static str>,
     cells: usize,
     text_bytes: usize,
 }
@@ -115,6 +117,12 @@ impl Reader<'_> {
             (Within::Sheet, Node::Open("c", tag)) => self.start_cell(tag),
             (Within::Sheet, Node::Open("row", tag)) => self.start_row(tag)?,
             (Within::Sheet, Node::Open("col", tag)) => self.columns(tag)?,
+            (Within::Sheet, Node::Open("sparkline", _)) => {
+                _ = self.shared.extras.insert("sparklines")
+            }
+            (Within::Sheet, Node::Open("hyperlink", tag)) if attribute(tag, "id").is_some() => {
+                self.shared.extras.insert("hyperlinks to other files or pages");
+            }
             (Within::Sheet, Node::Open(name, _)) => self.shared.unread.extend(match name {
                 "dataValidation" => Some("data validation"),
                 "hyperlink" => Some("hyperlinks"),
