@@ -23,7 +23,7 @@ struct Tables<'a> {
 
 pub fn write(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let Results { model, values, chosen } = results;
-    let mut tables = Tables { out, results, formats: Formats::new(&model.graph, values) };
+    let mut tables = Tables { out, results, formats: Formats::new(model, values) };
     let holds = |exhibit: &Exhibit, node| {
         exhibit.members.iter().any(|m| m.value == node || m.total == Some(node))
     };
@@ -52,7 +52,8 @@ impl Tables<'_> {
         writeln!(self.out, "{}", plain(&format!("{} ({})", exhibit.title, exhibit.name)))?;
         if let Some(rows) = exhibit.rows.filter(|_| !columns.is_empty()) {
             let heading = |member: &Member| {
-                self.name(member.value).rsplit('.').next().unwrap_or_default().to_owned()
+                let name = self.name(member.value).rsplit('.').next().unwrap_or_default();
+                self.formats.heading(name, member.value)
             };
             let columns: Vec<_> =
                 columns.iter().map(|column| (heading(column), *column, None)).collect();
@@ -69,13 +70,15 @@ impl Tables<'_> {
         let (graph, name) = (&self.results.model.graph, self.name(member.value).to_owned());
         let axes = graph.in_key_order(&graph[member.value].axes);
         if axes.is_empty() {
-            let shown = self.cell(member.value, &Place::default());
-            return writeln!(
-                self.out,
-                "{name} = {}\n",
-                if shown.is_empty() { "blank".into() } else { plain(&shown) }
-            );
+            let shown = self.cell(member.value, &self.formats.of(member.value), &Place::default());
+            let shown = if shown.is_empty() {
+                "blank".into()
+            } else {
+                self.formats.heading(&plain(&shown), member.value)
+            };
+            return writeln!(self.out, "{name} = {shown}\n");
         }
+        let name = self.formats.heading(&name, member.value);
         let own = |axis: Option<AxisId>| axis.filter(|axis| axes.contains(axis));
         let across = own(exhibit.and_then(|e| e.across))
             .or(axes.iter().copied().find(|axis| graph[*axis].is_age));
@@ -113,7 +116,12 @@ impl Tables<'_> {
                 let mut place = place.clone();
                 at.iter().for_each(|(axis, position)| place.set(*axis, *position));
                 let node = if is_total { member.total } else { Some(member.value) };
-                line.push(node.map(|node| self.cell(node, &place)).unwrap_or_default());
+                let format = if is_total {
+                    self.formats.of_total(*member)
+                } else {
+                    self.formats.of(member.value)
+                };
+                line.push(node.map(|node| self.cell(node, &format, &place)).unwrap_or_default());
             }
             line
         };
@@ -126,9 +134,9 @@ impl Tables<'_> {
         align(self.out, &lines, axes.len())
     }
 
-    fn cell(&self, node: NodeId, place: &Place) -> String {
+    fn cell(&self, node: NodeId, format: &str, place: &Place) -> String {
         match self.results.values.scalar(&self.results.model.graph, node, place) {
-            Some(Scalar::Number(number)) => number_format::show(number, &self.formats.of(node)),
+            Some(Scalar::Number(number)) => number_format::display(number, format),
             other => other.map(|value| value.to_string()).unwrap_or_default(),
         }
     }

@@ -71,7 +71,7 @@ pub fn watch(build: &Build) -> ! {
 
 fn totals(results: &Results) -> Totals {
     let (graph, mut totals) = (&results.model.graph, Totals::new());
-    let formats = Formats::new(graph, &results.values);
+    let formats = Formats::new(&results.model, &results.values);
     for node in &results.chosen {
         let role = graph.item(*node).map(|item| item.role);
         if matches!(role, Some(Role::Total | Role::Shown(Keyword::Figure))) {

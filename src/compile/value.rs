@@ -171,14 +171,18 @@ impl<'a> Compiler<'a> {
 
     /// Refuses a format that Excel would call damage.
     pub(super) fn number_format(&mut self, scope: ScopeId, format: &Word) -> Compiled<String> {
-        match crate::number_format::fault(&format.text) {
+        // A workbook that is computed again from its manifest keeps the formats that its release took.
+        let is_rerun = self.definition.readings.is_some();
+        match crate::number_format::fault(&format.text).filter(|_| !is_rerun) {
             None => Ok(format.text.clone()),
             Some(fault) => {
                 let error =
                     Diagnostic::error(format.span, format!("this is not a number format: {fault}"));
                 self.fail(
                     scope,
-                    error.hint("write one as in Excel: \"#,##0\", \"0.000\" or \"0.0%\""),
+                    error.hint("write one as in Excel: \"#,##0\", \"0.000\" or \"0.0%\"").hint(
+                        "put words in quotes, which are doubled in a text: \"#,##0 \"\"USD\"\"\"",
+                    ),
                 )
             }
         }

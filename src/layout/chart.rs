@@ -110,7 +110,10 @@ impl Book<'_> {
             .or(chart.along.map(|axis| graph[axis].heading.clone()));
         let (title, x_title) =
             (caption(self, chart.title.clone()), x_title.map(|text| caption(self, text)));
-        let format = self.formats.of(chart.items[0]).to_string();
+        let format = match self.formats.needs_scale(chart.items[0]) {
+            true => crate::number_format::IN_UNITS.to_owned(),
+            false => self.formats.of(chart.items[0]).to_string(),
+        };
         if !series.is_empty() {
             self.sheets[sheet].charts.push(Chart {
                 at,

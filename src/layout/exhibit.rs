@@ -93,7 +93,7 @@ impl Book<'_> {
                 Block::Columns(_) | Block::Matrix { .. } => self.body(page, block),
                 Block::Figures(figures) => {
                     let longest =
-                        figures.iter().map(|figure| self.label_of(figure.value).len()).max();
+                        figures.iter().map(|figure| self.heading_of(figure.value).len()).max();
                     let column = (longest.unwrap_or(0) + 4)
                         .div_ceil(11)
                         .clamp(1, columns.unwrap_or(1).clamp(1, 5));
@@ -157,8 +157,13 @@ impl Book<'_> {
         shown.filter(|_| !item.is_labelled).unwrap_or(item).label.clone()
     }
 
+    /// A member's label, with its scale if a reader needs to be told that.
+    fn heading_of(&self, member: NodeId) -> String {
+        self.formats.heading(&self.label_of(member), member)
+    }
+
     fn numbered(&self, member: NodeId) -> Content {
-        Content::text(format!("({}) {}", self.number_of(member), self.label_of(member)))
+        Content::text(format!("({}) {}", self.number_of(member), self.heading_of(member)))
     }
 
     fn heading(&mut self, page: &Page, block: &Block) {
@@ -237,7 +242,7 @@ impl Book<'_> {
         self.put(numbers, Content::text(format!("({})", first - 1)), faint(Align::Left));
         for (column, (member, position)) in (1..).zip(columns) {
             let (label, number) =
-                (Content::text(self.label_of(member.value)), self.number_of(member.value));
+                (Content::text(self.heading_of(member.value)), self.number_of(member.value));
             let letter =
                 position.map_or(String::new(), |at| column_letters(at as u32).to_lowercase());
             self.put(
@@ -302,18 +307,15 @@ impl Book<'_> {
                 self.put(at, Content::text("Total"), Look::total());
                 for (column, (member, position)) in (1..).zip(&columns) {
                     let (cell, place) = (at.offset(0, column), across(&page.place, *position));
-                    let own = self.formats.of(member.value);
                     match member.total {
                         Some(total) => {
-                            // A total that is not whole needs more places than a column of whole numbers.
-                            let is_finer =
-                                self.formats.of(total).contains('.') && !own.contains('.');
+                            let format = Some(self.formats.of_total(*member));
                             self.member_cell(
                                 page,
                                 cell,
                                 total,
                                 &place,
-                                Look { format: Some(own).filter(|_| !is_finer), ..Look::total() },
+                                Look { format, ..Look::total() },
                             );
                         }
                         None => drop(self.put(cell, Content::Empty, Look::total())),

@@ -1,18 +1,25 @@
 //! The number format of each value: the one that was asked for, or one that suits its figures.
+//!
+//! A scale, as in `#,##0,`, is never inherited into a table that would then mix scales unasked.
 
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use crate::eval::Values;
-use crate::graph::{Function, Graph, Kernel, NodeId, Op, Reducer, Role, deeper};
+use crate::graph::{
+    Exhibit, Function, Graph, Kernel, Member, Model, NodeId, Op, Reducer, Role, deeper,
+};
+use crate::number_format::{places, unspoken_scale};
 use crate::parallel::lock;
 use crate::scalar::{Kind, round, significant};
-use crate::syntax::{Notation, Operator};
+use crate::syntax::{Keyword, Notation, Operator};
 
 pub struct Formats<'a> {
     graph: &'a Graph,
     values: &'a Values,
+    /// The exhibit that shows each member.
+    exhibits: FxHashMap<NodeId, &'a Exhibit>,
     chosen: Mutex<FxHashMap<NodeId, Arc<str>>>,
     inherited: Mutex<FxHashMap<NodeId, Option<Arc<str>>>>,
 }
@@ -21,23 +28,109 @@ pub const DATE: &str = "yyyy-mm-dd";
 pub const GENERAL: &str = "General";
 
 impl<'a> Formats<'a> {
-    pub fn new(graph: &'a Graph, values: &'a Values) -> Self {
-        Self { graph, values, chosen: Mutex::default(), inherited: Mutex::default() }
+    pub fn new(model: &'a Model, values: &'a Values) -> Self {
+        let exhibits = model
+            .exhibits
+            .iter()
+            .flat_map(|exhibit| shown_in(exhibit).map(move |member| (member, exhibit)));
+        Self {
+            graph: &model.graph,
+            values,
+            exhibits: exhibits.collect(),
+            chosen: Mutex::default(),
+            inherited: Mutex::default(),
+        }
     }
 
     pub fn of(&self, node: NodeId) -> Arc<str> {
         if let Some(format) = lock(&self.chosen).get(&node) {
             return format.clone();
         }
-        let own = self.graph.item(node).and_then(|item| item.format.as_deref());
-        let format = match (own, self.graph[node].kind) {
-            (Some(own), _) => own.into(),
+        let mut format = self.alone(node);
+        let scale = unspoken_scale(&format);
+        if scale > 0 && self.asked(node).is_none() {
+            let suits = |exhibit: &&Exhibit| {
+                self.asks_for(exhibit, scale) || self.is_all_in(exhibit, scale, Self::alone)
+            };
+            if !self.exhibits.get(&node).is_some_and(suits) {
+                format = self.by_size(node).into();
+            }
+        }
+        lock(&self.chosen).insert(node, format.clone());
+        format
+    }
+
+    /// That of a column's total, which is the column's own unless it would hide a fraction.
+    pub fn of_total(&self, member: Member) -> Arc<str> {
+        let column = self.of(member.value);
+        let hides_fraction = |total: &Arc<str>| {
+            total.contains('.') && !column.contains('.') && unspoken_scale(&column) == 0
+        };
+        member.total.map(|total| self.of(total)).filter(hides_fraction).unwrap_or(column)
+    }
+
+    /// A value's label, with its scale if it has one: "Paid (thousands)".
+    pub fn with_scale(&self, label: &str, node: NodeId) -> String {
+        match unspoken_scale(&self.of(node)) {
+            0 => label.to_owned(),
+            1 => format!("{label} (thousands)"),
+            2 => format!("{label} (millions)"),
+            3 => format!("{label} (billions)"),
+            scale => format!("{label} (units of 1e{})", 3 * scale),
+        }
+    }
+
+    /// A member's label in its exhibit. It has no scale if the author chose one for all the amounts.
+    pub fn heading(&self, label: &str, member: NodeId) -> String {
+        if self.needs_scale(member) { self.with_scale(label, member) } else { label.to_owned() }
+    }
+
+    /// Whether a value is scaled, and a reader would not know that without being told.
+    pub fn needs_scale(&self, node: NodeId) -> bool {
+        let scale = unspoken_scale(&self.of(node));
+        let is_chosen_for_all = |exhibit: &&Exhibit| {
+            self.asks_for(exhibit, scale) && self.is_all_in(exhibit, scale, Self::of)
+        };
+        scale > 0 && !self.exhibits.get(&node).is_some_and(is_chosen_for_all)
+    }
+
+    fn asked(&self, node: NodeId) -> Option<&'a str> {
+        self.graph.item(node)?.format.as_deref()
+    }
+
+    fn asks_for(&self, exhibit: &Exhibit, scale: usize) -> bool {
+        shown_in(exhibit)
+            .filter_map(|member| self.asked(member))
+            .any(|format| unspoken_scale(format) == scale)
+    }
+
+    /// Whether every amount of an exhibit has this scale. Ratios, factors and labels need none.
+    fn is_all_in(
+        &self,
+        exhibit: &Exhibit,
+        scale: usize,
+        format_of: fn(&Self, NodeId) -> Arc<str>,
+    ) -> bool {
+        shown_in(exhibit).filter(|member| self.graph[*member].kind == Kind::Number).all(|member| {
+            let format = format_of(self, member);
+            let (places, is_percent) = places(&format);
+            let least_amount = if places > 0 { 100.0 } else { 0.0 };
+            match unspoken_scale(&format) {
+                0 if is_percent || &*format == GENERAL => true,
+                0 => self.numbers(member).iter().all(|size| *size < least_amount),
+                other => other == scale,
+            }
+        })
+    }
+
+    /// The format that a value would have with no others beside it.
+    fn alone(&self, node: NodeId) -> Arc<str> {
+        match (self.asked(node), self.graph[node].kind) {
+            (Some(asked), _) => asked.into(),
             (_, Kind::Date) => DATE.into(),
             (_, Kind::Number) => self.inherited(node).unwrap_or_else(|| self.by_size(node).into()),
             _ => GENERAL.into(),
-        };
-        lock(&self.chosen).insert(node, format.clone());
-        format
+        }
     }
 
     /// The format of the first named value that this one is a copy, a sum or an average of.
@@ -196,6 +289,15 @@ impl<'a> Formats<'a> {
         };
         self.graph.reach(&[node], |node| !is_count(node)).iter().any(divides)
     }
+}
+
+/// The columns, rows, grids and figures of an exhibit.
+fn shown_in(exhibit: &Exhibit) -> impl Iterator<Item = NodeId> {
+    exhibit
+        .members
+        .iter()
+        .filter(|member| member.keyword != Keyword::Let)
+        .map(|member| member.value)
 }
 
 fn are_years(numbers: &[f64]) -> bool {

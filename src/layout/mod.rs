@@ -95,7 +95,7 @@ impl<'a> Book<'a> {
             dossier,
             sheets: vec![],
             status: None,
-            formats: Formats::new(&model.graph, values),
+            formats: Formats::new(model, values),
             plan: Plan::new(model, values),
             homes: FxHashMap::default(),
             shown: FxHashMap::default(),

@@ -181,10 +181,16 @@ impl Book<'_> {
         let (graph, Shape { rows, across }) = (self.graph, shape);
         let sheet = self.register_with_room(part, graph.cell_count(rows) + lines.len());
         let (start, first) = (self.cursor(sheet), rows.len().max(1));
+        let title = match across {
+            Some(_) => self.formats.with_scale(title, nodes[0]),
+            None => title.to_owned(),
+        };
         self.paragraph(sheet, Style::Section, Content::text(title));
         lines.into_iter().for_each(|line| self.paragraph(sheet, Style::Note, Content::text(line)));
-        let label =
-            |node: NodeId| Content::text(graph.item(node).map_or("Value", |item| &item.label));
+        let label = |book: &Self, node: NodeId| {
+            let label = graph.item(node).map_or("Value", |item| &item.label);
+            Content::text(book.formats.with_scale(label, node))
+        };
         let is_list = rows.is_empty() && across.is_none();
         let heading = match across {
             Some(axis) => self.across_headings(
@@ -219,11 +225,11 @@ impl Book<'_> {
             let anchor =
                 if is_list { top.offset(index, first) } else { top.offset(0, first + index) };
             if is_list {
-                self.put(top.offset(index, 0), label(node), Look::of(Style::Prose));
+                self.put(top.offset(index, 0), label(self, node), Look::of(Style::Prose));
             } else if across.is_none() {
                 self.put(
                     heading.offset(0, first + index),
-                    label(node),
+                    label(self, node),
                     Look::heading(Align::Right),
                 );
             }

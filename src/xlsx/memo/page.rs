@@ -72,7 +72,7 @@ pub fn number_code(old: f64, new: f64) -> String {
 
 /// A number format for a change, which shows its sign.
 pub fn signed(code: &str) -> String {
-    let first = code.split(';').next().unwrap_or(code);
+    let first = number_format::for_positives(code);
     format!("+{first};-{first};{first}")
 }
 
@@ -168,7 +168,15 @@ impl<'a> Page<'a> {
         let numbers = values.map(|value| value.as_ref().and_then(Scalar::as_number));
         let [old, new] = [numbers[0].or(numbers[1]), numbers[1].or(numbers[0])]
             .map(|number| number.unwrap_or(0.0));
-        let code = code.filter(|code| *code != "General" && number_format::fault(code).is_none());
+        // A colour or a condition cannot be repeated after each sign of the change.
+        let code = code.filter(|code| {
+            *code != "General" && !code.contains('[') && number_format::fault(code).is_none()
+        });
+        // These tables set the values of many exhibits side by side, so all are in units.
+        let code = code.map(|code| match number_format::unspoken_scale(code) {
+            0 => code,
+            _ => number_format::IN_UNITS,
+        });
         let is_percent = code.is_some_and(|code| number_format::places(code).1);
         let finer = || match is_percent {
             true => number_code(old * 100.0, new * 100.0) + "%",
