@@ -2,7 +2,9 @@
 //!
 //! Knows nothing of terminals; `cli` draws them.
 
-use crate::scalar::grouped;
+use indexmap::IndexMap;
+
+use crate::scalar::{Scalar, grouped};
 
 /// A definition file, in the order in which files were loaded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,6 +47,8 @@ pub struct Diagnostic {
     /// The message is the text of a user's advisory check, and so says what does not hold.
     pub is_advisory: bool,
     pub span: Option<Span>,
+    /// The axes and labels of the part of a source that a warning is about, if it is about a part.
+    pub part: Vec<(String, Scalar)>,
     /// Other places that explain this one.
     pub labels: Vec<(Span, String)>,
     /// Facts that help to find the cause.
@@ -62,6 +66,7 @@ impl Diagnostic {
             message,
             is_advisory: false,
             span,
+            part: vec![],
             labels: vec![],
             notes: vec![],
             hints: vec![],
@@ -120,6 +125,39 @@ impl Diagnostic {
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
+}
+
+/// Makes one of the warnings that share their name and place, and differ in their `part`. The
+/// first stands for all, with a note that names the others.
+pub fn merge_alike(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    const MOST_NAMED: usize = 4;
+    let mut groups: IndexMap<_, (Diagnostic, Vec<String>)> = IndexMap::new();
+    for (at, diagnostic) in diagnostics.into_iter().enumerate() {
+        let alone = diagnostic.part.is_empty().then_some(at);
+        let key = (alone, diagnostic.name.clone(), diagnostic.span);
+        match groups.get_mut(&key) {
+            Some((_, others)) => others.push(part_in_words(&diagnostic.part)),
+            None => drop(groups.insert(key, (diagnostic, vec![]))),
+        }
+    }
+    let merge = |(first, mut others): (Diagnostic, Vec<String>)| {
+        if others.len() > MOST_NAMED {
+            let more = others.split_off(MOST_NAMED).len();
+            others.push(format!("and {} more", grouped(more as f64, 0)));
+        }
+        if others.is_empty() {
+            first
+        } else {
+            first.note(format!("likewise {}", others.join("; ")))
+        }
+    };
+    groups.into_values().map(merge).collect()
+}
+
+/// `line "Auto", year 2022`
+fn part_in_words(part: &[(String, Scalar)]) -> String {
+    let labels = part.iter().map(|(axis, label)| format!("{axis} {}", label.literal()));
+    labels.collect::<Vec<_>>().join(", ")
 }
 
 /// The one of `known` that `written` is most likely a slip for.

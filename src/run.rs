@@ -1,12 +1,14 @@
 //! One run of a definition: text to values, with everything that there is to say about it.
 
+mod accept;
+
 use std::path::Path;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compile::{self, Definition, Overrides};
-use crate::diagnostic::{Diagnostic, listed};
+use crate::diagnostic::{Diagnostic, listed, merge_alike};
 use crate::digest;
 use crate::eval::{self, Keep, Values};
 use crate::graph::{Check, Model, NodeId, Origin, Role};
@@ -59,12 +61,16 @@ impl Run {
         let mut results = None;
         // Without one of its files a definition would only give errors that follow from that.
         if definition.is_complete {
-            let (model, found) = model_of(project, &definition);
-            diagnostics.extend(found);
+            let (mut model, found) = model_of(project, &definition);
+            diagnostics = distinct(diagnostics.into_iter().chain(found));
+            accept::take_accepted(&mut model.acceptances, &mut diagnostics);
             results = evaluate(project, model, names, &mut diagnostics);
         }
-        let mut diagnostics: Vec<_> =
-            diagnostics.into_iter().collect::<IndexSet<_>>().into_iter().collect();
+        let is_whole = names.is_empty() && !diagnostics.iter().any(Diagnostic::is_error);
+        if let Some(Results { model, values, .. }) = results.as_mut().filter(|_| is_whole) {
+            accept::finish(&definition, model, values, &mut diagnostics);
+        }
+        let mut diagnostics = merge_alike(distinct(diagnostics));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         Self { definition, diagnostics, results }
     }
@@ -105,6 +111,10 @@ impl Run {
         let manifest = self.draft(project)?.map(|draft| draft.manifest());
         manifest.map_err(|error| self.diagnostics.push(error)).ok()
     }
+}
+
+fn distinct(diagnostics: impl IntoIterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.into_iter().collect::<IndexSet<_>>().into_iter().collect()
 }
 
 /// The model is complete only if none of the diagnostics is an error.
@@ -151,6 +161,10 @@ fn evaluate(
     }
     let mut roots = [simulated, chosen.clone()].concat();
     roots.extend(checks.iter().map(|check| check.condition));
+    if names.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
+        let accepted = model.acceptances.iter().flat_map(|acceptance| &acceptance.checks);
+        roots.extend(accepted.map(|check| check.condition));
+    }
     let mut values = Values::default();
     let keep = if names.is_empty() { Keep::Everything } else { Keep::Items };
     if let Err(errors) = values.compute_for(Some(project), graph, &roots, keep) {

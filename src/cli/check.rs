@@ -23,5 +23,10 @@ pub fn write(out: &mut dyn Write, results: &Results, findings: &[Diagnostic]) ->
     let checks = counted(results.model.checks.iter().filter(can_fail).count(), "check");
     let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
     let (failed, warnings) = (count(Severity::FailedCheck), count(Severity::Warning));
-    writeln!(out, "No errors; {checks}, {failed} failed; {}", counted(warnings, "warning"))
+    write!(out, "No errors; {checks}, {failed} failed; {}", counted(warnings, "warning"))?;
+    let acceptances = results.model.acceptances.iter();
+    match acceptances.map(|acceptance| acceptance.accepted.len()).sum::<usize>() {
+        0 => writeln!(out),
+        accepted => writeln!(out, ", and {accepted} accepted"),
+    }
 }

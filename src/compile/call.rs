@@ -165,9 +165,11 @@ impl<'a> Compiler<'a> {
             given[over] = Some(Meaning::Axes(vec![self.default_axis(at.scope, &values, span)?]));
         }
         let key = (routine.name().span, given.clone());
-        if let Some(called) = self.calls.get(&key) {
-            return Ok(called.clone());
+        if let Some((called, advisories)) = self.calls.get(&key).cloned() {
+            self.raise_again(at.scope, span, advisories);
+            return Ok(called);
         }
+        let advisories_before = self.advisories.len();
         let (rests_on, draws) = (self.frame().rests_on, self.draws);
         let recipes =
             given.into_iter().map(|meaning| Some(Recipe::Given(meaning?, rests_on))).collect();
@@ -201,7 +203,8 @@ impl<'a> Compiler<'a> {
         };
         // Each call that draws has random numbers of its own.
         if self.frame().rests_on.is_none() && self.draws == draws {
-            self.calls.insert(key, called.clone());
+            let advisories = self.advisories_of_call(at.scope, span, advisories_before);
+            self.calls.insert(key, (called.clone(), advisories));
         }
         Ok(called)
     }

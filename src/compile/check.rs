@@ -1,33 +1,56 @@
 //! Checks and preconditions: the user's, the library's, and those that the language itself makes.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
-use super::scope::ScopeId;
+use super::accept::Covering;
+use super::scope::{ScopeId, WORKBOOK};
 use super::{At, Compiled, Compiler};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::graph::{Check, Item, ItemId, NodeId, Op, Origin, PASSED, Role, STALE, Sweep, WARNED};
 use crate::scalar::{Kind, Scalar};
-use crate::syntax::{self, Expiry, Force, Operator};
+use crate::syntax::{self, Accept, Expiry, Force, Operator};
 
 /// The name of the warning of an advisory check that has none of its own.
 const ADVISORY: &str = "advisory";
 
 /// A check, before it has cells in the workbook.
+#[derive(Clone)]
 pub struct Rule {
     force: Force,
     origin: Origin,
     /// The name of its warning, if it is an advisory.
-    name: Option<String>,
+    pub name: Option<String>,
     text: String,
     context: Option<String>,
-    condition: NodeId,
+    pub condition: NodeId,
     span: Span,
+    /// The outermost call that led to it, or else its own place.
+    outermost: Span,
+    /// A call with the same arguments has raised it before.
+    is_repeat: bool,
     hint: Option<String>,
 }
 
 impl Rule {
     fn new(force: Force, origin: Origin, text: String, condition: NodeId, span: Span) -> Self {
-        Self { force, origin, name: None, text, context: None, condition, span, hint: None }
+        Self {
+            force,
+            origin,
+            name: None,
+            text,
+            context: None,
+            condition,
+            span,
+            outermost: span,
+            is_repeat: false,
+            hint: None,
+        }
+    }
+
+    /// The places by which an `accept` can name it.
+    pub fn places(&self) -> impl Iterator<Item = Span> {
+        [self.span, self.outermost].into_iter()
     }
 
     /// Its condition, and how to name a result that only this check uses.
@@ -77,7 +100,33 @@ impl<'a> Compiler<'a> {
         reason: &str,
         until: Option<Expiry>,
     ) -> Compiled<String> {
-        let Some(Expiry { date, span }) = until else { return Ok(reason.to_owned()) };
+        let Some(until) = until else { return Ok(reason.to_owned()) };
+        let Item { name, role, .. } = &self.graph[item];
+        let subject = if *role == Role::Input { "The input" } else { "The judgement" };
+        let outcome = format!("is still applied to `{name}`");
+        self.expiry(scope, &format!("{subject} “{reason}”"), &outcome, until)?;
+        Ok(format!("{reason} (until {})", until.date))
+    }
+
+    /// The reason as a reader sees it, unless the acceptance has expired.
+    pub(super) fn acceptance_reason(&mut self, accept: &Accept) -> Compiled<Option<String>> {
+        let reason = &accept.reason.text;
+        let Some(until) = accept.until else { return Ok(Some(reason.clone())) };
+        let outcome = format!("no longer hides `{}`", accept.warning.text);
+        let holds =
+            self.expiry(WORKBOOK, &format!("The acceptance “{reason}”"), &outcome, until)?;
+        Ok(holds.then(|| format!("{reason} (until {})", until.date)))
+    }
+
+    /// Adds the check that the valuation is not past an `until`, and tells whether it holds.
+    fn expiry(
+        &mut self,
+        scope: ScopeId,
+        subject: &str,
+        outcome: &str,
+        until: Expiry,
+    ) -> Compiled<bool> {
+        let Expiry { date, span } = until;
         let Some(valuation) = self.valuation else {
             let error = Diagnostic::error(span, "`until` needs the workbook's valuation date");
             return self.fail(scope, error.hint(super::GIVE_A_DATE));
@@ -85,21 +134,14 @@ impl<'a> Compiler<'a> {
         let [now, last] =
             [valuation, date].map(|date| self.graph.add(Op::Constant(Scalar::Date(date))));
         let holds = self.graph.infix(Operator::AtMost, now, last);
-        let text = format!(
-            "{} “{reason}” holds only until {date}",
-            match self.graph[item].role {
-                Role::Input => "The input",
-                _ => "The judgement",
-            }
-        );
+        let text = format!("{subject} holds only until {date}");
         let hint = format!(
-            "it has expired, as the valuation is {valuation}, and is still applied to `{}`; \
-             revise it, remove it or give a later date",
-            self.graph[item].name
+            "it has expired, as the valuation is {valuation}, and {outcome}; \
+             revise it, remove it or give a later date"
         );
         let rule = Rule::new(Force::Check, Origin::Expiry, text, holds, span);
         self.add_rule(scope, Rule { hint: Some(hint), ..rule });
-        Ok(format!("{reason} (until {date})"))
+        Ok(valuation <= date)
     }
 
     /// A live warning of this `name`, wherever `condition` is false.
@@ -146,25 +188,92 @@ impl<'a> Compiler<'a> {
         rule.condition = self.in_every_trial(rule.condition);
         rule.context = self.title_of(scope);
         rule.span = self.site(scope, rule.span);
+        rule.outermost = self.outermost_call(scope, rule.span);
+        self.keep_rule(rule);
+    }
+
+    /// The advisories, each once, that the call at `span` has raised since there were `before`.
+    pub(super) fn advisories_of_call(
+        &self,
+        scope: ScopeId,
+        span: Span,
+        before: usize,
+    ) -> Vec<Rule> {
+        let outermost = self.outermost_call(scope, span);
+        let mut seen = FxHashSet::default();
+        let raised = self.advisories[before..].iter().filter(|rule| rule.outermost == outermost);
+        raised.filter(|rule| seen.insert((&rule.text, rule.condition))).cloned().collect()
+    }
+
+    /// A call that is not compiled again still has its advisories, so that to accept them in one
+    /// statement does not hide them in another.
+    pub(super) fn raise_again(&mut self, scope: ScopeId, span: Span, advisories: Vec<Rule>) {
+        for mut rule in advisories {
+            if rule.origin == Origin::BuiltIn {
+                rule.span = span;
+            }
+            rule.context = self.title_of(scope).or_else(|| self.enclosing_title());
+            rule.is_repeat = true;
+            let outermost = self.outermost_call(scope, span);
+            self.keep_rule(Rule { span: self.site(scope, rule.span), outermost, ..rule });
+        }
+    }
+
+    fn keep_rule(&mut self, rule: Rule) {
+        if rule.force == Force::Advisory {
+            self.advisories.push(rule.clone());
+        }
         self.frame().findings.checks.push(rule);
     }
 
-    /// Each check once, in the order of the files.
-    pub(super) fn finish_checks(&mut self) -> Vec<Check> {
+    fn outermost_call(&self, mut scope: ScopeId, mut span: Span) -> Span {
+        while let Some(call) = &self.scopes[scope.0].call {
+            span = call.span;
+            scope = call.from;
+        }
+        span
+    }
+
+    /// Each check once, in the order of the files. An advisory allows for what is accepted.
+    pub(super) fn finish_checks(&mut self, coverings: &mut [Covering]) -> Vec<Check> {
+        let mut raised = std::mem::take(&mut self.finished.checks);
+        raised.sort_by_key(|rule| rule.is_repeat);
         let mut rules = IndexMap::new();
-        for rule in std::mem::take(&mut self.finished.checks) {
+        for mut rule in raised {
+            let applied = self.allow_for(&mut rule, coverings);
+            let indexes: Vec<usize> = applied.iter().map(|(index, _)| *index).collect();
             let place =
                 Some(rule.span).filter(|_| matches!(rule.origin, Origin::User | Origin::Expiry));
-            rules.entry((place, rule.text.clone(), rule.condition)).or_insert(rule);
+            rules
+                .entry((place, rule.text.clone(), rule.condition, indexes))
+                .or_insert((rule, applied));
         }
-        let mut rules: Vec<Rule> = rules.into_values().collect();
-        rules.sort_by_key(|rule| rule.span);
-        let finish = |rule: Rule| {
+        rules.sort_by(|_, (first, _), _, (second, _)| first.span.cmp(&second.span));
+        let mut checks = vec![];
+        for (rule, applied) in rules.into_values() {
             let tally = self.tally(&rule);
-            let Rule { force, origin, name, text, context, condition, span, hint } = rule;
-            Check { force, origin, name, text, context, condition, span, hint, tally }
-        };
-        rules.into_iter().map(finish).collect()
+            let Rule { force, origin, name, text, context, condition, span, hint, .. } = rule;
+            let accepted =
+                applied.iter().map(|(index, _)| coverings[*index].acceptance.reason.clone());
+            let accepted = accepted.collect();
+            let check = Check {
+                force,
+                origin,
+                name,
+                text,
+                context,
+                condition,
+                span,
+                hint,
+                tally,
+                accepted,
+            };
+            for (index, condition) in applied {
+                coverings[index].acceptance.checks.push(Check { condition, ..check.clone() });
+            }
+            checks.push(check);
+        }
+        checks
     }
 
     fn tally(&mut self, rule: &Rule) -> [NodeId; 3] {

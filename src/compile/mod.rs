@@ -2,6 +2,7 @@
 //!
 //! Every definition is compiled when it is first asked for, so the order of a file does not matter.
 
+mod accept;
 mod argument;
 mod axis;
 mod builtin;
@@ -44,6 +45,7 @@ use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
 use crate::project::Project;
 use crate::scalar::{Date, Scalar};
 use crate::syntax::Exception;
+pub use accept::UNUSED_ACCEPT;
 pub use files::{Definition, File, Overrides, tidy};
 pub use review::{Earlier, Recall};
 use scope::{Scope, ScopeId};
@@ -84,6 +86,7 @@ pub fn compile(
         mentions: IndexMap::new(),
         columns: FxHashMap::default(),
         calls: FxHashMap::default(),
+        advisories: vec![],
         arguments: IndexMap::new(),
         settled: vec![],
         narrowed: vec![],
@@ -119,8 +122,10 @@ struct Compiler<'a> {
     /// triangles give it.
     mentions: IndexMap<&'a str, axis::Roles>,
     columns: FxHashMap<ItemId, total::Column>,
-    /// Calls already compiled, by their routine and arguments.
-    calls: FxHashMap<(Span, Vec<Option<Meaning>>), call::Called<'a>>,
+    /// Calls already compiled, with the advisories that each raised.
+    calls: FxHashMap<CallKey, (call::Called<'a>, Vec<check::Rule>)>,
+    /// Every advisory that has been raised, in order.
+    advisories: Vec<check::Rule>,
     /// The numbers written in calls, by where they stand and by the user's line that led there.
     arguments: IndexMap<(Span, Span), NodeId>,
     /// Values that decided a shape.
@@ -156,6 +161,9 @@ enum Meaning {
     Value(NodeId),
     Axes(Vec<AxisId>),
 }
+
+/// The name of a routine, and its arguments.
+type CallKey = (Span, Vec<Option<Meaning>>);
 
 /// Where a formula is written.
 #[derive(Clone)]

@@ -74,6 +74,7 @@ impl Streams {
                 | Statement::Import(_)
                 | Statement::Source(_)
                 | Statement::Review(_)
+                | Statement::Accept(_)
                 | Statement::Note(_)
                 | Statement::Broken(_) => {}
             }

@@ -66,8 +66,10 @@ impl<'a> Compiler<'a> {
             (sources.into_iter().flatten().collect(), exhibits.into_iter().flatten().collect());
         sources.extend(self.reviews.iter_mut().flat_map(Review::take_sources));
         let stored = self.find_stored(&named, &sources);
+        let mut coverings = self.acceptances(&sources, &exhibits);
         self.keep_findings();
-        let checks = self.finish_checks();
+        let checks = self.finish_checks(&mut coverings);
+        let acceptances = coverings.into_iter().map(|covering| covering.acceptance).collect();
         for exhibit in &mut exhibits {
             exhibit.members.retain(|member| !self.graph.is_swept(member.value));
         }
@@ -76,7 +78,18 @@ impl<'a> Compiler<'a> {
             self.bins.iter().map(|[edge, share]| (*edge, *share)).unzip();
         simulated.extend(swept.into_iter().filter_map(|node| self.every_trial_of(node)));
         let graph = std::mem::take(&mut self.graph);
-        Model { graph, cover, named, simulated, binned, stored, exhibits, sources, checks }
+        Model {
+            graph,
+            cover,
+            named,
+            simulated,
+            binned,
+            stored,
+            exhibits,
+            sources,
+            checks,
+            acceptances,
+        }
     }
 
     /// Those of the workbook's own frame, which no later round can take back.

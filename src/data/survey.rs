@@ -88,6 +88,7 @@ fn wide(grid: &Grid, site: &Site) -> Vec<Sighting> {
         path,
         options: vec![],
         format: None,
+        span: Span::default(),
     };
     let (constants, options) = (Default::default(), Options::default());
     let job =

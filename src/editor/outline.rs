@@ -72,9 +72,13 @@ impl Outline {
     fn symbol(&self, index: usize, parent: Option<usize>) -> Symbol {
         let (keyword, start) = (self.word(index), &self.tokens[index]);
         let head = self.tokens.get(index + 1).filter(|_| keyword != "return").unwrap_or(start);
-        let is_named = head.kind == Kind::Word && keyword != "return";
-        let label =
-            self.word(index + 1 + usize::from(is_named)).strip_prefix('"').unwrap_or_default();
+        let has_word = head.kind == Kind::Word && keyword != "return";
+        // The word after these is a warning's name, which no formula can use.
+        let is_named = has_word && !matches!(keyword, "accept" | "check");
+        let label = match keyword {
+            "accept" => self.word(index + 1),
+            _ => self.word(index + 1 + usize::from(has_word)).strip_prefix('"').unwrap_or_default(),
+        };
         Symbol {
             keyword: keyword.into(),
             name: if is_named { self.word(index + 1).into() } else { String::new() },

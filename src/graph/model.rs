@@ -2,9 +2,9 @@
 
 use super::{AxisId, Graph, NodeId};
 use crate::data::Reading;
-use crate::diagnostic::Span;
-use crate::scalar::Date;
-use crate::syntax::{Force, Keyword};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::scalar::{Date, Scalar};
+use crate::syntax::{Force, Keyword, Word};
 
 #[derive(Default)]
 pub struct Model {
@@ -22,6 +22,7 @@ pub struct Model {
     pub exhibits: Vec<Exhibit>,
     pub sources: Vec<Source>,
     pub checks: Vec<Check>,
+    pub acceptances: Vec<Acceptance>,
 }
 
 #[derive(Clone, Default)]
@@ -190,6 +191,22 @@ pub struct Check {
     pub hint: Option<String>,
     /// The cells tested, those that fail, and the verdict in a word.
     pub tally: [NodeId; 3],
+    /// The reasons of the acceptances that `condition` allows for.
+    pub accepted: Vec<String>,
+}
+
+/// An `accept` that is in force.
+pub struct Acceptance {
+    pub warning: Word,
+    /// What follows `on`, as written, and the statement that it names.
+    pub target: Option<(String, Span)>,
+    /// The labels that it is limited to, by the names of their axes.
+    pub labels: Vec<(String, Vec<Scalar>)>,
+    pub reason: String,
+    /// The advisories that it applies to, each with a condition that fails only in the accepted cells.
+    pub checks: Vec<Check>,
+    /// The warnings that it has accepted, once the values are known.
+    pub accepted: Vec<Diagnostic>,
 }
 
 /// Who asked for a check.
@@ -237,6 +254,17 @@ impl Item {
             Some(context) => format!("{context}: {}", self.label),
             None => self.label.clone(),
         }
+    }
+}
+
+impl Acceptance {
+    /// Whether it names this warning, and a statement that holds one of the warning's `places`.
+    pub fn concerns(&self, name: Option<&str>, mut places: impl Iterator<Item = Span>) -> bool {
+        name == Some(&self.warning.text)
+            && self
+                .target
+                .as_ref()
+                .is_none_or(|(_, statement)| places.any(|at| statement.contains(at)))
     }
 }
 

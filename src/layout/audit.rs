@@ -14,7 +14,7 @@ pub struct Dossier<'a> {
     pub diagnostics: &'a [Diagnostic],
 }
 
-impl Book<'_> {
+impl<'a> Book<'a> {
     /// Adds the sheets that describe all the others, which must be complete.
     pub fn close(&mut self) {
         let listings = self.draw_definitions();
@@ -46,7 +46,7 @@ impl Book<'_> {
         self.fact(sheet, label, Content::text(text), Look::of(Style::Prose));
     }
 
-    fn warnings(&self) -> Vec<&Diagnostic> {
+    fn warnings(&self) -> Vec<&'a Diagnostic> {
         self.dossier
             .diagnostics
             .iter()
@@ -80,6 +80,14 @@ impl Book<'_> {
                 sheet,
                 "Warnings",
                 format!("{} at the build, listed on Audit", counted(count, "warning")),
+            );
+        }
+        if let count @ 1.. = self.accepted_count() {
+            let accepted = counted(count, "point");
+            self.say(
+                sheet,
+                "Accepted",
+                format!("{accepted} looked into, with the reasons on Audit"),
             );
         }
         self.section(sheet, "Contents");
@@ -206,27 +214,37 @@ impl Book<'_> {
             self.draw_source(sheet, parts);
             self.keep_together(start);
         }
-        let warnings: Vec<(String, String)> = self
-            .warnings()
-            .into_iter()
-            .map(|warning| {
-                let place = warning.span.map(|span| definition.line_of(span)).unwrap_or_default();
-                (
-                    place,
-                    [&warning.message]
-                        .into_iter()
-                        .chain(&warning.notes)
-                        .map(|text| capitalised(text))
-                        .collect::<Vec<_>>()
-                        .join(". "),
-                )
-            })
-            .collect();
+        self.draw_warnings(sheet);
+    }
+
+    fn draw_warnings(&mut self, sheet: usize) {
+        let Dossier { definition, .. } = self.dossier;
+        let line_of = |warning: &Diagnostic| {
+            warning.span.map(|span| definition.line_of(span)).unwrap_or_default()
+        };
+        let warnings = self.warnings();
         self.section(sheet, "Warnings at the build");
         if warnings.is_empty() {
             self.say(sheet, "None", "");
         }
-        warnings.into_iter().for_each(|(place, text)| self.say(sheet, &*place, text));
+        for warning in warnings {
+            self.say(sheet, &*line_of(warning), in_sentences(warning));
+        }
+        if self.accepted_count() > 0 {
+            self.section(sheet, "Accepted warnings");
+        }
+        for acceptance in &self.model.acceptances {
+            for warning in &acceptance.accepted {
+                let start = self.cursor(sheet);
+                self.say(sheet, &*line_of(warning), in_sentences(warning));
+                self.say(sheet, "Accepted because", &acceptance.reason);
+                self.keep_together(start);
+            }
+        }
+    }
+
+    fn accepted_count(&self) -> usize {
+        self.model.acceptances.iter().map(|acceptance| acceptance.accepted.len()).sum()
     }
 
     /// A table or a triangle, or an earlier review with the figures that were read from it.
@@ -282,6 +300,15 @@ impl Book<'_> {
             }
         }
     }
+}
+
+/// A warning with its notes, and then its name.
+fn in_sentences(warning: &Diagnostic) -> String {
+    let headline = warning.headline();
+    let notes = warning.notes.iter().map(|note| capitalised(note));
+    let sentences: Vec<String> = [capitalised(&headline)].into_iter().chain(notes).collect();
+    let name = warning.name.as_ref().map(|name| format!(" [{name}]"));
+    sentences.join(". ") + &name.unwrap_or_default()
 }
 
 impl From<&str> for Content {

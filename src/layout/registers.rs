@@ -89,7 +89,7 @@ impl Book<'_> {
                 (item.role == Role::Argument).then(|| "Written in the formula".to_owned());
             let reasons: Vec<String> =
                 item.reason.clone().or(argument).into_iter().chain(stored).collect();
-            self.prose(top, item.title());
+            self.prose(top, self.formats.with_scale(&item.title(), node));
             self.link_to(top.offset(0, value + 2), self.first_reader(node));
             self.prose(top.offset(0, value + 1), reasons.join("\n"));
             for (row, place) in graph.places(&axes, &Place::default()).enumerate() {
@@ -125,7 +125,10 @@ impl Book<'_> {
             self.put_label(top, &Scalar::Number(f64::from(number)), Look::default());
             self.prose(
                 top.offset(0, 1),
-                graph.item(node).map(|item| item.title()).unwrap_or_default(),
+                graph
+                    .item(node)
+                    .map(|item| self.formats.with_scale(&item.title(), node))
+                    .unwrap_or_default(),
             );
             self.prose(top.offset(0, 5), &judgement.reason);
             for (row, place) in cells.iter().enumerate() {
@@ -189,10 +192,12 @@ impl Book<'_> {
                 (_, Force::Check) => "Check",
                 (_, Force::Advisory) => "Advisory",
             };
-            self.prose(
-                at,
-                check.context.iter().chain([&check.text]).cloned().collect::<Vec<_>>().join(": "),
-            );
+            let mut text =
+                check.context.iter().chain([&check.text]).cloned().collect::<Vec<_>>().join(": ");
+            for reason in &check.accepted {
+                text += &format!("\nAccepted, so not counted as failing: {reason}");
+            }
+            self.prose(at, text);
             self.put(at.offset(0, 1), Content::text(kind), Look::default());
             let read = self.graph.reach(&[check.condition], |node| !self.homes.contains_key(&node));
             self.link_to(

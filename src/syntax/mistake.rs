@@ -174,6 +174,10 @@ impl Stop<'_> {
             _ if self.expects(Rule::k_then) && before.ends_with(')') && before.contains("if(") => {
                 say("`if` is not a function", "write `if condition then this else that`")
             }
+            _ if first_word(self.before) == "accept" && !self.expects(Rule::EOI) => say(
+                "an `accept` names a warning, then where it arises, and then a reason",
+                "write `accept part_year on bf because \"…\"`",
+            ),
             _ if self.expects(Rule::k_else) => say(
                 "this `if` has no `else`",
                 "say what the other cells hold: `else 0`, or `else blank`",
@@ -261,6 +265,9 @@ impl Stop<'_> {
         let closer = [(Rule::close, ")"), (Rule::close_square, "]"), (Rule::close_brace, "}")];
         Some(match last {
             "check" | "require" => format!("say first what it tests: `{last} \"…\": condition`"),
+            _ if first_word(self.before) == "check" && !self.before.contains('"') => {
+                "say first what it tests: `check \"…\": condition`".into()
+            }
             "from" | "import" | "because" | "workbook" | "note" | "format"
                 if self.expects(Rule::text) =>
             {

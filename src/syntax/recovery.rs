@@ -69,7 +69,10 @@ impl Reader<'_> {
     }
 
     fn broken(&self, piece: Range<usize>) -> Option<Statement> {
-        let (_, name) = opening(&self.text[piece.clone()])?;
+        let (keyword, name) = opening(&self.text[piece.clone()])?;
+        if keyword == "accept" {
+            return None;
+        }
         let span = self.at(piece.start, piece.start);
         Some(Statement::Broken(Word { text: name.to_owned(), span }))
     }

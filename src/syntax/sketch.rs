@@ -66,6 +66,14 @@ fn statement(text: &str, pair: Pair<Rule>) -> Sketch {
                 let duty = if part.as_rule() == Rule::text { Duty::Path } else { Duty::Meaning };
                 tokens(text, part, duty)
             })),
+            (Rule::name | Rule::k_on | Rule::dotted | Rule::selection, _)
+                if rule == Rule::accept =>
+            {
+                own.tokens.extend(tokens(text, part, Duty::Identity));
+            }
+            (Rule::name, _) if rule == Rule::check => {
+                own.tokens.extend(tokens(text, part, Duty::Meaning));
+            }
             (Rule::name, _) if at == 1 => own.tokens.extend(tokens(text, part, Duty::Identity)),
             (Rule::text | Rule::format, _) => own.tokens.extend(tokens(text, part, Duty::Look)),
             (Rule::reason, _) => own.tokens.extend(tokens(text, part, Duty::Reason)),

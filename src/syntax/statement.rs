@@ -12,7 +12,9 @@ impl Reader<'_> {
     pub(super) fn statements(&mut self, pair: Pair<Rule>) -> Vec<Statement> {
         let mut statements = vec![];
         for pair in pair.into_inner() {
+            let defines_name = !matches!(pair.as_rule(), Rule::check | Rule::accept);
             let name = pair.clone().into_inner().find(|part| part.as_rule() == Rule::name);
+            let name = name.filter(|_| defines_name);
             match self.statement(pair) {
                 Ok(statement) => statements.extend(statement),
                 Err(error) => {
@@ -47,6 +49,7 @@ impl Reader<'_> {
             Rule::function => Statement::Function(self.function(pair)?),
             Rule::exhibit => Statement::Exhibit(self.exhibit(pair)?),
             Rule::check => Statement::Check(self.check(pair)?),
+            Rule::accept => Statement::Accept(self.accept(pair)?),
             _ => return Ok(None),
         }))
     }
@@ -66,6 +69,22 @@ impl Reader<'_> {
         let text = self.word(&parts.expect(Rule::text));
         let condition = self.formula(parts.expect(Rule::formula))?;
         Ok(Check { force, name, text, condition })
+    }
+
+    fn accept(&self, pair: Pair<Rule>) -> Read<Accept> {
+        let mut parts = Parts::of(pair);
+        let warning = self.word(&parts.expect(Rule::name));
+        let (reason, until) = self.reason(parts.expect(Rule::reason), "an `accept`")?;
+        let Some(name) = self.optional(&mut parts, Rule::name) else {
+            return Ok(Accept { warning, target: None, reason, until });
+        };
+        let after = parts.0.iter().map(|part| self.span(part)).rfind(|at| at.end > name.span.end);
+        let span = name.span.to(after.unwrap_or(name.span));
+        let dotted = parts.take(Rule::dotted);
+        let item = dotted.and_then(|pair| self.optional(&mut Parts::of(pair), Rule::name));
+        let selection = parts.take(Rule::selection).map(|pair| self.selection(pair));
+        let selectors = selection.transpose()?.unwrap_or_default();
+        Ok(Accept { warning, target: Some(Target { name, item, selectors, span }), reason, until })
     }
 
     fn optional(&self, parts: &mut Parts, rule: Rule) -> Option<Word> {
@@ -133,6 +152,7 @@ impl Reader<'_> {
 
     fn source(&self, pair: Pair<Rule>) -> Read<Source> {
         let shape = if has(&pair, Rule::k_table) { Shape::Table } else { Shape::Triangle };
+        let span = self.span(&pair);
         let mut parts = Parts::of(pair);
         let name = self.word(&parts.expect(Rule::name));
         let label = self.optional(&mut parts, Rule::text);
@@ -152,10 +172,11 @@ impl Reader<'_> {
                     "to change cells, write `let adjusted = {name} except […] = … because \"…\"`"
                 )));
         }
-        Ok(Source { shape, name, label, by, path, options, format })
+        Ok(Source { shape, name, label, by, path, options, format, span })
     }
 
     fn review(&self, pair: Pair<Rule>) -> Read<Review> {
+        let span = self.span(&pair);
         let mut parts = Parts::of(pair);
         let name = self.word(&parts.expect(Rule::name));
         let label = self.optional(&mut parts, Rule::text);
@@ -164,7 +185,7 @@ impl Reader<'_> {
             return Err(Diagnostic::error(self.span(&options), "a review has no options")
                 .hint(format!("its figures are read by name: `{}.exhibit.item`", name.text)));
         }
-        Ok(Review { name, label, path: self.word(&from.expect(Rule::text)) })
+        Ok(Review { name, label, path: self.word(&from.expect(Rule::text)), span })
     }
 
     /// What follows `because`.
@@ -329,6 +350,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn exhibit(&mut self, pair: Pair<Rule>) -> Read<Exhibit> {
+        let span = self.span(&pair);
         let members = self.statements(pair.clone());
         let mut parts = Parts::of(pair);
         let name = self.word(&parts.expect(Rule::name));
@@ -346,6 +368,7 @@ impl Reader<'_> {
             title,
             body,
             exceptions: self.exceptions(&mut parts, true)?,
+            span,
         })
     }
 }

@@ -21,6 +21,7 @@ pub enum Statement {
     Function(Function),
     Exhibit(Exhibit),
     Check(Check),
+    Accept(Accept),
     Note(Word),
     Chart(Chart),
     /// A statement that could not be read. Its name is kept, so that its uses raise no more errors.
@@ -64,6 +65,7 @@ pub struct Source {
     /// Always named.
     pub options: Vec<Argument>,
     pub format: Option<Word>,
+    pub span: Span,
 }
 
 /// A workbook that Runoff built earlier.
@@ -72,6 +74,7 @@ pub struct Review {
     pub name: Word,
     pub label: Option<Word>,
     pub path: Word,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,6 +181,7 @@ pub struct Exhibit {
     pub body: ExhibitBody,
     /// Judgements on the items of the template that it calls.
     pub exceptions: Vec<Exception>,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -198,6 +202,25 @@ pub struct Check {
     pub name: Option<Word>,
     pub text: Word,
     pub condition: Expr,
+}
+
+/// A warning that the author has looked into.
+#[derive(Clone, Debug)]
+pub struct Accept {
+    pub warning: Word,
+    /// None if it is accepted wherever it arises.
+    pub target: Option<Target>,
+    pub reason: Word,
+    pub until: Option<Expiry>,
+}
+
+/// What follows `on`: a source, a value, an exhibit or an exhibit's item.
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub name: Word,
+    pub item: Option<Word>,
+    pub selectors: Vec<Selector>,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

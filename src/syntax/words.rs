@@ -1,8 +1,8 @@
 //! What can be told of a text without parsing it: where its code is, and which words open what.
 
-pub const STATEMENTS: [&str; 12] = [
+pub const STATEMENTS: [&str; 13] = [
     "workbook", "import", "axis", "table", "triangle", "input", "let", "fn", "exhibit", "check",
-    "require", "review",
+    "require", "review", "accept",
 ];
 pub const MEMBERS: [&str; 10] =
     ["column", "row", "grid", "figure", "let", "axis", "check", "require", "note", "chart"];

@@ -136,7 +136,9 @@ fn checks_hold_in_every_cell_and_test_at_least_one() {
         "80 > 90 is false",
     ]);
     run("check \"Empty\": paid[2023, 24] > 0").exits(1).says(&["tests nothing"]);
-    run("check \"Large\": paid > 90 advisory").exits(0).says(&["warning: Large"]);
+    run("check \"Large\": paid > 90 advisory")
+        .exits(0)
+        .says(&["warning[advisory]: check failed: Large"]);
     run("require \"Must be large\": paid > 90").exits(2).says(&["error: Must be large"]);
     run("require \"Nothing to test\": paid[2023, 24] > 0").exits(0);
     run("exhibit e by year { check \"Inside\": sum(latest(paid)) == 0 }")

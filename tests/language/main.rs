@@ -1,5 +1,6 @@
 //! Each rule of the language, as a small definition and what its author would see.
 
+mod accept;
 mod axes;
 mod blanks;
 mod commands;

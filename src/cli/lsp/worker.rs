@@ -231,7 +231,8 @@ fn mark(diagnostic: &Diagnostic, range: Value, related: Vec<Value>) -> Value {
         "range": range,
         "severity": severity,
         "source": "runoff",
-        "message": format!("{start}{}{more}", diagnostic.message),
+        "code": diagnostic.name,
+        "message": format!("{start}{}{more}", diagnostic.headline()),
         "relatedInformation": related,
     })
 }

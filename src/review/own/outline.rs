@@ -116,6 +116,7 @@ impl Statement {
     fn key(&self) -> Key {
         let sort = self.sort();
         let name = match self.name() {
+            Some(_) if sort == "accept" => written(of_duty(&self.tokens, Duty::Identity)),
             Some(name) => name.into(),
             None if sort == "workbook" => String::new(),
             None => prose(&self.tokens, Duty::Look),

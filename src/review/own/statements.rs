@@ -71,10 +71,24 @@ impl Found<'_> {
             let path = Path { exhibit: exhibit.map(String::from), key: key.clone() };
             match outlines.map(|outline| outline.get(key)) {
                 [old, new] if key.sort == "workbook" => self.cover(&path, [old, new]),
+                [old, new] if key.sort == "accept" => self.acceptance(&path, [old, new]),
                 [Some(old), Some(new)] => self.statement(&path, [old, new]),
                 [old, new] => self.lone(&path, [old, new]),
             }
         }
+    }
+
+    /// An `accept` moves no figure, but it is a judgement that a reviewer must see.
+    fn acceptance(&mut self, path: &Path, sides: [Option<&Statement>; 2]) {
+        let reasons =
+            sides.map(|side| side.map_or(String::new(), |accept| outline::reason(&accept.tokens)));
+        let what = match sides {
+            [None, _] => "warning accepted",
+            [_, None] => "warning no longer accepted",
+            _ if reasons[OLD] != reasons[NEW] => "reason for accepting it changed",
+            _ => return,
+        };
+        self.add(path, Kind::Judgement, what, reasons, None);
     }
 
     /// A statement that only one side has.
