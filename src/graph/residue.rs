@@ -1,6 +1,6 @@
 //! What becomes of a sum whose terms cancel, but for the rounding of their last bits.
 //!
-//! `1000.10 + 2000.30 - 3000.40` leaves 4.5e-13 in binary arithmetic, and a spreadsheet shows 0.
+//! `500.10 + 700.20 - 1200.30` leaves 2.3e-13 in binary arithmetic, and a spreadsheet shows 0.
 
 use std::hint::select_unpredictable as either;
 

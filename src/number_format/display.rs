@@ -6,6 +6,25 @@ use crate::scalar::{grouped, shortest, significant};
 /// With the format's scale, signs and words, but without its padding. A number in the format of a
 /// date, a fraction or `General` has all its digits.
 pub fn display(number: f64, format: &str) -> String {
+    in_usual_format(number, format).unwrap_or_else(|| in_any_format(number, format))
+}
+
+/// The quick way, for `#,##0.00`, `0.0%` and their like, which nearly every cell has.
+fn in_usual_format(number: f64, format: &str) -> Option<String> {
+    let digits = format.strip_suffix('%').unwrap_or(format);
+    let percent = &format[digits.len()..];
+    let (whole, decimals) = digits.split_once(".0").unwrap_or((digits, ""));
+    let places = digits.len().saturating_sub(whole.len() + 1);
+    let shown = if percent.is_empty() { number } else { number * 100.0 };
+    match whole {
+        _ if !shown.is_finite() || decimals.contains(|c| c != '0') => None,
+        "#,##0" => Some(grouped(shown, places) + percent),
+        "0" => Some(grouped(shown, places).replace(',', "") + percent),
+        _ => None,
+    }
+}
+
+fn in_any_format(number: f64, format: &str) -> String {
     let sections = sections(format).unwrap_or_default();
     let is_understood = sections.iter().any(Section::has_digits);
     let shown =
@@ -118,4 +137,22 @@ fn decimal_places(placeholders: &[char], digits: &str) -> Vec<String> {
     let shown = digits.trim_end_matches('0').len().max(needed);
     let place = |(at, digit): (usize, char)| if at < shown { digit.into() } else { String::new() };
     digits.char_indices().map(place).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_agrees_with_the_other() {
+        for format in ["0", "0%", "0.0", "0.00%", "#,##0", "#,##0.000", "#,##0.0%"] {
+            for number in [0.0, -0.0004, 0.5, -2.675, 999.9996, -1_234_567.891, 1e20] {
+                let quick = in_usual_format(number, format);
+                assert_eq!(quick, Some(in_any_format(number, format)), "{number} as {format}");
+            }
+        }
+        for format in ["0.0,", "#,##0,", "0.0#", "0.00E+00", "0.", "0%%"] {
+            assert_eq!(in_usual_format(1.0, format), None, "{format}");
+        }
+    }
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calculator::calculate;
 use super::grid::tokens::{Reference, Token, tokens};
-use super::grid::{Cell, Value, Workbook};
+use super::grid::{Cell, Place, Value, Workbook};
 use super::region::is_respelt;
 use crate::graph::{Residue, deeper};
 use crate::scalar::scramble;
@@ -222,6 +222,14 @@ impl Nudge {
 pub fn is_cached(cell: &Cell, result: &Value, slack: f64) -> bool {
     agree(&cell.value, result, slack, COMPUTED)
         || is_respelt(cell.formula.as_deref().unwrap_or_default(), &cell.value, result)
+}
+
+/// Whether the cached value at a place is what the formula there gives from those that it reads.
+pub fn is_up_to_date(workbook: &Workbook, sheet: usize, at: Place) -> bool {
+    let (unedited, cleared, shrunk) = Default::default();
+    let recalculation = Recalculation::new(workbook, unedited, cleared, shrunk);
+    let cell = workbook.sheets[sheet].cells.binary_search_by_key(&at, Cell::place);
+    cell.is_ok_and(|cell| recalculation.follows_from_caches((sheet, cell)))
 }
 
 /// What a cell gives when all that it rests on is calculated anew, or else its cached value.

@@ -28,6 +28,8 @@ pub struct Found<'a> {
     /// By row, then column.
     pub edits: Vec<Edit<'a>>,
     pub results: Vec<Change>,
+    /// The old and the new place of each of those results.
+    pub moved: Vec<[Place; 2]>,
     /// How many formulas of each side have no result to compare.
     pub unknown: [usize; 2],
 }
@@ -107,6 +109,7 @@ impl<'a> Found<'a> {
         self.edits.extend(action.map(edit));
         self.unknown = [0, 1].map(|side| self.unknown[side] + usize::from(!known[side]));
         if has_moved && formulas[1].is_some() && !values_only {
+            self.moved.push([old.place(), new.place()]);
             let headings = &sheets.new.headings;
             self.results.push(Change {
                 kind: Kind::Result,

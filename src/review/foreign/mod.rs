@@ -11,7 +11,8 @@ use super::report::Report;
 use super::tolerance::Tolerance;
 use crate::diagnostic::{counted, listed};
 use crate::readback::change::{Change, Kind};
-use crate::readback::grid::{self, Cell, Pairing, Sheet, SheetPair, Value, Workbook};
+use crate::readback::grid::{self, Cell, Pairing, Place, Sheet, SheetPair, Value, Workbook};
+use crate::readback::recalculate::is_up_to_date;
 use crate::scalar::Scalar;
 use headings::Headings;
 
@@ -52,6 +53,7 @@ pub fn compare(old: &Workbook, new: &Workbook, options: Options) -> Report {
     let books = Books { old, new, pairing: grid::pair(old, new), options };
     let mut changes = structure::of_workbook(&books);
     let mut unknown = [0, 0];
+    let mut moved = vec![];
     for pair in &books.pairing.sheets {
         let (old, new) = (Side::new(old, pair.old), Side::new(new, pair.new));
         let sheets = Sheets { books: &books, pair, old, new };
@@ -62,15 +64,30 @@ pub fn compare(old: &Workbook, new: &Workbook, options: Options) -> Report {
         }
         changes.extend(group::changes(&sheets, &found.edits));
         changes.extend(found.results);
+        moved.extend(found.moved.into_iter().map(|places| (pair, places)));
         unknown = [0, 1].map(|side| unknown[side] + found.unknown[side]);
     }
     changes.extend(names::compare(&books));
+    let mut remarks = Vec::from_iter(missing_results(unknown));
+    if changes.len() == moved.len() && is_only_rounding(&books, &moved) {
+        let results = counted(std::mem::take(&mut changes).len(), "result");
+        remarks.push(format!("Two calculations of the same formulas round {results} differently."));
+    }
     changes.iter_mut().for_each(|change| drop(change.sheet.take_if(|name| name.is_empty())));
     changes.sort_by_key(|change| (change.kind, change.kind == Kind::Result && !is_total(change)));
-    let mut remarks = Vec::from_iter(missing_results(unknown));
     remarks.extend(unread(&old.remarks, &new.remarks));
     remarks.extend((!old.values_only || !new.values_only).then(|| NEVER_COMPARED.into()));
     Report { changes, remarks, ..Report::default() }
+}
+
+/// Whether results that moved with no cause did so by rounding alone, as a small difference of large
+/// amounts does. That is so if each follows, on both sides, from the cells that it reads.
+fn is_only_rounding(books: &Books, moved: &[(&SheetPair, [Place; 2])]) -> bool {
+    let Tolerance { absolute, relative } = books.options.tolerance;
+    let follows = |(pair, [old, new]): &(&SheetPair, [Place; 2])| {
+        is_up_to_date(books.old, pair.old, *old) && is_up_to_date(books.new, pair.new, *new)
+    };
+    absolute.or(relative).is_none() && !moved.is_empty() && moved.iter().all(follows)
 }
 
 fn is_total(change: &Change) -> bool {
