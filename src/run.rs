@@ -78,8 +78,11 @@ impl Run {
     /// Lays out the workbook, unless there is an error. `project` serves the data files' fingerprints.
     pub fn draft(&mut self, project: &dyn Project) -> Option<Result<Draft<'_>, Diagnostic>> {
         let Results { model, values, .. } = self.results.as_mut()?;
-        let binned =
-            values.compute_for(Some(project), &model.graph, &model.binned, Keep::Everything);
+        // The Data sheet shows each figure of a review, even if only its total is used.
+        let recalled = model.sources.iter().filter(|source| source.is_recalled);
+        let shown: Vec<NodeId> =
+            recalled.flat_map(|source| &source.values).chain(&model.binned).copied().collect();
+        let binned = values.compute_for(Some(project), &model.graph, &shown, Keep::Everything);
         let errors =
             binned.err().unwrap_or_else(|| eval::failures(&model.graph, values, &model.binned));
         if let Some(error) = errors.into_iter().next() {

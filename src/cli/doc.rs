@@ -1,5 +1,6 @@
 //! `runoff doc`: the entries of the library, the core and the statements, for a terminal.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use clap::Args;
@@ -9,12 +10,13 @@ use crate::compile::usual_name;
 use crate::diagnostic::{Diagnostic, listed};
 use crate::library::entries::{Entry, Kind, Subject};
 use crate::library::manual;
+use crate::library::warnings::{self, Warning};
 
 const WIDTH: usize = 100;
 
 #[derive(Args)]
 pub struct Doc {
-    /// A function, a template, a keyword or a subject [default: list them all]
+    /// A function, a template, a keyword, a subject or a warning of the library [default: list them all]
     name: Vec<String>,
 }
 
@@ -33,6 +35,9 @@ impl Doc {
                 writeln!(out, "{}", pages.join("\n\n\n"))
             }),
             Some(subject) => print(|out| index(out, subject, &subject.introduction)),
+            None if warnings::all().iter().any(|warning| warning.name == name) => {
+                print(|out| writeln!(out, "{}", warning_page(&name)))
+            }
             None => Err(unknown(&written, &name)),
         }
     }
@@ -68,7 +73,33 @@ fn index(out: &mut dyn Write, subject: &Subject, introduction: &str) -> io::Resu
         writeln!(out, "{}\n", wrapped(paragraph, 0))?;
     }
     let rows = subject.entries.iter().map(|entry| (entry.name.clone(), entry.summary()));
-    writeln!(out, "{}\n", two_columns(rows.collect()))
+    match subject.stem.as_str() {
+        "warnings" => writeln!(out, "{}\n", warning_list(warnings::all())),
+        _ => writeln!(out, "{}\n", two_columns(rows.collect())),
+    }
+}
+
+/// Each name once, with the first of its texts.
+fn warning_list(warnings: BTreeSet<&Warning>) -> String {
+    let rows = warnings.iter().map(|warning| (warning.name.to_owned(), warning.text.clone()));
+    let mut rows: Vec<(String, String)> = rows.collect();
+    rows.dedup_by(|later, earlier| later.0 == earlier.0);
+    two_columns(rows)
+}
+
+fn warning_page(name: &str) -> String {
+    let mut parts = vec![format!("warning[{name}]")];
+    for warning in warnings::all().into_iter().filter(|warning| warning.name == name) {
+        let repair =
+            warning.repair.iter().map(|repair| format!("\n  help: {}", wrapped(repair, 8)));
+        parts.push(wrapped(&warning.text, 0) + &repair.collect::<String>());
+    }
+    let can_give = |entry: &&Entry| {
+        warnings::of_routine(&entry.name).iter().any(|warning| warning.name == name)
+    };
+    let routines: Vec<&str> = all().filter(can_give).map(|entry| entry.name.as_str()).collect();
+    parts.push(format!("Given by:\n  {}", wrapped(&routines.join(", "), 2)));
+    parts.join("\n\n")
 }
 
 fn page(entry: &Entry) -> String {
@@ -93,6 +124,7 @@ fn page(entry: &Entry) -> String {
             two_columns(entry.parameters.iter().filter_map(parameter).collect()),
         ),
         ("Items", two_columns(entry.items.iter().map(item).collect())),
+        ("Warnings", warning_list(warnings::of_routine(&entry.name))),
         ("Formula", indented(&entry.in_symbols())),
         ("Source", indented(&entry.sources.join("; "))),
         ("Example", indented(&entry.example)),

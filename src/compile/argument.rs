@@ -1,6 +1,9 @@
 //! The arguments of a call: which parameter each is for, and which get a cell to type in.
 
-use super::scope::{NO_ADDRESSES, ScopeId, is_address};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use super::scope::{LIBRARY, NO_ADDRESSES, ScopeId, is_address};
 use super::slot::SlotId;
 use super::{At, Compiled, Compiler, Meaning, Reported};
 use crate::diagnostic::{Diagnostic, Span, listed};
@@ -94,11 +97,67 @@ impl<'a> Compiler<'a> {
         Ok(Meaning::Value(self.arguments[&key]))
     }
 
+    /// Whether an argument holds what a function of the library gave, under any name, selection,
+    /// judgement or further condition. Factors to ultimate cannot be told by their values alone.
+    pub(super) fn is_result_of(
+        &mut self,
+        at: &At,
+        argument: &'a Expr,
+        function: &'a Expr,
+    ) -> Compiled<NodeId> {
+        let argument = self.formula(at, argument)?;
+        let function = self.label(at, function)?.to_string();
+        let routine = self.find_routine(LIBRARY, &function).map(|(_, routine)| routine.name().span);
+        // A function that the definition never comes to call is not even read.
+        let Some(routine) = routine else { return Ok(self.graph.truth(false)) };
+        let mut held = IndexSet::from([argument]);
+        let mut done = 0;
+        while let Some(node) = held.get_index(done).copied() {
+            held.extend(self.passed_on_by(node));
+            done += 1;
+        }
+        let is_result = held.iter().any(|node| self.results.contains(&(routine, *node)));
+        Ok(self.graph.truth(is_result))
+    }
+
+    /// Whether an argument is computed from a triangle, with no number of a judgement in it.
+    pub(super) fn is_measured(&mut self, at: &At, argument: &'a Expr) -> Compiled<NodeId> {
+        let argument = self.formula(at, argument)?;
+        let graph = &self.graph;
+        let reached = graph.reach(&[argument], |node| !matches!(graph[node].op, Op::Known(_)));
+        let has_role =
+            |node: &NodeId, role| graph.item(*node).is_some_and(|item| item.role == role);
+        let is_triangle = |node: &NodeId| {
+            let axes = || graph[*node].axes.iter().map(|axis| &graph[*axis]);
+            has_role(node, Role::Data)
+                && axes().any(|axis| axis.is_origin)
+                && axes().any(|axis| axis.is_age)
+        };
+        let is_measured = reached.iter().any(is_triangle)
+            && !reached.iter().any(|node| has_role(node, Role::Choice));
+        Ok(self.graph.truth(is_measured))
+    }
+
+    /// The values whose cells a node gives as they are. A judgement's own value is not among them.
+    fn passed_on_by(&self, node: NodeId) -> Vec<NodeId> {
+        match &self.graph[node].op {
+            Op::Item(item) => self.graph[*item].formula.into_iter().collect(),
+            Op::If([_, of, otherwise]) if self.graph[*otherwise].op == Op::Blank => vec![*of],
+            Op::If([_, _, of]) | Op::Described(_, of) | Op::Repeat(of, _) => vec![*of],
+            Op::Select { of, .. } => vec![*of],
+            Op::Stack(_, parts) => parts.clone(),
+            Op::Apply(Function::Round, parts) => vec![parts[0]],
+            Op::Logic { decided_by: false, sides } => sides.to_vec(),
+            _ => vec![],
+        }
+    }
+
     /// Opens to typing the whole numbers among the arguments, unless they choose cells, as in `last: 5`.
     pub(super) fn open_arguments(&mut self) {
         let graph = &self.graph;
         let mut deciding = self.settled.clone();
-        for node in (0..graph.node_count()).map(NodeId) {
+        let only_doubting = self.only_in_doubts();
+        for node in (0..graph.node_count()).map(NodeId).filter(|it| !only_doubting.contains(it)) {
             match &graph[node].op {
                 Op::Apply(Function::Infix(operator), sides) if operator.is_comparison() => {
                     deciding.extend(sides)
@@ -121,6 +180,24 @@ impl<'a> Compiler<'a> {
                 self.graph.items[item.0].editable = true;
             }
         }
+    }
+
+    /// The nodes that only the library's advisories read. What they compare chooses no cell.
+    fn only_in_doubts(&self) -> FxHashSet<NodeId> {
+        let graph = &self.graph;
+        let conditions = |is_doubt: bool| {
+            let checks = self.finished.checks.iter();
+            checks.filter(move |rule| rule.is_doubt() == is_doubt).map(|rule| rule.condition)
+        };
+        let named = graph.items.iter().filter(|item| !matches!(item.role, Role::Local { .. }));
+        let others: Vec<NodeId> =
+            named.filter_map(|item| item.formula).chain(conditions(false)).collect();
+        let doubts: Vec<NodeId> = conditions(true).collect();
+        let mut nodes: FxHashSet<NodeId> = graph.reach(&doubts, |_| true).into_iter().collect();
+        for node in graph.reach(&others, |_| true) {
+            nodes.remove(&node);
+        }
+        nodes
     }
 
     /// A parameter whose formula was not compiled at the call: a default, or a template's argument.

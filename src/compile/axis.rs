@@ -42,6 +42,14 @@ impl<'a> Compiler<'a> {
                 heading = format!("{} ({})", self.graph[other].heading, name.text);
                 (self.graph[other].labels.clone(), self.graph[other].disputed)
             }
+            Some(Labels::Shared(written)) => {
+                let axes = self.axes(&at, written)?;
+                let axis = self.one_axis(scope, &axes, written.span)?;
+                if let Some(heading) = statement.and_then(|statement| statement.heading.as_ref()) {
+                    self.graph.axes[axis.0].heading.clone_from(&heading.text);
+                }
+                return Ok(axis);
+            }
             Some(Labels::Trials(arguments, span)) => {
                 let sweep = self.trials(&at, arguments, *span)?;
                 return Ok(self.swept_axis(&name.text, sweep));

@@ -28,6 +28,8 @@ enum Builtin {
     Only,
     Total,
     Given,
+    IsResultOf,
+    IsMeasured,
     Axes,
     Repeat,
     Draw(Law),
@@ -68,6 +70,7 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("only", &["x", "condition"], Builtin::Only),
     ("total", &["x"], Builtin::Total),
     ("divide", &["x", "y"], Builtin::Apply(Function::Divide)),
+    ("_binary_difference", &["x", "y"], Builtin::Apply(Function::BinaryDifference)),
     ("sqrt", &["x"], Builtin::Apply(Function::Sqrt)),
     ("abs", &["x"], Builtin::Apply(Function::Abs)),
     ("exp", &["x"], Builtin::Apply(Function::Exp)),
@@ -103,6 +106,8 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("period_end", &["origin"], Builtin::Period { end: true }),
     ("time_axis", &["x"], Builtin::TimeAxis),
     ("given", &["x"], Builtin::Given),
+    ("_is_result_of", &["x", "function"], Builtin::IsResultOf),
+    ("_is_measured", &["x"], Builtin::IsMeasured),
     ("axes", &["x"], Builtin::Axes),
     ("repeat", &["x", "over"], Builtin::Repeat),
 ];
@@ -223,6 +228,8 @@ impl<'a> Compiler<'a> {
             }
             Builtin::MonthsBetween => self.months_between(at, [needed(0)?, needed(1)?])?,
             Builtin::Period { end } => self.period(at, needed(0)?, end)?,
+            Builtin::IsResultOf => self.is_result_of(at, needed(0)?, needed(1)?)?,
+            Builtin::IsMeasured => self.is_measured(at, needed(0)?)?,
             Builtin::TimeAxis => return self.time_axis(at, needed(0)?),
             Builtin::IfBlank => {
                 let both = all([self.operand(at, needed(0)?), self.operand(at, needed(1)?)])?;

@@ -198,7 +198,9 @@ impl<'a> Compiler<'a> {
                     parameters.iter().zip(&matched).filter(|(_, formula)| formula.is_none());
                 let absent: Vec<&str> =
                     absent.map(|(parameter, _)| &*parameter.name.text).collect();
-                Called::Function(self.described(scope, &function.doc, &absent, result?)?)
+                let result = self.described(scope, &function.doc, &absent, result?)?;
+                self.results.insert((function.name.span, result));
+                Called::Function(result)
             }
         };
         // Each call that draws has random numbers of its own.

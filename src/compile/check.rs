@@ -48,6 +48,11 @@ impl Rule {
         }
     }
 
+    /// Whether it is an advisory of the library or of the language.
+    pub fn is_doubt(&self) -> bool {
+        self.force == Force::Advisory && self.origin == Origin::BuiltIn
+    }
+
     /// The places by which an `accept` can name it.
     pub fn places(&self) -> impl Iterator<Item = Span> {
         [self.span, self.outermost].into_iter()

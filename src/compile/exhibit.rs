@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::call::Called;
 use super::scope::{Group, Owner, Routine, Scope, ScopeId, WORKBOOK};
 use super::slot::{Pages, Recipe, SlotId};
-use super::{At, Compiled, Compiler, Reported, all};
+use super::{At, Compiled, Compiler, Meaning, Reported, all};
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::graph::{self, AxisId, Member, NodeId, Op, Role, in_words, without};
 use crate::syntax::{
@@ -211,15 +211,15 @@ impl<'a> Compiler<'a> {
         self.fail(scope, error)
     }
 
-    /// `group.name`
-    pub(super) fn member(&mut self, at: &At, group: &'a Expr, name: &Word) -> Compiled<NodeId> {
+    /// `group.name`: a value, or an axis that an exhibit defines for itself.
+    pub(super) fn member(&mut self, at: &At, group: &'a Expr, name: &Word) -> Compiled<Meaning> {
         if let Form::Name(table) = &group.form
             && let Some(Group::Table(source)) = self.find_group(at.scope, table)
         {
-            return self.table_column(at.scope, source, name);
+            return self.table_column(at.scope, source, name).map(Meaning::Value);
         }
         if let Some(figure) = self.recalled(at.scope, group, name) {
-            return figure;
+            return figure.map(Meaning::Value);
         }
         let instance = self.exhibit_named(at, group)?;
         if let Some((_, slot)) = instance.members.get(&*name.text) {
@@ -230,7 +230,10 @@ impl<'a> Compiler<'a> {
                             that was added up";
                 return self.fail(at.scope, Diagnostic::error(name.span, message).hint(hint));
             }
-            return Ok(value);
+            return Ok(Meaning::Value(value));
+        }
+        if let Some(axis) = self.scopes[instance.scope.0].values.get(&*name.text) {
+            return self.resolve(*axis);
         }
         self.unless_broken(instance.scope, &name.text)?;
         let error = instance.no_item(name);
@@ -242,8 +245,19 @@ impl<'a> Compiler<'a> {
         self.fail(at.scope, error)
     }
 
-    /// The exhibit or table that has a value of this name.
+    /// The exhibit or table that has a value or an axis of this name.
     pub(super) fn group_with(&self, name: &str) -> Option<&'a str> {
+        let is_it =
+            |it: &Statement| matches!(it, Statement::Value(value) if value.name.text == name);
+        self.exhibit_with(is_it).or(self.exhibit_with_axis(name)).or_else(|| self.table_with(name))
+    }
+
+    pub(super) fn exhibit_with_axis(&self, name: &str) -> Option<&'a str> {
+        self.exhibit_with(|it| matches!(it, Statement::Axis(axis) if axis.name.text == name))
+    }
+
+    /// The first exhibit with such a statement in its body, or in that of its template.
+    fn exhibit_with(&self, is_it: impl Fn(&Statement) -> bool) -> Option<&'a str> {
         let has = |exhibit: &&Declared| {
             let body = match &exhibit.statement.body {
                 ExhibitBody::Derived(Expr { form: Form::Call(called, _), .. })
@@ -254,13 +268,9 @@ impl<'a> Compiler<'a> {
                 }
                 body => body,
             };
-            let is_it =
-                |own: &Statement| matches!(own, Statement::Value(it) if it.name.text == name);
-            matches!(body, ExhibitBody::Items { members, .. } if members.iter().any(is_it))
+            matches!(body, ExhibitBody::Items { members, .. } if members.iter().any(&is_it))
         };
-        let exhibit =
-            self.exhibits.iter().find(has).map(|exhibit| exhibit.statement.name.text.as_str());
-        exhibit.or_else(|| self.table_with(name))
+        self.exhibits.iter().find(has).map(|exhibit| exhibit.statement.name.text.as_str())
     }
 
     pub(super) fn page_member(

@@ -116,7 +116,7 @@ impl<'a> Compiler<'a> {
             }
             Form::Literal(value, _) => self.graph.add(Op::Constant(value.clone())),
             Form::Name(name) => return self.name(scope, name, span),
-            Form::Member(group, name) => self.member(at, group, name)?,
+            Form::Member(group, name) => return self.member(at, group, name),
             Form::Negate(inner) => {
                 let inner = self.typed(at, inner, Kind::Number)?;
                 self.graph.add(match self.graph[inner].op {
@@ -308,6 +308,7 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn sized(&mut self, scope: ScopeId, node: NodeId, span: Span) -> Compiled<NodeId> {
         self.one_sweep(scope, node, span)?;
+        self.watch_twins(scope, node, span);
         let axes = &self.graph[node].axes;
         if self.graph.cell_count(axes) <= MAX_CELLS {
             return Ok(node);
@@ -333,7 +334,9 @@ impl<'a> Compiler<'a> {
             return Ok(of.node);
         };
         let (name, subject) = (&self.graph[*missing].name, self.subject(of.node, of.span));
+        let twin_hint = own.iter().find_map(|axis| self.twin_hint([*axis, *missing]));
         let hint = match &own[..] {
+            _ if let Some(hint) = twin_hint => hint,
             [] => format!(
                 "if it is the same for every {name}, give it the axis: `let x by {name} = …`"
             ),

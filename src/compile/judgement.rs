@@ -103,7 +103,10 @@ impl<'a> Compiler<'a> {
         let matches = self.graph.infix(Operator::Greater, count, zero);
         let text = format!("A judgement on `{}` must match a cell", self.graph[item].name);
         let hint = match is_truth {
-            true => "this one matches none, or only blanks; correct its labels, or remove it",
+            true => {
+                "this one matches none, or only blanks; correct its labels. A link stands at the \
+                 cell that it starts from, and `link_year(t)` is the year in which it ends"
+            }
             false => "this one matches none; correct its condition, or remove it",
         };
         self.require(scope, text, matches, span, hint.to_owned());

@@ -32,13 +32,14 @@ mod stored;
 mod stream;
 mod text;
 mod total;
+mod twin;
 mod unused;
 mod usual;
 mod value;
 mod workbook;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::graph::{AxisId, Graph, ItemId, Model, NodeId, Watched};
@@ -87,6 +88,7 @@ pub fn compile(
         columns: FxHashMap::default(),
         calls: FxHashMap::default(),
         advisories: vec![],
+        results: FxHashSet::default(),
         arguments: IndexMap::new(),
         settled: vec![],
         narrowed: vec![],
@@ -126,6 +128,8 @@ struct Compiler<'a> {
     calls: FxHashMap<CallKey, (call::Called<'a>, Vec<check::Rule>)>,
     /// Every advisory that has been raised, in order.
     advisories: Vec<check::Rule>,
+    /// What each function has given, with the place of its name.
+    results: FxHashSet<(Span, NodeId)>,
     /// The numbers written in calls, by where they stand and by the user's line that led there.
     arguments: IndexMap<(Span, Span), NodeId>,
     /// Values that decided a shape.

@@ -224,8 +224,9 @@ impl<'a> Compiler<'a> {
         }
         self.unless_broken(WORKBOOK, name)?;
         let message = format!("this figure is by `{name}`, and this workbook has no such axis");
-        let hint =
-            format!("define `axis {name} = …` outside any exhibit, with the labels to match");
+        let hint = self.hint_to_share(name).unwrap_or_else(|| {
+            format!("define `axis {name} = …` outside any exhibit, with the labels to match")
+        });
         self.fail(scope, Diagnostic::error(span, message).hint(hint))
     }
 

@@ -228,6 +228,7 @@ impl<'a> Compiler<'a> {
             let axes =
                 values.filter(|(_, slot)| !matches!(self.slots[slot.0].recipe, Recipe::Value(_)));
             let hint = match nearest(text, axes.map(|(name, _)| name)) {
+                _ if let Some(hint) = self.hint_to_share(text) => hint,
                 Some(near) => format!("did you mean `{near}`?"),
                 None => format!(
                     "give it labels with `axis {text} = […]`, or read it from a file with \

@@ -26,6 +26,13 @@ pub struct Slot<'a> {
     assumed: (Vec<AxisId>, Kind),
 }
 
+impl Slot<'_> {
+    /// Whether it has been found to mean this axis.
+    pub fn is_axis(&self, axis: AxisId) -> bool {
+        matches!(&self.state, State::Done(Ok(Meaning::Axes(axes)), _) if *axes == [axis])
+    }
+}
+
 #[derive(Clone)]
 pub enum Recipe<'a> {
     Value(&'a ValueDef),

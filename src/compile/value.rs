@@ -117,6 +117,11 @@ impl<'a> Compiler<'a> {
             own.owner.as_ref().is_some_and(|owner| owner.is_shown) && own.call.is_none();
         let hidden = self.scopes[WORKBOOK.0].values.get(&*name.text).filter(|_| is_exhibit);
         let Some(hidden) = hidden.map(|slot| &self.slots[slot.0]) else { return Ok(()) };
+        if matches!(hidden.recipe, Recipe::Axis(Some(axis)) if axis.is_shared())
+            && matches!(self.slots[own.values[&*name.text].0].recipe, Recipe::Axis(_))
+        {
+            return Ok(());
+        }
         let what = if matches!(hidden.recipe, Recipe::Axis(_)) { "axis" } else { "value" };
         let text = &name.text;
         let error = Diagnostic::error(

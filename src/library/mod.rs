@@ -3,6 +3,7 @@
 //! `README.md` in this folder says how they are written and documented.
 
 pub mod entries;
+pub mod warnings;
 
 use std::sync::LazyLock;
 
@@ -42,6 +43,7 @@ files![
     "munich.exh",
     "berquist_sherman.exh",
     "relative.exh",
+    "warnings.exh",
 ];
 
 /// Entries alone, for what is written in Rust.

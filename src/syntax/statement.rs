@@ -122,6 +122,7 @@ impl Reader<'_> {
                     (Some(Expr { form: Form::Name(text), span }), ..) => {
                         Labels::Copy(Word { text, span })
                     }
+                    (Some(axis @ Expr { form: Form::Member(..), .. }), ..) => Labels::Shared(axis),
                     (Some(Expr { form: Form::Call(name, arguments), span }), ..)
                         if name.text == "trials" =>
                     {

@@ -50,6 +50,8 @@ pub enum Labels {
         step: Option<Box<Expr>>,
     },
     Copy(Word),
+    /// `exhibit.axis`, which gives that very axis a name outside its exhibit.
+    Shared(Expr),
     /// `trials(…)`
     Trials(Vec<Argument>, Span),
 }
@@ -348,8 +350,13 @@ impl AxisDef {
                 [from, to].into_iter().chain(step.as_deref()).collect()
             }
             Some(Labels::Trials(arguments, _)) => arguments.iter().map(|own| &own.value).collect(),
+            Some(Labels::Shared(axis)) => vec![axis],
             Some(Labels::Copy(_)) | None => vec![],
         }
+    }
+
+    pub fn is_shared(&self) -> bool {
+        matches!(self.labels, Some(Labels::Shared(_)))
     }
 }
 

@@ -8,11 +8,15 @@ mod common;
 mod library;
 
 mod awkward;
+mod doubts;
 mod examples;
 mod habits;
+mod hints;
+mod laws;
 mod pages;
 mod portfolio;
 mod reference;
+mod twins;
 mod workbooks;
 mod worked;
 

@@ -1,22 +1,25 @@
 //! Generates the library's pages of the manual, and fails when those on disk differ.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
-use crate::common::repository;
+use crate::common::{Folder, repository};
 use crate::library::entries::{Entry, Kind, Subject};
+use crate::library::warnings::{self, Warning};
 use crate::subjects;
 
 const FOLDER: &str = "docs/library";
 /// The one page of the folder that is written by hand.
 const LITERATURE: &str = "literature.md";
+/// The subject that has the library's warnings in place of entries.
+const WARNINGS: &str = "warnings";
 const REWRITE: &str = "UPDATE_PAGES=1 cargo test --test library pages";
 
 const INTRODUCTION: &str = "\
 The library needs no import, and a definition of your own with the same name wins over it. A function gives a
 value. A template makes a whole exhibit, as in `exhibit errors = mack(paid)`; `mack(paid).std_error` reads one item
 without showing the page. Give an argument a further axis, such as a line or a scenario, and the method runs for each
-label.
+label. An entry's warnings include those of the routines that it calls.
 
 In the formulas, C(i, k) is the cumulative amount of origin i at age k, and L(i) its latest. f(k) is the factor from
 age k to the next, cdf(k) the factor to ultimate, and U(i) the ultimate. The examples run as they stand in
@@ -68,6 +71,36 @@ fn pages_describe_every_routine_whole() {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
+#[test]
+fn every_advisory_has_a_name() {
+    let mut count = 0;
+    for (file, text) in crate::library::FILES {
+        let code = text.lines().filter(|line| !line.trim_start().starts_with('#'));
+        let mut opening = "";
+        for line in code.map(str::trim) {
+            opening = line.strip_prefix("check ").unwrap_or(opening);
+            if line.ends_with(" advisory") {
+                let name = opening.split(' ').next().unwrap();
+                let is_plain = name.chars().all(|letter| matches!(letter, 'a'..='z' | '_'));
+                assert!(is_plain, "{file}: this advisory needs a name: {opening}");
+                assert!(warnings::all().iter().any(|warning| warning.name == name), "{name}");
+                count += 1;
+            }
+        }
+    }
+    assert!(count >= warnings::all().len());
+}
+
+#[test]
+fn doc_lists_the_warnings_of_a_routine_and_explains_each() {
+    let doc = |name: &str| Folder::new().run(&["doc", name]).exits(0).out;
+    let entry = doc("cape_cod");
+    assert!(entry.contains("part_year") && entry.contains("tail_size"), "{entry}");
+    assert!(!entry.contains("rate_for_factor"), "only its hints name `interim_cape_cod`");
+    let warning = doc("part_year");
+    assert!(warning.contains("still running") && warning.contains("benktander"), "{warning}");
+}
+
 fn generated_from(source: &str) -> String {
     format!("<!-- Generated from {source} by `{REWRITE}`. -->")
 }
@@ -91,7 +124,10 @@ fn index(subjects: &[Subject]) -> String {
             row(&[&format!("[`{name}`]({stem}.md#{name})"), kind, &entry.summary()])
         };
         parts.push(format!("## [{title}]({stem}.md)"));
-        parts.push(table(&["name", "kind", "gives"], entries.iter().map(line)));
+        parts.push(match stem.as_str() {
+            WARNINGS => linked(warnings::all()) + ".",
+            _ => table(&["name", "kind", "gives"], entries.iter().map(line)),
+        });
     }
     parts.join("\n\n") + "\n"
 }
@@ -103,8 +139,25 @@ fn page(subject: &Subject) -> String {
         subject.introduction.clone(),
     ];
     parts.extend(subject.entries.iter().flat_map(section));
+    if subject.stem == WARNINGS {
+        let all: Vec<&Warning> = warnings::all().into_iter().collect();
+        parts.extend(all.chunk_by(|a, b| a.name == b.name).flat_map(warning_section));
+    }
     parts.retain(|part| !part.is_empty());
     parts.join("\n\n") + "\n"
+}
+
+/// The checks that share a name.
+fn warning_section(checks: &[&Warning]) -> [String; 2] {
+    let line = |check: &&Warning| row(&[&check.text, check.repair.as_deref().unwrap_or_default()]);
+    [format!("## {}", checks[0].name), table(&["it says", "repair"], checks.iter().map(line))]
+}
+
+/// Each name once, as a link to its section.
+fn linked(warnings: BTreeSet<&Warning>) -> String {
+    let names: BTreeSet<&str> = warnings.iter().map(|warning| warning.name).collect();
+    let links = names.iter().map(|name| format!("[`{name}`]({WARNINGS}.md#{name})"));
+    links.collect::<Vec<_>>().join(", ")
 }
 
 fn section(entry: &Entry) -> Vec<String> {
@@ -122,6 +175,10 @@ fn section(entry: &Entry) -> Vec<String> {
     if !entry.items.is_empty() {
         let item = |[kind, name, label]: &[String; 3]| row(&[&format!("`{name}`"), kind, label]);
         parts.push(table(&["item", "kind", "label"], entry.items.iter().map(item)));
+    }
+    let warnings = warnings::of_routine(name);
+    if !warnings.is_empty() {
+        parts.push(format!("Warnings: {}.", linked(warnings)));
     }
     let formula = entry.in_symbols();
     parts.push(format!("Formula:\n\n```text\n{formula}\n```"));

@@ -99,3 +99,11 @@ fn what_cannot_be_matched_is_refused() {
     folder.run(&["check", "main.exh"]).exits(0).says(&["after this workbook's 2022-12-31"]);
     folder.run(&["build", "main.exh", "-o", "2023.xlsx"]).exits(2).says(&["reads that file"]);
 }
+
+#[test]
+fn a_total_can_be_read_without_its_column() {
+    let folder = rolled("exhibit e { figure whole = total(previous.results.latest) }");
+    folder.eval().has("e.whole", "410");
+    folder.build("main.exh");
+    folder.run(&["verify", "built.xlsx"]).exits(0);
+}
