@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::literal::{LONGEST_LITERAL, as_fraction, is_one_literal};
 use crate::data::cell::{Place, push_column_letters};
 use crate::eval::Presence;
 use crate::layout::{Address, Sheet};
@@ -226,6 +227,13 @@ impl Formula {
 
     fn binding(&self) -> Binding {
         match self {
+            Self::Number(number) if as_fraction(*number).is_some() => {
+                if *number < 0.0 {
+                    Binding::Sum
+                } else {
+                    Binding::Product
+                }
+            }
             Self::Number(number) if *number < 0.0 => Binding::Negation,
             Self::Negate(_) => Binding::Negation,
             Self::Text(text) if !is_one_literal(text) => Binding::Join,
@@ -237,16 +245,6 @@ impl Formula {
             _ => Binding::Atom,
         }
     }
-}
-
-const LONGEST_LITERAL: usize = 250;
-
-/// Other text is joined from pieces: a literal holds 255 characters, and programs differ on how a
-/// control character, or the `_x` that stands for one, is written in a formula.
-pub fn is_one_literal(text: &str) -> bool {
-    text.encode_utf16().count() <= LONGEST_LITERAL
-        && !text.contains(|c| c < ' ')
-        && !text.contains("_x")
 }
 
 struct Printer<'a> {
@@ -266,6 +264,9 @@ impl Printer<'_> {
             Formula::Number(number) if let Some(whole) = as_whole(*number) => {
                 self.text.push_str(itoa::Buffer::new().format(whole))
             }
+            Formula::Number(number) if let Some((above, below)) = as_fraction(*number) => {
+                write!(self.text, "{above}/{below}").ok();
+            }
             Formula::Number(number) => self.text.push_str(&shortest(*number).to_uppercase()),
             Formula::Truth(truth) => self.text.push_str(if *truth { "TRUE" } else { "FALSE" }),
             Formula::Text(text) => self.quote(text),
@@ -280,7 +281,16 @@ impl Printer<'_> {
             }
             Formula::Array { items, down } => {
                 self.text.push('{');
-                self.list(items, if *down { ';' } else { ',' }, Binding::Comparison);
+                for (index, item) in items.iter().enumerate() {
+                    self.text.extend((index > 0).then_some(if *down { ';' } else { ',' }));
+                    match item {
+                        // An array can hold no fraction.
+                        Formula::Number(number) => {
+                            self.text.push_str(&shortest(*number).to_uppercase())
+                        }
+                        other => self.print(other, Binding::Comparison),
+                    }
+                }
                 self.text.push('}');
             }
             Formula::Negate(inner) => {

@@ -1,7 +1,8 @@
 //! Selections. A settled label is a plain reference; one that follows the amounts is looked up.
 
-use super::formula::{Cells, Formula, is_one_literal};
+use super::formula::{Cells, Formula};
 use super::guard::Guarded;
+use super::literal::{is_one_literal, survives_cutting};
 use super::lower::Lowerer;
 use super::vector::ranges;
 use crate::eval::Presence;
@@ -58,8 +59,11 @@ impl Lowerer<'_, '_> {
 
     fn lookup(&mut self, axis: AxisId, label: Formula, has_default: bool) -> Lookup {
         let labels = &self.graph[axis].labels;
-        let is_short =
-            |label: &Scalar| label.to_string().len() < 40 && is_one_literal(&label.to_string());
+        let is_short = |label: &Scalar| {
+            label.to_string().len() < 40
+                && is_one_literal(&label.to_string())
+                && label.as_number().is_none_or(survives_cutting)
+        };
         let [list, positions] = if labels.len() <= MOST_IN_PLACE && labels.iter().all(is_short) {
             let item = |label: &Scalar| match label {
                 Scalar::Date(date) => Formula::Number(date.serial()),

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 use super::access::Access;
 use super::formula::{Cells, EMPTY, Formula};
 use super::guard::{Guarded, all_hold, provided};
-use super::residue::comparison;
 use crate::eval::{Cell, Presence, Values};
 use crate::graph::{AxisId, Function, Graph, Kernel, NodeId, Op, Place, Reducer, Role, deeper};
 use crate::layout::{Address, Home};
@@ -276,9 +275,9 @@ impl<'a, 'b> Lowerer<'a, 'b> {
         }
         let (first, last) = (operands[0], operands[operands.len() - 1]);
         let compared =
-            |operator, side: &Formula| comparison(operator, side.clone(), Formula::Number(0.0));
+            |operator, side: &Formula| Formula::infix(operator, side.clone(), Formula::Number(0.0));
         if function == Function::Divide && is_guarded && self.cell(last).presence.is_live() {
-            needs.push(compared(Operator::NotEqual, &sides[1]));
+            needs.push(self.against_zero(Operator::NotEqual, last, sides[1].clone()));
         }
         let take = |side: &mut Formula| std::mem::replace(side, EMPTY);
         let infix = |operator, mut sides: Vec<Formula>| {
@@ -298,8 +297,10 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             Function::Infix(operator @ (Operator::Add | Operator::Subtract)) => {
                 self.cancelling(node, operator, [first, last], infix(operator, sides))
             }
-            Function::Infix(operator) if operator.is_comparison() => {
-                comparison(operator, take(&mut sides[0]), take(&mut sides[1]))
+            Function::Infix(operator)
+                if operator.is_comparison() && sides[1] == Formula::Number(0.0) =>
+            {
+                self.against_zero(operator, first, take(&mut sides[0]))
             }
             Function::Infix(operator) => infix(operator, sides),
             Function::BinaryDifference => infix(Operator::Subtract, sides),

@@ -8,6 +8,7 @@ mod fill;
 mod formula;
 mod guard;
 mod kernel;
+mod literal;
 mod lookup;
 mod lower;
 pub mod manifest;

@@ -7,7 +7,8 @@
 use super::formula::Formula;
 use super::lower::Lowerer;
 use crate::eval::math;
-use crate::graph::{NodeId, RESIDUE_SHARE, Reducer, Residue};
+use crate::graph::{Function, NodeId, Op, RESIDUE_SHARE, Reducer, Residue, deeper};
+use crate::scalar::compare;
 use crate::syntax::Operator;
 
 /// Excel drops a residue below this share of the terms itself, if the sum is the last step.
@@ -47,6 +48,40 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// The test of an operand against 0. `a-b>0` is written as `a>b`, which needs no residue dropped.
+    pub(super) fn against_zero(
+        &self,
+        operator: Operator,
+        node: NodeId,
+        operand: Formula,
+    ) -> Formula {
+        match operand {
+            // A side that may be blank makes the difference an error, and must go on doing so.
+            Formula::Infix(Operator::Subtract, sides)
+                if sides.iter().all(Formula::is_surely_number)
+                    && self.is_clear_difference(node) =>
+            {
+                Formula::Infix(operator, sides)
+            }
+            operand => Formula::infix(operator, operand, Formula::Number(0.0)),
+        }
+    }
+
+    /// Whether a node is a difference that is 0 today exactly if its sides agree to 15 digits.
+    fn is_clear_difference(&self, node: NodeId) -> bool {
+        match &self.graph[node].op {
+            Op::Item(item) => {
+                self.graph[*item].formula.is_some_and(|of| deeper(|| self.is_clear_difference(of)))
+            }
+            Op::Repeat(of, _) | Op::Described(_, of) => self.is_clear_difference(*of),
+            Op::Apply(Function::Infix(Operator::Subtract), sides) => {
+                let [a, b] = [sides[0], sides[1]].map(|side| self.cell(side).value.number());
+                a.zip(b).is_none_or(|(a, b)| compare(a, b).is_eq() == self.is_zero(node))
+            }
+            _ => false,
+        }
+    }
+
     pub(super) fn is_zero(&self, node: NodeId) -> bool {
         self.cell(node).value.number() == Some(0.0)
     }
@@ -83,24 +118,4 @@ pub fn zero_reduction(
 fn rounded(formula: Formula, margin: f64) -> Formula {
     let places = -libm::log10(4.0 * margin).max(-300.0);
     Formula::call("ROUND", [formula, Formula::Number(places.floor())])
-}
-
-/// A comparison, in which `a-b>0` is written as `a>b`: every program compares at 15 digits.
-pub fn comparison(operator: Operator, left: Formula, right: Formula) -> Formula {
-    // A side that may be blank would make the difference an error, and must go on doing so.
-    let are_numbers = |sides: &[Formula; 2]| sides.iter().all(Formula::is_surely_number);
-    match (left, right) {
-        (Formula::Infix(Operator::Subtract, sides), Formula::Number(0.0))
-            if are_numbers(&sides) =>
-        {
-            Formula::Infix(operator, sides)
-        }
-        (Formula::Number(0.0), Formula::Infix(Operator::Subtract, mut sides))
-            if are_numbers(&sides) =>
-        {
-            sides.reverse();
-            Formula::Infix(operator, sides)
-        }
-        (left, right) => Formula::infix(operator, left, right),
-    }
 }

@@ -120,6 +120,29 @@ fn the_effects_of_an_edit_drop_their_residue() {
     assert_eq!(report["changes"][1]["new"], 0);
 }
 
+#[test]
+fn a_number_that_excel_would_cut_is_written_as_a_fraction_or_in_a_cell() {
+    let book = Folder::with(
+        "axis k = 1..2
+         axis share = [0.5, 0.6666666666666666]
+         input claims = 3
+         input rate by share = [0.5: 10, 0.6666666666666666: 20]
+         exhibit e by k {
+           column whole = floor(claims * (k / 3))
+           column less = claims - (-k / 3)
+           column power = claims ^ (k / 3)
+           column over = claims / (k / 3)
+         }
+         exhibit f { figure found = get(rate, over: share, at: 2 / claims, default: 0) }",
+    )
+    .build("main.exh");
+    let written = ["Whole", "Less", "Power", "Over"]
+        .map(|column| book.formulas[&book.at("E", "2", column)].replace("Inputs!$C$5", "n"));
+    assert_eq!(written, ["INT(n*(2/3))", "n-(-2/3)", "n^(2/3)", "n/(2/3)"]);
+    assert!(!formula(&book, "Found").contains("0.666"), "{}", formula(&book, "Found"));
+    office::assert_recalculate(&[book]);
+}
+
 /// Parts of a decimal place and of a day, and the median of a t distribution.
 fn parts() -> (Folder, Book) {
     let folder = Folder::with(

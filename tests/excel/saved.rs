@@ -137,14 +137,14 @@ fn a_number_in_a_formula_may_be_cut_to_15_digits_and_no_further() {
     let folder = Folder::with(
         "axis k = 1..3
          input loss by k = [1: 100, 2: 200, 3: 300]
-         exhibit e by k { column share = loss * (k / 3) + 1e-9 }",
+         exhibit e by k { column share = loss * sqrt(k) + 1e-9 }",
     );
     folder.run(&["build", "main.exh"]).exits(0);
     let saved = assert_survives(&folder, "main", GERMANY);
     folder.run(&["verify", "main.xlsx", "--format", "exh"]).exits(0);
     let part = saved.part_of("E");
-    let edited = saved.replacing(&part, "*0.666666666666666+0.000000001", "*0.6666666666666+1E-9");
-    assert_eq!(findings(&edited.bytes()), ["E!B7: formula changed"]);
+    let edited = saved.replacing(&part, "*1.73205080756887+0.000000001", "*1.732050807568+1E-9");
+    assert_eq!(findings(&edited.bytes()), ["E!B8: formula changed"]);
 }
 
 /// Small differences of large amounts, and what is made of them.
