@@ -1,5 +1,9 @@
 //! Random small definitions: each must recalculate to its cached values, and follow other numbers.
 
+mod reviews;
+
+use std::ops::Range;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -162,7 +166,7 @@ impl Author {
         }
     }
 
-    fn definition(&mut self) -> String {
+    fn definition(&mut self, items: usize) -> String {
         let known = [
             ("t", &AXES[..2]),
             ("u", &AXES[..2]),
@@ -185,7 +189,7 @@ impl Author {
             ("figure", &AXES[..0]),
         ];
         text += "exhibit e by year across age {\n";
-        for index in 0..5 {
+        for index in 0..items {
             let (keyword, axes) = self.pick(&members);
             let axes =
                 [axes, if self.random.random_ratio(1, 5) { &AXES[2..] } else { &[] }].concat();
@@ -212,8 +216,8 @@ impl Author {
         text + "}\n"
     }
 
-    /// Builds the definition on fresh data, unless a result is undefined there.
-    fn build(&mut self, definition: &str, amounts: &[i32]) -> Option<Book> {
+    /// The definition as `main.exh`, with fresh data.
+    fn folder(&mut self, definition: &str, amounts: &[i32]) -> Folder {
         let mut triangle = |hole| {
             let mut row = |origin: usize| {
                 let cell = |age| {
@@ -238,10 +242,15 @@ impl Author {
             self.random.random_range(2020..2025),
             self.random.random_range(1..6)
         );
-        let folder = folder
+        folder
             .file("x.csv", format!("year,x\n{by_year}"))
             .file("inputs.exh", inputs)
-            .file("main.exh", definition);
+            .file("main.exh", definition)
+    }
+
+    /// Builds the definition on fresh data, unless a result is undefined there.
+    fn build(&mut self, definition: &str, amounts: &[i32]) -> Option<Book> {
+        let folder = self.folder(definition, amounts);
         let outcome = folder.run(&["build", "main.exh"]);
         assert!(
             outcome.status == 0 || outcome.err.contains("is undefined"),
@@ -253,16 +262,20 @@ impl Author {
 }
 
 /// Set `RUNOFF_SEEDS=100..400` to try others.
+fn seeds(usual: Range<u64>) -> Range<u64> {
+    let Ok(seeds) = std::env::var("RUNOFF_SEEDS") else { return usual };
+    let (from, to) = seeds.split_once("..").unwrap();
+    from.parse().unwrap()..to.parse().unwrap()
+}
+
 #[test]
 fn random_definitions_are_live() {
-    let seeds = std::env::var("RUNOFF_SEEDS").unwrap_or("0..30".into());
-    let (from, to) = seeds.split_once("..").unwrap();
-    let seeds = from.parse::<u64>().unwrap()..to.parse().unwrap();
+    let seeds = seeds(0..30);
     let (ordinary, awkward) = ([1, 2, 3, 4, 5, 8], [0, 0, 1, 2, -1, -4, 3]);
     let mut cases = vec![];
     for seed in seeds.clone() {
         let mut author = Author { random: Xoshiro256PlusPlus::seed_from_u64(seed), names: vec![] };
-        let definition = author.definition();
+        let definition = author.definition(5);
         let first = author.build(&definition, if seed % 2 == 0 { &ordinary } else { &awkward });
         if let Some((book, other)) = first.zip(author.build(&definition, &awkward)) {
             cases.push((seed, definition, book, other));
