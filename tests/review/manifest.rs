@@ -128,7 +128,7 @@ fn it_is_computed_with_its_own_library() {
 }
 
 #[test]
-fn diff_names_a_changed_routine_of_the_library_only_if_it_is_called() {
+fn diff_names_a_changed_routine_of_the_library_only_if_it_moves_a_figure() {
     let causes = |definition: &str| {
         let folder =
             Folder::with(&format!("triangle t by year, age from \"paid.csv\"\n{definition}"));
@@ -141,6 +141,7 @@ fn diff_names_a_changed_routine_of_the_library_only_if_it_is_called() {
     let changed = [json!(["formula", "latest", "changed in the library"])];
     assert_eq!(causes("exhibit ladder = chain_ladder(t)"), changed);
     assert_eq!(causes("exhibit latest by year { column paid = latest(t) }"), changed);
+    assert_eq!(causes("let ratio = latest(t) / latest(t)"), [Value::Null; 0]);
     assert_eq!(causes("let all = sum(t, over: (year, age))"), [Value::Null; 0]);
     assert_eq!(causes("fn latest(x) = x\nlet same = latest(t)"), [Value::Null; 0]);
 }

@@ -3,9 +3,10 @@
 use indexmap::IndexSet;
 
 use super::outline::{self, Outline, Statement, essence, written};
-use super::{Cause, Comparison, NEW, OLD, Switch, text};
+use super::{Cause, Comparison, NEW, OLD, Switch, Version, results, text};
 use crate::diagnostic::listed;
 use crate::readback::change::{Change, Kind};
+use crate::review::rerun;
 use crate::syntax::sketch::Duty;
 
 /// There is none if both sides have the very same library.
@@ -37,6 +38,23 @@ pub fn cause(comparison: &Comparison) -> Option<Cause> {
         names => format!("the library's {names}"),
     };
     Some(Cause { step: Some((step, vec![Switch::Library])), kind: Kind::Formula, changes })
+}
+
+/// Whether this is the library's cause, and the new side has the same figures with the old library.
+/// A release that only rewords or adds warnings changes the text of many routines.
+pub fn moves_nothing(comparison: &Comparison, cause: &Cause) -> bool {
+    let is_library =
+        cause.step.as_ref().is_some_and(|(_, switches)| *switches == [Switch::Library]);
+    if !is_library || cause.changes.is_empty() {
+        return false;
+    }
+    let [old, new] = comparison.versions.map(Version::manifest);
+    let mut overrides = rerun::overrides(new);
+    overrides.library = rerun::overrides(old).library;
+    let Ok(with_old) = rerun::manifest(&new.definition.files, &overrides) else { return false };
+    let versions = [with_old, new.clone()].map(Version::unedited);
+    Comparison::new(versions.each_ref(), comparison.options)
+        .is_ok_and(|libraries| results::changes(&libraries).is_empty())
 }
 
 fn routine<'a>(outline: &'a Outline, name: &str) -> Option<&'a Statement> {

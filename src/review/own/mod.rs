@@ -120,13 +120,17 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn report(&self) -> Report {
-        let mut changes: Vec<Change> =
-            self.causes().into_iter().flat_map(|cause| cause.changes).collect();
+        let (idle, causes): (Vec<Cause>, Vec<Cause>) =
+            self.causes().into_iter().partition(|cause| library::moves_nothing(self, cause));
+        let mut changes: Vec<Change> = causes.into_iter().flat_map(|cause| cause.changes).collect();
         changes.extend(self.edits());
         changes.extend(results::changes(self));
         changes.sort_by_key(|change| change.kind);
         let [old, new] = self.versions;
         let mut remarks = foreign::unread(&old.remarks, &new.remarks);
+        if !idle.is_empty() {
+            remarks.push("Routines of the library differ, but give the same figures here.".into());
+        }
         let [was, is] = self.versions.map(|version| &version.manifest().runoff);
         remarks.extend(
             (was != is)
