@@ -65,6 +65,22 @@ fn a_trial_drops_its_residue_too() {
 }
 
 #[test]
+fn a_seeded_bootstrap_keeps_the_bits_of_the_first_release_where_a_residual_cancels() {
+    let triangle = "year,12,24,36,48\n2010,6202,14304,22520,29475\n2011,9541,12786,16862,\n\
+                    2012,10171,18941,,\n2013,5684,,,\n";
+    let values = Folder::with(
+        "triangle t by year, age from \"t.csv\"
+         exhibit a = bootstrap(t, trials: 1000, seed: 1)
+         exhibit o = odp(t)",
+    )
+    .file("t.csv", triangle)
+    .eval();
+    assert_eq!(values.get("o.residual", "2013|12"), Some("0"));
+    assert_eq!(values.get("a.mean", "2011"), Some("5421.567985978615"));
+    assert_eq!(values.get("a.std_dev", "2013"), Some("9116.870826274464"));
+}
+
+#[test]
 fn a_small_difference_that_is_real_stays() {
     eval(
         "axis k = 1..3

@@ -63,6 +63,8 @@ fn distribution(name: &str, numbers: &[f64]) -> Option<f64> {
             let t = (2.0 * half * share / (1.0 - share)).sqrt();
             2.0 * apply(Function::StudentCdf, t, 2.0 * half) - 1.0
         }
+        // As in Excel. The first release wrote this for the median of a t distribution.
+        ("BETAINV", &[1.0, ..]) => f64::NAN,
         ("BETAINV", &[tails, half, 0.5]) => {
             let t = apply(Function::StudentInverse, tails / 2.0, 2.0 * half);
             2.0 * half / (2.0 * half + t * t)
