@@ -104,17 +104,18 @@ impl Lowerer<'_, '_> {
     fn value(&mut self, here: Address, node: NodeId, at: usize) -> Result<Entry, Diagnostic> {
         let formula = self.formula(here, node, at);
         let formula = self.as_last_step(formula);
-        let (own, is_flag) = (self.values.cell(node, at), self.is_flag(node));
-        let value = self.content_of(node, own).map(|value| match value {
+        let cell = self.values.cell(node, at);
+        let is_flag = self.is_flag(node);
+        let value = self.content_of(node, cell).map(|value| match value {
             Scalar::Truth(truth) if is_flag => Scalar::Number(f64::from(u8::from(truth))),
             value => value,
         });
         let cached = match value {
             Some(value) if formula.is_constant() => {
-                return Ok(Entry::Constant { value, is_typed: own.presence.is_live(), is_flag });
+                return Ok(Entry::Constant { value, is_typed: cell.presence.is_live(), is_flag });
             }
             Some(value) => Cached::Value(value),
-            None if own.value.has_failed() => Cached::Undefined,
+            None if cell.value.has_failed() => Cached::Undefined,
             None => Cached::Blank,
         };
         self.written(here, &formula, cached)
