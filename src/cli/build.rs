@@ -51,6 +51,17 @@ impl Build {
             workbook
         });
         run.diagnostics.extend(workbook.as_ref().and_then(|made| made.as_ref().err()).cloned());
+        for source in run.results.iter().flat_map(|results| &results.model.sources) {
+            let guesses = &source.reading.report.guesses;
+            if !guesses.is_empty() {
+                messages::status(&format!(
+                    "note: {} from {}: {}",
+                    source.name,
+                    source.file,
+                    guesses.join("; ")
+                ));
+            }
+        }
         session.say(&run.definition, &run.diagnostics);
         (run, workbook.and_then(Result::ok))
     }

@@ -1,14 +1,18 @@
-//! The functions that tell when a triangle's cells are valued.
+//! The one calendar of a triangle, from a file or a formula, and the functions that ask it when the
+//! cells are valued.
 
 use super::formula::Operand;
 use super::scope::ScopeId;
 use super::{Compiled, Compiler};
 use crate::data::Calendar;
-use crate::data::spelling::Day;
+use crate::data::spelling::{Day, Period, Years};
 use crate::diagnostic::Diagnostic;
 use crate::graph::{AxisId, NodeId, Op, Piece, Reducer};
 use crate::scalar::{Kind, Scalar};
 use crate::syntax::Operator;
+
+pub const SAY_WHEN_YEARS_END: &str =
+    "its years are fiscal: read a triangle on this axis with `year_end` or `year_start`";
 
 /// What is asked of a triangle's calendar.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,10 +47,7 @@ impl Compiler<'_> {
             .hint("it needs one origin and one age: `triangle t by year, age = …`");
             return self.fail(scope, error);
         };
-        let calendar = match self.calendar_of_files(origin, age) {
-            Some(calendar) => calendar,
-            None => self.infer_calendar(scope, of, origin, age)?,
-        };
+        let calendar = self.calendar_of(scope, of, origin, age)?;
         if asked == Asked::StepsPerYear {
             let ages: Vec<Scalar> = self.graph[age].labels.iter().take(2).cloned().collect();
             return Ok(self
@@ -71,13 +72,78 @@ impl Compiler<'_> {
         if cells.contains(&None) {
             let message =
                 format!("the labels of `{}` do not tell the {words}", self.graph[origin].name);
-            let hint =
-                "count diagonals with `periods_ago(t)`, or label the origins with years or dates";
+            let hint = match calendar.vague {
+                true => SAY_WHEN_YEARS_END,
+                false => {
+                    "count diagonals with `periods_ago(t)`, or label the origins with years or dates"
+                }
+            };
             return self.fail(scope, Diagnostic::error(of.span, message).hint(hint));
         }
         let valued = self.graph.array(&[origin, age], kind, cells);
         let valued = self.graph.repeat(valued, &axes);
         Ok(self.graph.add(Op::Described(vec![Piece::Words(words.into())], valued)))
+    }
+
+    /// The calendar of a file on these axes, or else the one that the labels and the shape give.
+    pub(super) fn calendar_of(
+        &mut self,
+        scope: ScopeId,
+        of: Operand,
+        origin: AxisId,
+        age: AxisId,
+    ) -> Compiled<Calendar> {
+        let on_both = self.calendars_of_files().filter(|(axes, _)| *axes == [origin, age]);
+        match best_known(on_both.map(|(_, calendar)| calendar)) {
+            Some(calendar) => Ok(calendar.clone()),
+            None => self.infer_calendar(scope, of, origin, age),
+        }
+    }
+
+    /// The calendar of a file with these origins.
+    pub(super) fn calendar_of_origins(&self, origin: AxisId) -> Option<&Calendar> {
+        let on_axis = self.calendars_of_files().filter(|([origins, _], _)| *origins == origin);
+        best_known(on_axis.map(|(_, calendar)| calendar))
+    }
+
+    /// When the years of each file's origins run, for those that are years and tell.
+    pub(super) fn years_of_files(&self) -> impl Iterator<Item = (AxisId, Years)> {
+        self.calendars_of_files().filter_map(|([origin, _], calendar)| {
+            Some((origin, calendar.years(&self.labels_of(origin))?))
+        })
+    }
+
+    /// A calendar for origins and ages that no one file has. The origins run as a file on their axis
+    /// says. Without one, years run as all the files' years do, if they are origins or a copy of some.
+    pub(super) fn calendar_from_labels(
+        &self,
+        origin: AxisId,
+        ages: &[Scalar],
+        latest: &[Option<usize>],
+    ) -> Calendar {
+        let labels = self.labels_of(origin);
+        let with = |years| Calendar::infer(&labels, ages, latest, years);
+        if let Some(calendar) = self.calendar_of_origins(origin) {
+            return with(calendar.years(&labels));
+        }
+        let is_related = |other: AxisId| {
+            self.graph[origin].is_origin || self.graph[other].labels == self.graph[origin].labels
+        };
+        let years: Vec<Years> = self
+            .years_of_files()
+            .filter(|(other, _)| is_related(*other))
+            .map(|(_, years)| years)
+            .collect();
+        let fiscal = years.iter().copied().find(|years| *years != Years::default());
+        let is_disputed = fiscal.is_some_and(|fiscal| years.iter().any(|years| *years != fiscal));
+        match are_years(&labels) && (is_disputed || self.states_year_end(origin)) {
+            true => Calendar { vague: true, ..with(None) },
+            false => with(fiscal),
+        }
+    }
+
+    pub(super) fn labels_of(&self, axis: AxisId) -> Vec<Scalar> {
+        self.graph[axis].labels.iter().cloned().collect()
     }
 
     fn infer_calendar(
@@ -99,7 +165,15 @@ impl Compiler<'_> {
         let latest = self.settle_now(scope, Operand { node, ..of })?.cells;
         let latest: Vec<_> =
             latest.iter().map(|at| Some(at.as_ref()?.as_number()? as usize)).collect();
-        let labels = |axis: AxisId| self.graph[axis].labels.iter().cloned().collect::<Vec<_>>();
-        Ok(Calendar::infer(&labels(origin), &labels(age), &latest))
+        Ok(self.calendar_from_labels(origin, &self.labels_of(age), &latest))
     }
+}
+
+/// The first of the calendars that knows when its years end, or else the first.
+fn best_known<'a>(calendars: impl Iterator<Item = &'a Calendar>) -> Option<&'a Calendar> {
+    calendars.min_by_key(|calendar| calendar.vague)
+}
+
+pub fn are_years(labels: &[Scalar]) -> bool {
+    Period::of_labels(labels).is_some_and(|periods| periods[0].unit.months() == 12)
 }

@@ -1,5 +1,6 @@
 //! Calls of functions and templates that are written in the language. Each call is expanded in place.
 
+use super::diagonals::GivenTriangle;
 use super::exhibit::Instance;
 use super::scope::{Call, Owner, Routine, Scope, ScopeId};
 use super::slot::Recipe;
@@ -281,6 +282,14 @@ impl<'a> Compiler<'a> {
         };
         let first = self.scopes[scope.0].values[&*name.text];
         let call = self.scopes[scope.0].call.ok_or(Reported)?;
+        let is_given =
+            self.definition.is_library(name.span) && !self.definition.is_library(call.span);
+        // Within a recurrence, a value's axes may only be assumed.
+        if is_given && parameter.axes.len() == 2 && index == 1 && self.frame().rests_on.is_none() {
+            let routine = self.find_routine(scope, call.name);
+            let is_for_template = matches!(routine, Some((_, Routine::Template(_))));
+            self.given_triangles.push(GivenTriangle { node, span: call.span, is_for_template });
+        }
         if self.slots[first.0].name.span != name.span {
             let bound = self.axis_named(scope, name)?;
             let clashes = |axis: &AxisId| {
@@ -292,10 +301,16 @@ impl<'a> Compiler<'a> {
             else {
                 return Ok(bound);
             };
+            let is_longer = self.graph[other].labels.len() > self.graph[bound].labels.len();
             let (bound, other) = (&self.graph[bound].name, &self.graph[other].name);
             let message =
                 format!("`{written}` is by `{other}`, and the {role} in this call is `{bound}`");
-            let hint = format!("put it on the same axis: `x[{other}: {bound}]`");
+            let mut hint = format!("put it on the same axis: `x[{other}: {bound}]`");
+            if is_longer && role == "age" {
+                hint += &format!(
+                    "; the later factors then go in `tail: product(only(x, {other} > last({bound})))`"
+                );
+            }
             return self.fail(call.from, Diagnostic::error(call.span, message).hint(hint));
         }
         if let Some(axis) = found {

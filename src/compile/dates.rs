@@ -2,10 +2,10 @@
 //!
 //! All of it is settled at the build, as the dates are labels or the valuation.
 
+use super::calendar::are_years;
 use super::formula::Operand;
 use super::{At, Compiled, Compiler, Meaning, all};
-use crate::data::Calendar;
-use crate::data::spelling::Day;
+use crate::data::spelling::{Day, Years, month_name};
 use crate::diagnostic::Diagnostic;
 use crate::graph::{AxisId, NodeId, Op, Piece};
 use crate::scalar::{Date, Kind, Scalar};
@@ -50,10 +50,10 @@ impl<'a> Compiler<'a> {
     pub(super) fn period(&mut self, at: &At, origin: &'a Expr, end: bool) -> Compiled<NodeId> {
         let axes = self.axes(at, origin)?;
         let axis = self.one_axis(at.scope, &axes, origin.span)?;
-        let labels: Vec<Scalar> = self.graph[axis].labels.iter().cloned().collect();
-        let from_labels = || Calendar::infer(&labels, &[], &[]);
-        let calendar = self.calendar_of_origins(axis).or_else(|| {
-            (!self.states_year_end(axis) && crate::data::in_even_steps(&labels)).then(from_labels)
+        let labels = self.labels_of(axis);
+        self.lay_sources();
+        let calendar = self.calendar_of_origins(axis).cloned().or_else(|| {
+            crate::data::in_even_steps(&labels).then(|| self.calendar_from_labels(axis, &[], &[]))
         });
         let day = |place: usize| {
             let month = calendar.as_ref()?.start_of(place + usize::from(end))?;
@@ -65,8 +65,26 @@ impl<'a> Compiler<'a> {
         if days.contains(&None) {
             let message = format!("the labels of `{name}` do not tell when each period starts");
             let hint = "label them with years, quarters or months in even steps; \
-                        fiscal years need a triangle that is read with `year_end`";
+                        fiscal years need a triangle that is read with `year_end` or `year_start`";
             return self.fail(at.scope, Diagnostic::error(origin.span, message).hint(hint));
+        }
+        let is_assumed = self.calendar_of_origins(axis).is_none()
+            && are_years(&labels)
+            && calendar.is_some_and(|calendar| calendar.years(&labels) == Some(Years::default()));
+        let fiscal = self.years_of_files().find(|(_, years)| *years != Years::default());
+        if let Some((other, years)) = fiscal.filter(|_| is_assumed) {
+            let other = &self.graph[other].name;
+            let month = month_name(years.first_month(0));
+            let message = format!(
+                "the years of `{name}` are taken to start in January, but those of `{other}` start in {month}"
+            );
+            let hint = format!(
+                "if they are the same years, use `{other}` itself, and give it all the labels with `axis {other} = …`"
+            );
+            self.report(
+                at.scope,
+                Diagnostic::warning("different_years", origin.span, message).hint(hint),
+            );
         }
         let days = self.graph.array(&axes, Kind::Date, days);
         let words = format!("the {} of the {name}", if end { "end" } else { "start" });

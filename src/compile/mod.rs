@@ -13,12 +13,14 @@ mod check;
 mod combine;
 mod contents;
 mod dates;
+mod diagonals;
 mod exhibit;
 mod files;
 mod formula;
 mod histogram;
 mod input;
 mod judgement;
+mod read;
 mod reduce;
 mod review;
 mod scope;
@@ -88,6 +90,7 @@ pub fn compile(
         columns: FxHashMap::default(),
         calls: FxHashMap::default(),
         advisories: vec![],
+        given_triangles: vec![],
         results: FxHashSet::default(),
         arguments: IndexMap::new(),
         settled: vec![],
@@ -128,6 +131,8 @@ struct Compiler<'a> {
     calls: FxHashMap<CallKey, (call::Called<'a>, Vec<check::Rule>)>,
     /// Every advisory that has been raised, in order.
     advisories: Vec<check::Rule>,
+    /// What the author gives to library routines as triangles.
+    given_triangles: Vec<diagonals::GivenTriangle>,
     /// What each function has given, with the place of its name.
     results: FxHashSet<(Span, NodeId)>,
     /// The numbers written in calls, by where they stand and by the user's line that led there.

@@ -1,28 +1,26 @@
-//! Tables and triangles from files: what to read, the axes that they fix, and their values.
+//! Tables and triangles from files, once they are read: the axes that they fix, and their values.
 
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::formula::Operand;
 use super::scope::{ScopeId, WORKBOOK};
-use super::slot::{Recipe, SlotId};
+use super::slot::SlotId;
 use super::{Compiled, Compiler, Reported, all};
-use crate::data::{self, Arranged, Calendar, Cells, Column, Dataset, Reading, Request};
+use crate::data::{self, Arranged, Calendar, Cells, Column, Dataset, Reading};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::graph::{self, AxisId, Item, NodeId, Op, Role, capitalised, in_words};
-use crate::project::Project;
-use crate::scalar::{Date, Scalar};
-use crate::syntax::{self, Expr, Form, Keyword, Shape, Word};
+use crate::scalar::Scalar;
+use crate::syntax::{self, Shape, Word};
 
 pub struct Source<'a> {
     pub statement: &'a syntax::Source,
-    dataset: Option<Dataset>,
+    pub dataset: Option<Dataset>,
     /// In place of a dataset: what a workbook holds.
-    recorded: Option<&'a Reading>,
+    pub recorded: Option<&'a Reading>,
     /// The file as the project finds it, and as a reader sees it.
-    file: Option<(PathBuf, String)>,
+    pub file: Option<(PathBuf, String)>,
     laid: Option<Compiled<Laid>>,
 }
 
@@ -57,107 +55,6 @@ impl<'a> Source<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    /// Reads all sources together, so that a file is opened once.
-    pub(super) fn read_sources(&mut self, project: &dyn Project, valuation: Option<Date>) {
-        let names = self.sources.iter().map(|source| &source.statement.name);
-        let names = names.chain(self.reviews.iter().map(|review| &review.statement.name));
-        let names: Vec<&str> = names.map(|name| name.text.as_str()).collect();
-        for (name, _) in self.definition.data.iter().filter(|(name, _)| !names.contains(&&**name)) {
-            let error = Diagnostic::general(format!(
-                "`--data` names `{name}`, which is not read from a file"
-            ))
-            .note(format!("the sources are {}", listed(&names, 12)));
-            self.finished.diagnostics.push(error.suggest(name, &names));
-        }
-        let (mut requests, mut operands) = (vec![], IndexMap::new());
-        for source in 0..self.sources.len() {
-            let statement = self.sources[source].statement;
-            let mut constants = IndexMap::new();
-            for option in &statement.options {
-                self.gather_constants(&option.value, &mut constants, &mut operands);
-            }
-            let (path, shown_path) = self.file_of(&statement.name, &statement.path);
-            self.sources[source].file = Some((path.clone(), shown_path.clone()));
-            requests.push(Request { source: statement, path, shown_path, valuation, constants });
-        }
-        if let Some(readings) = &self.definition.readings {
-            return self.take_readings(readings);
-        }
-        let definition = self.definition;
-        let results = match &definition.shelf {
-            Some(shelf) => shelf
-                .datasets
-                .read(project, requests, |at| &definition.file(at.file).text[at.start..at.end]),
-            None => data::read(project, &requests),
-        };
-        for (source, result) in results.into_iter().enumerate() {
-            match result {
-                Ok(mut dataset) => {
-                    self.finished.diagnostics.append(&mut dataset.warnings);
-                    for operand in
-                        dataset.constants_used.iter().filter_map(|name| operands.get(name))
-                    {
-                        self.fix(WORKBOOK, *operand).ok();
-                    }
-                    self.sources[source].dataset = Some(dataset);
-                }
-                Err(errors) => self.finished.diagnostics.extend(errors),
-            }
-        }
-    }
-
-    /// A source's file as the project finds it, and as a reader sees it.
-    pub(super) fn file_of(&self, source: &Word, written: &Word) -> (PathBuf, String) {
-        match self.definition.data.iter().rfind(|(name, _)| *name == source.text) {
-            Some((_, path)) => {
-                (path.clone(), path.file_name().unwrap_or_default().to_string_lossy().into_owned())
-            }
-            None => {
-                (self.definition.beside(written.span.file, &written.text), written.text.clone())
-            }
-        }
-    }
-
-    fn take_readings(&mut self, readings: &'a [Reading]) {
-        for source in &mut self.sources {
-            let syntax::Source { name, by, .. } = source.statement;
-            source.recorded =
-                readings.iter().find(|own| own.name == name.text && own.axes.len() == by.len());
-            if source.recorded.is_none() {
-                let message = format!("the workbook holds no data for `{}`", name.text);
-                self.finished.diagnostics.push(Diagnostic::error(name.span, message));
-            }
-        }
-    }
-
-    /// The inputs and literal workings that an option names.
-    fn gather_constants(
-        &mut self,
-        formula: &Expr,
-        constants: &mut IndexMap<String, Scalar>,
-        operands: &mut IndexMap<String, Operand>,
-    ) {
-        for child in formula.children() {
-            self.gather_constants(child, constants, operands);
-        }
-        let Form::Name(name) = &formula.form else { return };
-        let Some(slot) = self.find_value(WORKBOOK, name) else { return };
-        let is_plain = match self.slots[slot.0].recipe {
-            Recipe::Value(value) if value.by.is_empty() => {
-                let is_literal = |formula: &Expr| super::input::first_name(formula).is_none();
-                value.keyword == Keyword::Input || value.formula.as_ref().is_some_and(is_literal)
-            }
-            Recipe::Given(..) => true,
-            _ => false,
-        };
-        if is_plain && let Ok(node) = self.resolve_value(slot) {
-            let operand = Operand { node, span: formula.span };
-            let value = self.settle_now(WORKBOOK, operand).ok().and_then(|mut s| s.cells.pop()?);
-            constants.extend(value.map(|value| (name.clone(), value)));
-            operands.insert(name.clone(), operand);
-        }
-    }
-
     /// The labels of an axis that has none of its own, and whether sources dispute their order.
     pub(super) fn labels_from_files(
         &mut self,
@@ -324,6 +221,11 @@ impl<'a> Compiler<'a> {
     ) -> Compiled<NodeId> {
         let (columns, statement) = (self.lay(source)?.columns, self.sources[source].statement);
         if let Some(column) = columns.get(&data::column_name(&name.text)) {
+            let doubts = self.sources[source]
+                .dataset
+                .iter()
+                .flat_map(|dataset| dataset.doubts_of(&data::column_name(&name.text)));
+            self.finished.diagnostics.extend(doubts.cloned());
             return self.usable(column.clone());
         }
         let table = &statement.name.text;
@@ -349,24 +251,24 @@ impl<'a> Compiler<'a> {
         tables.find(has).map(|source| source.statement.name.text.as_str())
     }
 
-    /// When the cells of a file on these two axes are valued.
-    pub(super) fn calendar_of_files(&self, origin: AxisId, age: AxisId) -> Option<Calendar> {
+    /// The axes and the calendar of each triangle that has been laid on its axes so far.
+    pub(super) fn calendars_of_files(&self) -> impl Iterator<Item = ([AxisId; 2], &Calendar)> {
         let laid = self.sources.iter().filter_map(Source::laid);
-        laid.filter(|laid| laid.axes.ends_with(&[origin, age]))
-            .find_map(|laid| laid.reading.calendar.clone())
+        laid.filter_map(|laid| Some((*laid.axes.last_chunk()?, laid.reading.calendar.as_ref()?)))
     }
 
-    /// The calendar of any triangle that is read with these origins.
-    pub(super) fn calendar_of_origins(&mut self, origin: AxisId) -> Option<Calendar> {
-        let laid: Vec<Laid> = (0..self.sources.len()).filter_map(|at| self.lay(at).ok()).collect();
-        let own = laid.iter().filter(|laid| laid.axes.iter().rev().nth(1) == Some(&origin));
-        own.filter_map(|laid| laid.reading.calendar.clone()).next()
+    /// Lays every source on its axes, so that all calendars are known.
+    pub(super) fn lay_sources(&mut self) {
+        for source in 0..self.sources.len() {
+            self.lay(source).ok();
+        }
     }
 
     /// Whether a source on this axis says when its years end.
     pub(super) fn states_year_end(&self, axis: AxisId) -> bool {
         let own = self.sources.iter().filter(|s| s.naming(&self.graph[axis].name).is_some());
-        own.flat_map(|source| &source.statement.options).any(|option| option.is_named("year_end"))
+        own.flat_map(|source| &source.statement.options)
+            .any(|option| option.is_named("year_end") || option.is_named("year_start"))
     }
 
     pub(super) fn finish_source(&mut self, source: usize) -> Compiled<graph::Source> {

@@ -65,6 +65,9 @@ impl<'a> Compiler<'a> {
         let (mut sources, mut exhibits): (Vec<_>, Vec<_>) =
             (sources.into_iter().flatten().collect(), exhibits.into_iter().flatten().collect());
         sources.extend(self.reviews.iter_mut().flat_map(Review::take_sources));
+        if !self.finished.diagnostics.iter().any(Diagnostic::is_error) {
+            self.hold_to_dates(&sources);
+        }
         let stored = self.find_stored(&named, &sources);
         let mut coverings = self.acceptances(&sources, &exhibits);
         self.keep_findings();

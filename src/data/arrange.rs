@@ -109,7 +109,7 @@ impl Dataset {
     fn timing(&self) -> Timing {
         match &self.body {
             Body::Triangle(triangle) => triangle.timing,
-            Body::Table(table) => Timing { year_end: table.year_end, ..Timing::default() },
+            Body::Table(table) => Timing { years: table.years, ..Timing::default() },
         }
     }
 

@@ -1,7 +1,7 @@
 //! When each cell of a triangle is valued, worked out from its labels and, where they do not tell,
 //! from its shape.
 
-use super::spelling::{Day, Month, Period, Unit};
+use super::spelling::{Day, Month, Period, Unit, Years};
 use crate::scalar::Scalar;
 
 /// When each cell of a triangle is valued.
@@ -22,7 +22,7 @@ pub struct Calendar {
 /// What a file tells of its calendar that its labels do not.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Timing {
-    pub year_end: Option<i32>,
+    pub years: Option<Years>,
     /// The months in an origin, if the file's dates showed it.
     pub origin_months: Option<i32>,
     /// The months between ages, if the ages are known to be months.
@@ -31,8 +31,20 @@ pub struct Timing {
 
 impl Calendar {
     /// For a triangle made by a formula, from its labels and the place of each origin's last age.
-    pub fn infer(origins: &[Scalar], ages: &[Scalar], latest: &[Option<usize>]) -> Calendar {
-        Self::new(origins, ages, latest, Timing::default())
+    pub fn infer(
+        origins: &[Scalar],
+        ages: &[Scalar],
+        latest: &[Option<usize>],
+        years: Option<Years>,
+    ) -> Calendar {
+        Self::new(origins, ages, latest, Timing { years, ..Timing::default() })
+    }
+
+    /// When the years of these, its origins, run. None if they are no years, or nothing tells.
+    pub fn years(&self, origins: &[Scalar]) -> Option<Years> {
+        let first =
+            *Period::of_labels(origins)?.first().filter(|first| first.unit.months() == 12)?;
+        Some(Years::naming(first.index, self.start_of(0)?))
     }
 
     pub(super) fn new(
@@ -65,7 +77,7 @@ impl Calendar {
             Some(&lag) if lag > 0.0 => lag / gap.unwrap_or(1.0) * age_step,
             _ => age_step,
         };
-        let vague = unit == Unit::SplitYear && timing.year_end.is_none();
+        let vague = unit == Unit::SplitYear && timing.years.is_none();
         let first = Some(f64::from(start) + first_age - 1.0);
         Self { origin_step, age_step, first, start: Some(start), vague }
     }
@@ -105,7 +117,8 @@ impl Calendar {
         Some((f64::from(month) - self.first?) / self.age_step)
     }
 
-    fn any_month(&self, origin: usize, age: usize) -> Option<Month> {
+    /// As [`Self::month`], but a fiscal year with no stated end counts as ending in December.
+    pub(super) fn any_month(&self, origin: usize, age: usize) -> Option<Month> {
         let elapsed = origin as f64 * self.origin_step + age as f64 * self.age_step;
         // Rounds up without a call, which is felt over millions of cells.
         let month = self.first? + elapsed - 1e-6;
@@ -121,11 +134,6 @@ impl Calendar {
     pub(super) fn months(&self) -> Option<(f64, f64)> {
         self.first.map(|_| (self.origin_step, self.age_step))
     }
-}
-
-/// The first month of the period that holds `month`, when periods run from the end of a year.
-pub fn start_of(month: Month, months: i32, year_end: Option<i32>) -> Month {
-    month - (month - year_end.unwrap_or(12)).rem_euclid(months)
 }
 
 /// The steps that show ages to be months.
@@ -144,8 +152,8 @@ fn dated_origins(origins: &[Scalar], timing: Timing) -> Option<(Month, i32, Unit
     };
     let (starts, unit): (Vec<Month>, _) = match Period::of_labels(origins) {
         Some(periods) => {
-            let year_end = timing.year_end.unwrap_or(12);
-            (periods.iter().map(|period| period.start(year_end)).collect(), periods[0].unit)
+            let years = timing.years.unwrap_or_default();
+            (periods.iter().map(|period| period.start(years)).collect(), periods[0].unit)
         }
         None => (origins.iter().map(|o| Some(day(o)?.month)).collect::<Option<_>>()?, Unit::Month),
     };
@@ -192,7 +200,7 @@ mod tests {
         let origins: Vec<Scalar> = origins.iter().map(label).collect();
         let ages: Vec<Scalar> = ages.iter().map(|age| Scalar::Number((*age).into())).collect();
         let latest: Vec<_> = latest.iter().copied().map(Some).collect();
-        let calendar = Calendar::infer(&origins, &ages, &latest);
+        let calendar = Calendar::infer(&origins, &ages, &latest, None);
         (calendar.step(1, 0), calendar.year(1, ages.len() - 1))
     }
 

@@ -45,7 +45,7 @@ pub fn check_decimal(
         (Some(b','), _) => {}
         (Some(b';'), _) => return fail(site.error(message).hint(hint)),
         // Amounts are rarely all under a thousand with exactly three decimals; factors often are.
-        (_, "comma") if are_amounts => notes.remark(format!("read {} as thousands", quoted(text))),
+        (_, "comma") if are_amounts => notes.guess(format!("read {} as thousands", quoted(text))),
         _ if are_amounts => return fail(site.error(message).hint(hint)),
         _ => notes.warn(
             site.warning("decimal_guessed", message)
@@ -77,11 +77,11 @@ pub fn check_order(
 /// Says what was decided without being told.
 pub fn remark(speller: &Speller, options: &Options, notes: &mut Notes) {
     if options.decimal.is_none() && speller.conventions.decimal == Decimal::Comma {
-        notes.remark("read numbers with a decimal comma");
+        notes.guess("read numbers with a decimal comma");
     }
     if options.dates.is_none() && speller.orders.open.count > 0 {
         let first = if speller.conventions.order == Order::Day { "day" } else { "month" };
-        notes.remark(format!("read dates with the {first} first"));
+        notes.guess(format!("read dates with the {first} first"));
     }
 }
 

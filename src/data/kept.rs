@@ -103,6 +103,7 @@ impl Kept {
                 if let Body::Table(table) = body {
                     let columns = table.columns.iter_mut();
                     columns.filter_map(|column| column.cells.as_mut().err()).for_each(shift_all);
+                    table.doubts.values_mut().for_each(shift_all);
                 }
             }
         }

@@ -38,6 +38,15 @@ impl Axis {
         (Self { name: name.clone(), labels, places, is_time: false }, positions)
     }
 
+    /// The labels that the file lacks, and that were added to keep the steps even.
+    pub fn added(&self) -> impl Iterator<Item = &Scalar> {
+        self.labels
+            .iter()
+            .zip(&self.places)
+            .filter(|(_, place)| place.is_none())
+            .map(|(label, _)| label)
+    }
+
     /// Drops the labels outside these positions.
     pub fn keep(&mut self, positions: std::ops::RangeInclusive<usize>) {
         self.labels = self.labels.drain(positions.clone()).collect();
@@ -170,7 +179,7 @@ fn meanings(labels: &[Scalar], others: &[Scalar], timing: Timing) -> Vec<Vec<Mea
         meanings.extend(day.map(Meaning::Bound));
         meanings.extend(period.map(Meaning::Period));
         if let Some(period) = period.filter(|_| dates || numbers) {
-            let start = period.start(timing.year_end.unwrap_or(12));
+            let start = period.start(timing.years.unwrap_or_default());
             meanings.push(Meaning::Bound(Day { month: start, day: 1 }));
             meanings.push(Meaning::Bound(Day::end_of(start + period.unit.months() - 1)));
         }

@@ -7,6 +7,7 @@ mod arrange;
 mod calendar;
 pub mod cell;
 mod conventions;
+mod doubts;
 pub mod file;
 mod filter;
 mod kept;
@@ -45,11 +46,13 @@ use filter::Filter;
 use labels::Axis;
 use layout::Block;
 use options::Options;
+use spelling::Day;
 
 /// The most cells that one array may have.
 pub const MAX_CELLS: usize = 10_000_000;
 
 /// One `table` or `triangle` statement, ready to be read.
+#[derive(Clone)]
 pub struct Request<'a> {
     pub source: &'a Source,
     /// Where the project finds the file.
@@ -106,6 +109,8 @@ pub struct Report {
     pub summary: String,
     /// Whatever was guessed or ignored, a short phrase each.
     pub remarks: Vec<String>,
+    /// The remarks that tell of a guess which bears on the figures. A workbook does not keep them apart.
+    pub guesses: Vec<String>,
     /// For a listing whose rows were added up or left out: read, used, then each reason.
     pub reconciliation: Vec<Tally>,
 }
@@ -185,6 +190,7 @@ enum Body {
 #[derive(Clone, Default)]
 struct Notes {
     remarks: Vec<String>,
+    guesses: Vec<String>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -196,6 +202,15 @@ impl Notes {
         }
     }
 
+    /// A remark on a choice that bears on the figures, which a build prints too.
+    fn guess(&mut self, guess: impl Into<String>) {
+        let guess = guess.into();
+        if !self.remarks.contains(&guess) {
+            self.remarks.push(guess.clone());
+            self.guesses.push(guess);
+        }
+    }
+
     fn warn(&mut self, warning: Diagnostic) {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
@@ -203,7 +218,33 @@ impl Notes {
     }
 }
 
+impl Report {
+    pub fn guess(&mut self, guess: String) {
+        self.remarks.push(guess.clone());
+        self.guesses.push(guess);
+    }
+}
+
 impl Dataset {
+    /// The date of a listing that nothing but its own last row dates.
+    pub fn open_end(&self) -> Option<Date> {
+        let Body::Triangle(triangle) = &self.body else { return None };
+        Day::end_of(triangle.open_end?).date()
+    }
+
+    /// Whether the file has amounts that are left out as valued too late.
+    pub fn goes_on(&self) -> bool {
+        matches!(&self.body, Body::Triangle(triangle) if triangle.goes_on)
+    }
+
+    /// The warnings about a table's column, which matter only if a formula uses it.
+    pub fn doubts_of(&self, column: &str) -> &[Diagnostic] {
+        match &self.body {
+            Body::Table(table) => table.doubts.get(column).map_or(&[], Vec::as_slice),
+            Body::Triangle(_) => &[],
+        }
+    }
+
     /// The labels that its file has for each axis, in the order of `by`.
     pub fn labels(&self) -> Vec<Vec<Scalar>> {
         self.axes.iter().map(|axis| axis.labels.clone()).collect()
@@ -228,7 +269,7 @@ impl Dataset {
         let constants: IndexSet<&String> =
             job.options.constants_used.iter().chain(tested).collect();
         Self {
-            report: Report { place, remarks: notes.remarks, ..report },
+            report: Report { place, remarks: notes.remarks, guesses: notes.guesses, ..report },
             warnings: notes.warnings,
             constants_used: constants.into_iter().cloned().collect(),
             name: job.source.name.text.clone(),

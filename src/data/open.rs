@@ -1,18 +1,18 @@
 //! Opens a file once, and reads from it every source that names it.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 use indexmap::IndexMap;
 
 use super::cell::{Grid, Site, quoted};
-use super::file::{Book, Container, LANES, TextFile, Trouble};
+use super::file::{Book, Container, LANES, TextFile, Trouble, hidden_rows};
 use super::layout::{self, Block, Form};
 use super::spelling::Conventions;
 use super::spelling::words::folded;
 use super::triangle::{self, Gathered, Plan};
 use super::{Body, Dataset, Job, Outcome, conventions, fail, table};
-use crate::diagnostic::{Diagnostic, listed};
+use crate::diagnostic::{Diagnostic, counted, listed};
 use crate::project::{Project, Stream};
 use crate::scalar::Scalar;
 use crate::syntax::Shape;
@@ -26,7 +26,7 @@ pub fn read(project: &dyn Project, jobs: &[&Job]) -> Vec<Outcome<Dataset>> {
         let size = stream.seek(SeekFrom::End(0))?;
         stream.rewind()?;
         match Container::of(&start) {
-            Some(container) => Ok(from_book(Book::open(stream, container)?, jobs)),
+            Some(container) => Ok(from_book(Book::open(stream, container)?, project, jobs)),
             None => from_text(stream, size, project, jobs),
         }
     };
@@ -52,7 +52,8 @@ fn site(job: &Job, sheet: Option<&str>, separator: Option<u8>) -> Site {
     }
 }
 
-fn from_book(mut book: Book, jobs: &[&Job]) -> Vec<Outcome<Dataset>> {
+fn from_book(mut book: Book, project: &dyn Project, jobs: &[&Job]) -> Vec<Outcome<Dataset>> {
+    let mut hidden: IndexMap<String, Vec<u32>> = IndexMap::new();
     let mut grids: IndexMap<String, Result<Grid, Trouble>> = IndexMap::new();
     let mut read = |job: &&Job| {
         let names = sheets(&book.names, job)?;
@@ -81,9 +82,27 @@ fn from_book(mut book: Book, jobs: &[&Job]) -> Vec<Outcome<Dataset>> {
         };
         let grid = grids[name].as_ref().map_err(|trouble| vec![unreadable(job, trouble)])?;
         let site = site(job, Some(name), None);
-        from_grid(job, layout::only(blocks, grid, job, &site)?, grid, site)
+        let mut block = layout::only(blocks, grid, job, &site)?;
+        let find_hidden = || hidden_rows(BufReader::new(project.open(job.path).ok()?), name);
+        let hidden =
+            hidden.entry(name.clone()).or_insert_with(|| find_hidden().unwrap_or_default());
+        note_hidden_rows(&mut block, hidden, &site);
+        from_grid(job, block, grid, site)
     };
     jobs.iter().map(&mut read).collect()
+}
+
+/// A reader of the sheet does not see these rows, and may think that they are left out.
+fn note_hidden_rows(block: &mut Block, hidden: &[u32], site: &Site) {
+    let read: Vec<u32> =
+        hidden.iter().copied().filter(|row| block.rows.binary_search(row).is_ok()).collect();
+    if !read.is_empty() {
+        let rows = listed(read.iter().map(|row| site.row(*row)), 3);
+        block.notes.guess(format!(
+            "counted {}, hidden by a filter or by hand: {rows}",
+            counted(read.len(), "row")
+        ));
+    }
 }
 
 /// The sheet that the source names, or else all that are not hidden.
@@ -164,13 +183,27 @@ fn from_text(
     if let Some(encoding) = file.reader.guessed {
         results.iter_mut().flatten().for_each(|dataset| note_code_page(dataset, encoding));
     }
+    if let Some(lines) = file.swallowed {
+        results.iter_mut().flatten().for_each(|dataset| note_stray_quotes(dataset, lines));
+    }
     Ok(results)
+}
+
+fn note_stray_quotes(dataset: &mut Dataset, (first, last): (u32, u32)) {
+    let site = &dataset.site;
+    let message = format!(
+        "a quote opens on {} of {site} and closes on {}, so the rows between are read as one text",
+        site.row(first),
+        site.row(last)
+    );
+    let warning = site.warning("stray_quotes", message).note("their amounts are not counted");
+    dataset.warnings.push(warning.hint("if they are rows, delete the two quotes"));
 }
 
 /// A few letters are thin evidence for any code page but the commonest.
 fn note_code_page(dataset: &mut Dataset, encoding: &'static Encoding) {
     let (name, site) = (encoding.name(), &dataset.site);
-    dataset.report.remarks.push(format!("read the text as {name}"));
+    dataset.report.guess(format!("read the text as {name}"));
     let columns = match &dataset.body {
         Body::Table(table) => &table.columns[..],
         Body::Triangle(_) => &[],

@@ -4,14 +4,14 @@ use encoding_rs::Encoding;
 
 use super::cell::{Area, Cell};
 use super::spelling::words::{Token, folded, month_named, tokens};
-use super::spelling::{Day, Decimal, Order, any_day};
+use super::spelling::{Day, Decimal, Order, Years, any_day};
 use super::{Outcome, Request, fail};
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::scalar::Scalar;
 use crate::syntax::{Expr, Form, Shape, Word};
 
 /// Each option, with an example of its value.
-const OPTIONS: [(&str, &str); 11] = [
+const OPTIONS: [(&str, &str); 12] = [
     ("sheet", "\"Paid\""),
     ("range", "\"A2:K12\""),
     ("value", "\"paid\""),
@@ -19,6 +19,7 @@ const OPTIONS: [(&str, &str); 11] = [
     ("incremental", "true"),
     ("grain", "\"quarter\""),
     ("year_end", "\"June\""),
+    ("year_start", "\"July\""),
     ("as_of", "2024-12-31"),
     ("dates", "\"dmy\""),
     ("decimal", "\",\""),
@@ -33,8 +34,8 @@ pub struct Options<'a> {
     pub condition: Option<&'a Expr>,
     pub incremental: Option<bool>,
     pub grain: Option<Grain>,
-    /// The last month of a year, from 1 to 12.
-    pub year_end: Option<i32>,
+    /// From `year_end` or `year_start`.
+    pub years: Option<Years>,
     pub as_of: Option<AsOf>,
     pub dates: Option<Order>,
     pub decimal: Option<Decimal>,
@@ -143,9 +144,22 @@ impl<'a> Options<'a> {
                 }
                 self.grain = Some(Grain { origin, age, span });
             }
+            "year_end" | "year_start" if self.years.is_some() => {
+                let error = Diagnostic::error(
+                    name.span,
+                    "a source takes one of `year_end` and `year_start`",
+                );
+                return fail(error.hint(
+                    "keep `year_end` if the years are named by their end, and `year_start` if by their start",
+                ));
+            }
             "year_end" => {
-                let month = last_month(value);
-                self.year_end = Some(month.ok_or_else(|| wrong("a month, or its last day"))?);
+                let month = last_month(value).ok_or_else(|| wrong("a month, or its last day"))?;
+                self.years = Some(Years::ending(month - 1));
+            }
+            "year_start" => {
+                let month = first_month(value).ok_or_else(|| wrong("a month, or its first day"))?;
+                self.years = Some(Years::starting(month - 1));
             }
             "as_of" => match value {
                 Scalar::Date(date) => {
@@ -204,16 +218,34 @@ fn last_month(value: &Scalar) -> Option<i32> {
     if let Some(day) = any_day(&Cell::text(&text)) {
         return (day == Day::end_of(day.month)).then_some(day.month % 12 + 1);
     }
-    let month = |token| match token {
-        Token::Word(name) => month_named(name),
-        Token::Digits(month, _) => (1..=12).contains(&month).then_some(month),
-    };
     match tokens(&text).collect::<Vec<_>>()[..] {
-        [only] if !text.starts_with('-') => month(only),
+        [only] if !text.starts_with('-') => month_of(only),
         [Token::Digits(day @ 28..=31, _), other] | [other, Token::Digits(day @ 28..=31, _)] => {
-            month(other).filter(|month| day >= Day::end_of(2001 * 12 + month - 1).day)
+            month_of(other).filter(|month| day >= Day::end_of(2001 * 12 + month - 1).day)
         }
         _ => None,
+    }
+}
+
+/// From `7`, `"July"`, `"07-01"`, `"1 July"` or `2024-07-01`.
+fn first_month(value: &Scalar) -> Option<i32> {
+    let text = value.to_string();
+    if let Scalar::Date(date) = value {
+        let day = Day::of(*date);
+        return (day.day == 1).then_some(day.month % 12 + 1);
+    }
+    match tokens(&text).collect::<Vec<_>>()[..] {
+        [only] if !text.starts_with('-') => month_of(only),
+        [Token::Digits(1, _), other] | [other, Token::Digits(1, _)] => month_of(other),
+        _ => None,
+    }
+}
+
+/// From 1 to 12.
+fn month_of(token: Token) -> Option<i32> {
+    match token {
+        Token::Word(name) => month_named(name),
+        Token::Digits(month, _) => (1..=12).contains(&month).then_some(month),
     }
 }
 

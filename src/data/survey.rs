@@ -99,8 +99,10 @@ fn wide(grid: &Grid, site: &Site) -> Vec<Sighting> {
     let sighting = |block: &Block| {
         let origin = block.keys.last().and_then(|columns| columns.first()).copied().unwrap_or(0);
         let outer = block.headings.iter().filter(|heading| heading.column < origin);
+        // A range must not hide a column that has lost its heading, or nothing would warn of it.
+        let right = block.headless.map_or(block.area.right, |column| column.max(block.area.right));
         Sighting {
-            range: (!is_alone).then(|| block.area.to_string()),
+            range: (!is_alone).then(|| Area { right, ..block.area }.to_string()),
             title: layout::title(grid, block).unwrap_or_default(),
             segments: outer.map(|heading| heading.text.clone()).collect(),
             ..Sighting::default()

@@ -2,13 +2,15 @@
 
 use indexmap::IndexMap;
 
-use super::calendar::start_of;
 use super::cell::{Cell, Grid, Place, Site, field, quoted};
+use super::doubts::{self, TableFacts};
 use super::filter::{Filter, Searches};
 use super::labels::{self, Axis};
 use super::layout::{Block, Heading, overflow, twice_named};
 use super::spelling::words::{is_total, mentions_total};
-use super::spelling::{Conventions, Day, Period, Speller, Value, is_code, is_figure, means_blank};
+use super::spelling::{
+    Conventions, Day, Period, Speller, Value, Years, is_code, is_figure, means_blank,
+};
 use super::{
     Body, Cells, Column, Dataset, Job, Notes, Outcome, Report, column_name, conventions, fail,
 };
@@ -21,7 +23,9 @@ pub struct Table {
     pub rows: Vec<Vec<usize>>,
     /// Each has a value for every row.
     pub columns: Vec<Column>,
-    pub year_end: Option<i32>,
+    pub years: Option<Years>,
+    /// By the name of the column that they are about.
+    pub doubts: IndexMap<String, Vec<Diagnostic>>,
 }
 
 /// A row's number, and its cell under each heading.
@@ -43,13 +47,16 @@ pub fn read(job: &Job, block: &Block, grid: &Grid, site: &Site) -> Outcome<Datas
     let rows = reader.rows(grid, filter.as_ref())?;
     let (axes, positions) = reader.axes(&rows)?;
     let mut columns: IndexMap<String, (&Heading, Column)> = IndexMap::new();
+    let mut spellers = vec![];
     for (at, heading) in block.headings.iter().enumerate().filter(|(_, h)| !block.is_key(h.column))
     {
         let name = column_name(&heading.text);
         if let Some((first, column)) = columns.get_mut(&name) {
             column.cells = fail(twice_named(first, heading, site));
         } else if !name.is_empty() {
-            let cells = reader.cells(&rows, at);
+            let mut speller = Speller::new(reader.speller.conventions);
+            let cells = reader.cells(&rows, at, &mut speller);
+            spellers.push(speller);
             let places = rows
                 .iter()
                 .map(|(row, _)| Some(Place { row: *row, column: heading.column }))
@@ -65,8 +72,22 @@ pub fn read(job: &Job, block: &Block, grid: &Grid, site: &Site) -> Outcome<Datas
         summary += &format!(" of {}", listed(columns.keys(), 8));
     }
     conventions::remark(&reader.speller, &job.options, &mut reader.notes);
-    let columns = columns.into_values().map(|(_, column)| column).collect();
-    let body = Body::Table(Table { rows: positions, columns, year_end: job.options.year_end });
+    let columns: Vec<Column> = columns.into_values().map(|(_, column)| column).collect();
+    let facts = TableFacts {
+        options: &job.options,
+        block,
+        site,
+        axes: &axes,
+        rows: &positions,
+        columns: &columns,
+        speller: &reader.speller,
+    };
+    reader.notes.warnings.extend(doubts::of_table(&facts));
+    let of_column = |(column, speller): (&Column, &Speller)| {
+        (column.name.clone(), doubts::of_column(&facts, column, speller))
+    };
+    let doubts = columns.iter().zip(&spellers).map(of_column).collect();
+    let body = Body::Table(Table { rows: positions, columns, years: job.options.years, doubts });
     let report = Report { summary, ..Report::default() };
     Ok(Dataset::new(job, (site, block, filter.as_ref()), axes, body, report, reader.notes))
 }
@@ -130,7 +151,7 @@ impl Reader<'_> {
             rows.append(&mut totals);
         } else if !totals.is_empty() {
             let numbers = listed(totals.iter().map(|(row, _)| site.row(*row)), 3);
-            self.notes.remark(format!("ignored the totals in {numbers}"));
+            self.notes.guess(format!("ignored the totals in {numbers}"));
         }
         let Some(filter) = filter else { return Ok(rows) };
         filter.advise(&searches, block, site, &mut self.notes);
@@ -202,8 +223,9 @@ impl Reader<'_> {
                 Scalar::Date(date) => Some(Day::of(date)),
                 _ => label.as_number().and_then(|number| self.speller.conventions.serial(number)),
             };
-            let start = day.map(|day| start_of(day.month, months, self.job.options.year_end));
-            (start.map_or(label, |start| Period::starting(start, months).label()), place)
+            let years = self.job.options.years.unwrap_or_default();
+            let start = day.map(|day| years.period_start(day.month, months));
+            (start.map_or(label, |start| Period::starting(start, months, years).label()), place)
         };
         given.into_iter().map(period).collect()
     }
@@ -226,8 +248,7 @@ impl Reader<'_> {
     }
 
     /// The column under the heading with this number. Its kind is that of most of its cells.
-    fn cells(&mut self, rows: &[Row], at: usize) -> Outcome<Cells> {
-        let mut speller = Speller::new(self.speller.conventions);
+    fn cells(&mut self, rows: &[Row], at: usize, speller: &mut Speller) -> Outcome<Cells> {
         let column = self.block.headings[at].column;
         let cells = || rows.iter().map(|(row, cells)| (&cells[at], Place { row: *row, column }));
         let values: Vec<Value> = cells().map(|(cell, place)| speller.value(cell, place)).collect();
@@ -282,7 +303,7 @@ impl Reader<'_> {
         if !errors.is_empty() {
             return Err(errors);
         } else if kind != Kind::Text {
-            self.check(&speller)?;
+            self.check(speller)?;
         }
         let percent =
             kind == Kind::Number && cells().any(|(cell, _)| cell.spelling().contains('%'));

@@ -111,6 +111,15 @@ impl Graph {
         self.leaf(op, axes, kind)
     }
 
+    /// Whether some formula asks which cells this value has.
+    pub fn is_known_asked(&self, of: NodeId) -> bool {
+        self.nodes.contains(&Node {
+            op: Op::Known(of),
+            axes: self[of].axes.clone(),
+            kind: Kind::Truth,
+        })
+    }
+
     pub fn leaf(&mut self, op: Op, axes: Vec<AxisId>, kind: Kind) -> NodeId {
         NodeId(self.nodes.insert_full(Node { op, axes, kind }).0)
     }

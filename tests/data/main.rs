@@ -1,8 +1,11 @@
 //! Data as people keep it gives the same figures as a clean file, or a message that says what to do.
 
 mod awkward;
+mod calendars;
 #[path = "../common/mod.rs"]
 mod common;
+mod doubts;
+mod hints;
 mod layouts;
 mod listings;
 mod saved;

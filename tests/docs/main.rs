@@ -86,6 +86,37 @@ fn the_readme_shows_the_definition_that_makes_its_picture() {
     assert_eq!(["Paid", "Ultimate", "Unpaid"].map(total), [10_570.0, 14_824.0, 4_254.0].map(Some));
 }
 
+/// The library's own are on a page that is generated.
+#[test]
+fn every_warning_has_its_name_in_the_manual() {
+    let raised =
+        r#"(?:warning\(|advise\(\s*[\w.]+,)\s*"([a-z_]+)"|^\s*\(\s*"([a-z_]+)",\s*(?:\||\w+::)"#;
+    let raised = Regex::new(&format!("(?m){raised}")).unwrap();
+    let manual = read(&repository("docs/warnings.md"));
+    let mut names = 0;
+    let mut pending = ["data", "compile", "cli", "layout", "run"]
+        .map(|folder| repository("src").join(folder))
+        .to_vec();
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            pending.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
+            continue;
+        }
+        for found in raised.captures_iter(&read(&path)) {
+            if found.get(1).is_some() || path.ends_with("doubts/mod.rs") {
+                let name = found.get(1).or(found.get(2)).unwrap().as_str();
+                assert!(
+                    manual.contains(&format!("`{name}`")),
+                    "`{name}` of {} is not there",
+                    path.display()
+                );
+                names += 1;
+            }
+        }
+    }
+    assert!(names > 50, "only {names} warnings were found");
+}
+
 #[test]
 fn every_link_leads_to_a_file_and_its_heading() {
     let link = Regex::new(r##"(?:\]\(|src=")([^)"#:]*)(?:#([^)]*))?[)"]"##).unwrap();

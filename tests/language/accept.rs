@@ -33,7 +33,7 @@ fn check(folder: &Folder) -> Outcome {
 #[test]
 fn an_accepted_warning_is_not_printed_and_stands_on_audit() {
     check(&quarter("")).says(&["warning[part_year]: An origin is still running"]);
-    let folder = quarter(ACCEPT);
+    let folder = quarter(&format!("{ACCEPT}\ncheck \"Nothing paid is negative\": paid >= 0"));
     let checked = check(&folder);
     assert_eq!(checked.err, "");
     assert!(checked.out.ends_with("0 warnings, and 1 accepted\n"), "{}", checked.out);
@@ -43,7 +43,7 @@ fn an_accepted_warning_is_not_printed_and_stands_on_audit() {
         assert!(book.text("Audit").contains(words), "{}", book.text("Audit"));
     }
     let cover = book.text("Cover");
-    assert!(cover.contains("checks pass") && !cover.to_lowercase().contains("warning "), "{cover}");
+    assert!(cover.contains("The check passes") && !cover.contains("Warnings"), "{cover}");
     assert!(quarter("").build("main.exh").text("Cover").contains("1 warning"));
     folder.run(&["verify", "built.xlsx"]).exits(0);
     office::assert_recalculate(&[book]);

@@ -6,7 +6,7 @@ use std::path::Path;
 use indexmap::IndexMap;
 
 use crate::data::{self, Dataset, Request, Sighting};
-use crate::diagnostic::{Diagnostic, FileId, listed};
+use crate::diagnostic::{Diagnostic, FileId, listed, merge_alike};
 use crate::project::Project;
 use crate::scalar::Scalar;
 use crate::syntax::{self, Statement};
@@ -16,6 +16,9 @@ const MAX_TRIANGLES: usize = 24;
 
 /// The options that may be taken from a hint, in the order in which they are tried.
 const REPAIRS: [&str; 6] = ["dates", "decimal", "incremental", "grain", "as_of", "range"];
+
+/// The warnings whose hints may be followed unasked. To follow any other would only hide a doubt.
+const REPAIRED_WARNINGS: [&str; 3] = ["looks_incremental", "stops_early", "no_age"];
 
 /// A triangle's statement, and what reading it gave.
 #[derive(Clone)]
@@ -63,7 +66,11 @@ impl Guess {
 
     /// Takes the first option that a message offers, and says so.
     fn repair(&mut self, findings: &[Diagnostic]) -> bool {
-        let offers = findings.iter().flat_map(|finding| {
+        let may_repair = |finding: &&Diagnostic| {
+            finding.part.is_empty()
+                && finding.name.as_deref().is_none_or(|name| REPAIRED_WARNINGS.contains(&name))
+        };
+        let offers = findings.iter().filter(may_repair).flat_map(|finding| {
             let quoted = finding.hints.iter().flat_map(|hint| hint.split('`').skip(1).step_by(2));
             quoted.filter_map(move |option| Some((finding, option.split_once(": ")?)))
         });
@@ -97,9 +104,10 @@ impl Guess {
                     self.outcome = Ok(format!("{}; {}", read.report.place, read.report.summary));
                     self.labels = read.labels();
                     self.remarks.extend(read.report.remarks);
-                    self.remarks.extend(
-                        read.warnings.iter().map(|own| format!("warning: {}", own.message)),
-                    );
+                    for warning in merge_alike(read.warnings) {
+                        let name = warning.name.unwrap_or_default();
+                        self.remarks.push(format!("warning[{name}]: {}", warning.message));
+                    }
                 }
                 Err(errors) => {
                     let parts = errors

@@ -5,6 +5,10 @@
 use memchr::{memchr, memchr_iter, memrchr2};
 
 use crate::data::cell::Cell;
+use crate::data::spelling::is_figure;
+
+/// The first and the last line of a quoted field that seems to have swallowed whole records.
+pub type Swallowed = Option<(u32, u32)>;
 
 /// The separator that the file's first line declares, or else the one that splits most lines alike.
 pub fn separator(text: &str) -> u8 {
@@ -30,12 +34,18 @@ pub fn separator(text: &str) -> u8 {
 }
 
 /// Calls `each` with the line number and fields of every record. `text` holds whole records.
-pub fn split<'a>(text: &'a str, separator: u8, first: u32, mut each: impl FnMut(u32, &[Cell<'a>])) {
+pub fn split<'a>(
+    text: &'a str,
+    separator: u8,
+    first: u32,
+    mut each: impl FnMut(u32, &[Cell<'a>]),
+) -> Swallowed {
     let bytes = text.as_bytes();
     // Cells are overwritten, which is quicker than to push and clear them.
     let (mut fields, mut count) = (Vec::new(), 0);
     let mut ends = Ends::new(bytes, separator);
     let (mut line, mut inner_lines, mut start) = (first, 0, 0);
+    let mut swallowed = None;
     while start < bytes.len() || count > 0 {
         if count == fields.len() {
             fields.push(Cell::Empty);
@@ -57,10 +67,35 @@ pub fn split<'a>(text: &'a str, separator: u8, first: u32, mut each: impl FnMut(
         (start, count) = (end + 1, count + 1);
         if bytes.get(end) != Some(&separator) {
             start += usize::from(bytes[end..].starts_with(b"\r\n"));
-            each(line, &fields[..std::mem::take(&mut count)]);
+            let record = &fields[..std::mem::take(&mut count)];
+            if inner_lines > 0
+                && swallowed.is_none()
+                && holds_records(record, separator, inner_lines)
+            {
+                swallowed = Some((line, line.saturating_add(inner_lines)));
+            }
+            each(line, record);
             line = line.saturating_add(1 + std::mem::take(&mut inner_lines));
         }
     }
+    swallowed
+}
+
+/// Whether a record's fields hold, for each line end in them, a record's worth of separators and
+/// figures. A note of several lines does not, and the text between two stray quotes does.
+#[cold]
+fn holds_records(record: &[Cell], separator: u8, line_ends: u32) -> bool {
+    let texts = record.iter().map(Cell::spelling).filter(|text| text.contains(['\n', '\r']));
+    let mut separators = 0;
+    let mut figures = 0;
+    for text in texts {
+        separators += text.bytes().filter(|byte| *byte == separator).count();
+        let pieces = text.split([char::from(separator), '\n', '\r']);
+        figures += pieces.filter(|piece| is_figure(&Cell::text(piece))).count();
+    }
+    let line_ends = line_ends as usize;
+    separators >= line_ends * (record.len() - 1).max(1)
+        && figures >= line_ends * 2.min(record.len() - 1)
 }
 
 /// Finds separators and line ends, 64 bytes at a time.

@@ -5,12 +5,14 @@
 pub mod archive;
 mod delimited;
 mod encoding;
+mod hidden;
 mod sheets;
 mod text;
 
 use std::io;
 
 pub use encoding::Decoding;
+pub use hidden::hidden_rows;
 pub use sheets::{Book, Container};
 pub use text::{LANES, TextFile};
 

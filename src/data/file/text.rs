@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use encoding_rs::Encoding;
 
-use super::delimited::{count_lines, separator, split, whole_records};
+use super::delimited::{Swallowed, count_lines, separator, split, whole_records};
 use super::encoding::Decoding;
 use super::{Trouble, too_many_cells};
 use crate::data::cell::{Cell, Grid};
@@ -22,6 +22,8 @@ pub const LANES: usize = 4;
 
 pub struct TextFile<'a> {
     pub reader: Reader,
+    /// The first place at which quotes seem to have swallowed records.
+    pub swallowed: Swallowed,
     /// Hears how many bytes have been read.
     progress: &'a dyn Fn(u64),
     threads: usize,
@@ -63,7 +65,7 @@ impl<'a> TextFile<'a> {
     ) -> Self {
         let at = Position::default();
         let reader = Reader { stream, stated, separator: b',', guessed: None, at };
-        Self { reader, progress, threads }
+        Self { reader, swallowed: None, progress, threads }
     }
 
     /// The file's cells: all of them, or only the first lines' unless it is small.
@@ -75,9 +77,10 @@ impl<'a> TextFile<'a> {
             let Reader { separator, ref at, .. } = self.reader;
             let text =
                 if whole || at.is_over { &piece.text } else { sample(&piece.text, separator) };
-            split(text, separator, piece.first_line, |line, fields| {
+            let swallowed = split(text, separator, piece.first_line, |line, fields| {
                 cells += grid.push(line, fields);
             });
+            self.swallowed = self.swallowed.or(swallowed);
             if cells > Grid::MAX_CELLS {
                 return Err(too_many_cells());
             } else if at.is_over || !whole {
@@ -95,6 +98,7 @@ impl<'a> TextFile<'a> {
     ) -> Result<(), Trouble> {
         self.reader.rewind()?;
         let (reader, lanes) = (Mutex::new(&mut self.reader), lanes.each_mut().map(Mutex::new));
+        let swallowed = Mutex::new(&mut self.swallowed);
         let work = |progress: &dyn Fn(u64)| {
             let mut piece = Piece::default();
             loop {
@@ -108,9 +112,12 @@ impl<'a> TextFile<'a> {
                 let mut lane = lock(&lanes[turn]);
                 let (separator, bytes) = (reader.separator, reader.at.bytes);
                 drop(reader);
-                split(&piece.text, separator, piece.first_line, |line, fields| {
+                let found = split(&piece.text, separator, piece.first_line, |line, fields| {
                     each(&mut lane, line, fields);
                 });
+                let mut first = lock(&swallowed);
+                **first = [**first, found].into_iter().flatten().min();
+                drop(first);
                 progress(bytes);
             }
         };

@@ -5,7 +5,7 @@ mod search;
 
 use super::cell::{Cell, Place, Site, quoted};
 use super::layout::{Block, column, no_column};
-use super::spelling::Speller;
+use super::spelling::{Day, Period, Speller, is_dated};
 use super::{Job, Notes, Outcome, fail};
 use crate::diagnostic::{Diagnostic, Span, listed};
 use crate::scalar::Scalar;
@@ -38,6 +38,33 @@ enum Node {
 
 /// The column at fault, if it is one, and the cause.
 pub type Mismatch = (Option<u32>, String);
+
+impl Node {
+    fn tests_a_date(&self, origins: &[u32]) -> bool {
+        let any = |nodes: &[Self]| nodes.iter().any(|node| node.tests_a_date(origins));
+        match self {
+            Self::Constant(Scalar::Number(number)) => {
+                // An amount from 25,000 to 80,000 is far likelier than a serial date.
+                Period::read(&number.to_string()).is_some()
+                    || (*number > 80_000.0 && Day::from_number(*number).is_some())
+            }
+            Self::Constant(value) => is_dated(&Cell::text(&value.to_string())),
+            Self::Binary(_, sides)
+                if sides
+                    .iter()
+                    .any(|side| matches!(side, Self::Column(at) if origins.contains(at))) =>
+            {
+                false
+            }
+            Self::Binary(_, sides) | Self::IfBlank(sides) => any(&sides[..]),
+            Self::If(parts) => any(&parts[..]),
+            Self::Not(inner) | Self::Abs(inner) | Self::IsBlank(inner) => {
+                inner.tests_a_date(origins)
+            }
+            Self::Blank | Self::Column(_) | Self::Is(_) => false,
+        }
+    }
+}
 
 impl Filter {
     pub fn of(job: &Job, block: &Block, site: &Site) -> Outcome<Option<Self>> {
@@ -111,6 +138,14 @@ impl Filter {
         };
         self.columns.push(column);
         Ok(Node::Column(column))
+    }
+
+    /// Whether it compares a column with a date or a year, unless that column is among `origins`.
+    pub fn tests_a_date(&self, origins: &[u32]) -> bool {
+        let is_date = |(text, column): &(Word, u32)| {
+            !origins.contains(column) && is_dated(&Cell::text(&text.text))
+        };
+        self.root.tests_a_date(origins) || self.sought.iter().any(is_date)
     }
 
     /// Whether the row is kept. None if the condition is blank.

@@ -51,7 +51,8 @@ impl Search {
         let (heading, text) = (quoted(heading), quoted(&sought.text));
         let warning = |message| Diagnostic::warning("text_not_found", sought.span, message);
         if let Some(near) = self.near.as_deref().map(quoted) {
-            return Some(warning(format!("{heading} in {site} has {near}, which is not {text}")));
+            let warning = warning(format!("{heading} in {site} has {near}, which is not {text}"));
+            return Some(warning.hint("spell them alike, or test for both"));
         }
         (!self.found).then(|| {
             let others = listed(self.others.iter().map(|other| quoted(other)), 8);

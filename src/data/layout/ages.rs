@@ -1,7 +1,7 @@
 //! Recognises the row of ages or valuations that heads a wide triangle.
 
 use crate::data::cell::{Cell, Line};
-use crate::data::spelling::{Age, Day, Period, Unit, any_day, any_number};
+use crate::data::spelling::{Age, Day, Period, Unit, Years, any_day, any_number};
 
 /// Headings of one sort, side by side.
 pub struct Run<'a> {
@@ -47,7 +47,7 @@ impl Mark {
     pub fn position(&self) -> f64 {
         match self {
             Self::Age(age) => age.value,
-            Self::Period(period) => period.start(12).into(),
+            Self::Period(period) => period.start(Years::default()).into(),
             Self::Day(day) => day.month.into(),
         }
     }

@@ -106,6 +106,7 @@ fn block(core: Line, head: Line, below: &[Line], job: &Job, site: &Site) -> Opti
         rows: rows.iter().map(|line| line.number).collect(),
         carried: vec![],
         width: None,
+        headless: None,
         notes: Notes::default(),
         errors,
     };

@@ -4,6 +4,8 @@
 
 mod ages;
 mod list;
+mod numbering;
+mod range;
 mod wide;
 
 use super::cell::{Area, Cell, Grid, Line, Site, quoted};
@@ -29,6 +31,8 @@ pub struct Block {
     pub carried: Vec<u32>,
     /// How many fields a line of a text file may have.
     pub width: Option<usize>,
+    /// A column beside a wide triangle that seems to be part of it, but has no age.
+    pub headless: Option<u32>,
     pub notes: Notes,
     /// What stops the block from being read, if it is the one that is meant.
     pub errors: Vec<Diagnostic>,
@@ -50,7 +54,8 @@ pub enum Form {
 
 /// Every block of the grid that the source could mean.
 pub fn blocks(grid: &Grid, job: &Job, site: &Site) -> Vec<Block> {
-    let lines = grid.within(job.options.range.map_or(Area::ALL, |(area, _)| area));
+    let mut lines = grid.within(job.options.range.map_or(Area::ALL, |(area, _)| area));
+    let numberings = numbering::take_out(&mut lines);
     let mut found = list::blocks(&lines, job, site);
     let names_age = job.source.by.last().is_some_and(|age| !age.columns.is_empty());
     let may_be_wide = site.sheet.is_some() && !names_age && job.options.value.is_none();
@@ -66,6 +71,12 @@ pub fn blocks(grid: &Grid, job: &Job, site: &Site) -> Vec<Block> {
         let head = lines.binary_search_by_key(&block.area.top, |line| line.number).ok();
         let checked = site.sheet.is_none() && job.options.range.is_none();
         block.width = head.filter(|_| checked).map(|at| lines[at].width as usize);
+        for row in numberings.iter().filter(|row| (block.area.top..block.rows[0]).contains(row)) {
+            block.notes.remark(format!("ignored the numbers of the columns in {}", site.row(*row)));
+        }
+        if let Some((range, _)) = job.options.range {
+            range::check_edges(grid, range, block, site);
+        }
     }
     found
 }
@@ -246,7 +257,7 @@ impl Block {
         for column in columns.into_iter().filter(|column| is_carried(rows, *column)) {
             self.carried.push(column);
             let name = quoted(self.heading(column));
-            self.notes.remark(format!("took each empty {name} from the row above"));
+            self.notes.guess(format!("took each empty {name} from the row above"));
         }
     }
 }
@@ -265,7 +276,10 @@ fn passed_over(lines: &[Line], site: &Site, notes: &mut Notes) {
         }
         _ => site.row(line.number),
     });
-    if !lines.is_empty() {
-        notes.remark(format!("ignored {}", listed(described, 3)));
+    let remark = format!("ignored {}", listed(described, 3));
+    if lines.iter().flat_map(|line| line.cells).any(|(_, cell)| is_figure(cell)) {
+        notes.guess(remark);
+    } else if !lines.is_empty() {
+        notes.remark(remark);
     }
 }

@@ -109,6 +109,37 @@ const CURRENCIES: &[&str] = &[
     "Kč", "Fr.",
 ];
 
+/// The one name of the currency that a sign or a code stands for, so that `€` and `EUR` are alike.
+pub fn currency_named(sign: &str) -> Option<&'static str> {
+    let known = CURRENCIES.iter().find(|known| **known == sign)?;
+    Some(match *known {
+        "$" | "US$" => "USD",
+        "CA$" | "C$" => "CAD",
+        "AU$" | "A$" => "AUD",
+        "NZ$" => "NZD",
+        "HK$" => "HKD",
+        "R$" => "BRL",
+        "S$" => "SGD",
+        "€" => "EUR",
+        "£" => "GBP",
+        "¥" | "￥" | "円" => "JPY",
+        "元" => "CNY",
+        "₹" => "INR",
+        "zł" => "PLN",
+        "Kč" => "CZK",
+        "Fr." => "CHF",
+        "kr." => "kr",
+        other => other,
+    })
+}
+
+/// What stands before or after an amount's digits, if that could be a currency.
+pub fn sign_of(text: &str) -> &str {
+    let is_part = |letter: char| letter.is_numeric() || " ,'()%+-".contains(ordinary(letter));
+    let mut signs = text.split(is_part).map(|sign| sign.trim_start_matches('.'));
+    signs.find(|sign| !sign.is_empty()).unwrap_or_default()
+}
+
 #[cold]
 fn decorated(text: &str) -> Option<Readings> {
     if text.len() > 400 {

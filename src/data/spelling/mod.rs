@@ -7,10 +7,12 @@ mod amount;
 mod day;
 mod period;
 pub mod words;
+mod years;
 
-pub use amount::means_blank;
+pub use amount::{currency_named, means_blank};
 pub use day::{Day, Month};
 pub use period::{Age, Period, Unit};
+pub use years::{Years, month_name};
 
 use super::cell::{Cell, Place};
 use crate::scalar::{Kind, Scalar};
@@ -149,6 +151,8 @@ pub struct Speller {
     pub orders: Evidence,
     /// Whether some open date is not the first of a month: with the month first, and with the day.
     pub inside_month: [bool; 2],
+    /// The amounts that have each sign of a currency.
+    pub currencies: Vec<(String, Witness)>,
 }
 
 impl Speller {
@@ -166,7 +170,24 @@ impl Speller {
 
     #[inline(never)]
     fn dressed_number(&mut self, text: &str, place: Place) -> Option<f64> {
-        self.chosen(amount::dressed(text), text, place)
+        let number = self.chosen(amount::dressed(text), text, place)?;
+        // A currency stands outside the digits, apart from a bracket or a minus.
+        let is_bare = |end: Option<&u8>| end.is_some_and(u8::is_ascii_digit);
+        let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
+        if !(is_bare(unsigned.first()) && is_bare(unsigned.last())) {
+            self.see_currency(text, place);
+        }
+        Some(number)
+    }
+
+    fn see_currency(&mut self, text: &str, place: Place) {
+        let sign = amount::sign_of(text);
+        if let Some((_, witness)) = self.currencies.iter_mut().find(|(known, _)| known == sign) {
+            witness.see(place, text);
+        } else if currency_named(sign).is_some() {
+            self.currencies
+                .push((sign.into(), Witness { count: 1, first: Some((place, text.into())) }));
+        }
     }
 
     #[inline(always)]
@@ -251,6 +272,12 @@ impl Speller {
     pub fn absorb(&mut self, other: Self) {
         self.decimals.absorb(other.decimals);
         self.orders.absorb(other.orders);
+        for (sign, witness) in other.currencies {
+            match self.currencies.iter_mut().find(|(known, _)| *known == sign) {
+                Some((_, known)) => known.absorb(witness),
+                None => self.currencies.push((sign, witness)),
+            }
+        }
         self.inside_month = [0, 1].map(|at| self.inside_month[at] || other.inside_month[at]);
     }
 }

@@ -3,6 +3,7 @@
 use super::amount::{self, ordinary};
 use super::day::Month;
 use super::words::{Token, full_year, is_among, month_named, tokens};
+use super::years::Years;
 use crate::scalar::Scalar;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,7 +27,7 @@ impl Unit {
     }
 }
 
-/// A year, or a calendar part of one. A fiscal year is known by the year in which it ends.
+/// A year, or a calendar part of one. A split year is known by the year in which it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Period {
     pub unit: Unit,
@@ -49,19 +50,22 @@ impl Period {
 
     /// The period of `months` that begins with `start`. One that is no year and no calendar part
     /// of a year is known by its first month.
-    pub fn starting(start: Month, months: i32) -> Self {
+    pub fn starting(start: Month, months: i32, years: Years) -> Self {
         match (months, start % months) {
-            (12, _) => Self { unit: Unit::Year, index: (start + 11) / 12 },
+            (12, _) => Self { unit: Unit::Year, index: years.name(start) },
             (6, 0) => Self { unit: Unit::Half, index: start / 6 },
             (3, 0) => Self { unit: Unit::Quarter, index: start / 3 },
             _ => Self { unit: Unit::Month, index: start },
         }
     }
 
-    /// Its first month, when years end with the month `year_end`, from 1 to 12.
-    pub fn start(self, year_end: i32) -> Month {
-        let shift = if self.unit.months() == 12 { year_end - 12 } else { 0 };
-        self.index * self.unit.months() + shift
+    /// Its first month.
+    pub fn start(self, years: Years) -> Month {
+        match self.unit {
+            Unit::Year => years.first_month(self.index),
+            Unit::SplitYear => years.by_end().first_month(self.index),
+            _ => self.index * self.unit.months(),
+        }
     }
 
     pub fn label(self) -> Scalar {

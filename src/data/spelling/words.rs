@@ -58,7 +58,7 @@ pub fn full_year(value: i32, digits: usize) -> Option<i32> {
 
 const TOTALS: &str = "total totals subtotal sum summe gesamt totaal totale totaux 合計 合计";
 
-fn has_word(text: &str, list: &str) -> bool {
+pub fn has_word(text: &str, list: &str) -> bool {
     tokens(text).any(|token| matches!(token, Token::Word(word) if is_among(word, list)))
 }
 
@@ -66,6 +66,15 @@ fn has_word(text: &str, list: &str) -> bool {
 pub fn is_total(text: &str) -> bool {
     let known = |word| is_among(word, TOTALS) || is_among(word, "grand sub all years lines");
     mentions_total(text) && tokens(text).all(|token| matches!(token, Token::Word(w) if known(w)))
+}
+
+/// Also `1041 Total` and `Total 2021`, as a spreadsheet names the subtotal of a claim or a year.
+pub fn is_subtotal(text: &str) -> bool {
+    let is_numbered = || tokens(text).any(|token| matches!(token, Token::Digits(..)));
+    let is_total_word = |word: Option<&str>| word.is_some_and(|word| is_among(word, TOTALS));
+    let mut words = text.split_whitespace();
+    let is_at_an_end = is_total_word(words.next()) || is_total_word(words.next_back());
+    is_total(text) || (is_at_an_end && text.split_whitespace().count() == 2 && is_numbered())
 }
 
 /// Also `Auto total` and `Total 2021`.

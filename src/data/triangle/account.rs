@@ -8,13 +8,17 @@ use crate::data::cell::Place;
 use crate::diagnostic::counted;
 use crate::scalar::grouped;
 
+/// The reasons to leave rows out that are the reader's own guess, and not the author's choice.
+const TOTALS: &str = "totals";
+pub const FILLER_ZEROS: &str = "zeros below the latest diagonal";
+
 impl Reader<'_> {
     pub fn set_aside(&mut self, reason: Reason, sum: &Sum) {
         let site = self.site;
         let what = match reason {
             Reason::Condition => "not kept by `where`",
             Reason::Undecided => "`where` is blank",
-            Reason::Total => "totals",
+            Reason::Total => TOTALS,
             Reason::Note => "notes and headings",
             Reason::EarlierYears => "earlier years, all in one row",
         };
@@ -32,9 +36,8 @@ impl Reader<'_> {
                     site.row(sum.first.row)
                 );
                 self.notes.warn(
-                    site.warning("prior_years", message).hint(
-                        "their reserve must be added on its own; `range` can leave the row out",
-                    ),
+                    site.warning("prior_years", message)
+                        .hint("add their reserve on its own, and then `accept` this warning"),
                 );
             }
             _ => {}
@@ -74,7 +77,11 @@ impl Reader<'_> {
             } else {
                 String::new()
             };
-            self.notes.remark(format!("left out {rows}{amount}: {what}"));
+            let remark = format!("left out {rows}{amount}: {what}");
+            match what.as_str() {
+                TOTALS | FILLER_ZEROS => self.notes.guess(remark),
+                _ => self.notes.remark(remark),
+            }
         }
         if !self.plan.adds_up
             || (left_out.is_empty()
@@ -99,7 +106,7 @@ impl Reader<'_> {
         if !records.iter().all(|record| is_total(record.segment)) {
             let totals: Vec<Record> =
                 records.extract_if(.., |record| is_total(record.segment)).collect();
-            self.leave_out("totals".into(), totals.iter().map(|record| &record.sum));
+            self.leave_out(TOTALS.into(), totals.iter().map(|record| &record.sum));
         }
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::gather::Times;
 use super::origins::Origins;
 use super::records::Stamp;
-use super::{Aged, Placed, Reader, Record, latest_ages};
+use super::{Aged, Late, Placed, Reader, Record, latest_ages};
 use crate::data::calendar::{Calendar, Timing};
 use crate::data::cell::{Cell, Place};
 use crate::data::spelling::{Age, Month, Period, any_day, any_number};
@@ -31,6 +31,8 @@ pub struct Valuations {
     pub of: FxHashMap<Stamp, Month>,
     /// The months between them. None for a listing's dates.
     pub step: Option<i32>,
+    /// They are written as years, which are taken to run as the origins do.
+    pub are_years: bool,
 }
 
 impl Reader<'_> {
@@ -60,13 +62,14 @@ impl Reader<'_> {
                 return misfit(at, "a valuation like the others");
             }
             let end = |period: Period| {
-                period.start(origins.timing.year_end.unwrap_or(12)) + unit.months() - 1
+                period.start(origins.timing.years.unwrap_or_default()) + unit.months() - 1
             };
             let of: FxHashMap<_, _> =
                 spellings.iter().map(|s| s.0).zip(periods.into_iter().flatten().map(end)).collect();
             let listing = self.job.options.grain.is_some() && self.plan.adds_up;
             let step = self.step_between(&of).filter(|_| unit.months() == 1 && !listing);
-            return Ok(Ages::Valuations(Valuations { of, step: step.or(Some(unit.months())) }));
+            let step = step.or(Some(unit.months()));
+            return Ok(Ages::Valuations(Valuations { of, step, are_years: unit.months() == 12 }));
         }
         let ages: Vec<Option<Age>> = texts.iter().map(|text| Age::read(text)).collect();
         let is_figure = |text: &&str| {
@@ -103,12 +106,12 @@ impl Reader<'_> {
                 |r: &Record| !r.sum.is_nil() && r.age.month() == Some(origins.of[&r.origin].part);
             let names_period = self.job.options.is_incremental() || records.iter().any(at_start);
             of.values_mut().for_each(|month| *month += if names_period { step - 1 } else { -1 });
-            self.notes.remark(match names_period {
+            self.notes.guess(match names_period {
                 true => "took each valuation date for the period that it begins",
                 false => "took each valuation date for the end of the day before",
             });
         }
-        Valuations { of, step }
+        Valuations { of, step, are_years: false }
     }
 
     /// Keeps the ages as they are written.
@@ -161,7 +164,7 @@ impl Reader<'_> {
         let Some(first) = aged.calendar.month(0, 0) else {
             let Some(span) = as_of.span else {
                 self.notes
-                    .remark("kept every cell, since the origins do not tell when it is valued");
+                    .guess("kept every cell, since the origins do not tell when it is valued");
                 return Ok(aged);
             };
             let error = Diagnostic::error(span, "nothing tells when each cell is valued");
@@ -171,10 +174,16 @@ impl Reader<'_> {
         let last = as_of.day.last_whole_month();
         let month = |cell: &Placed| aged.calendar.month(cell.origin, cell.age).unwrap_or(first);
         let months: Vec<Month> = aged.cells.iter().map(month).collect();
-        let sums = || aged.cells.iter().map(|cell| &cell.sum).zip(months.iter().copied());
-        let kept = sums().filter(|(sum, month)| *month <= last && sum.rows > 0);
+        let dated = || aged.cells.iter().zip(months.iter().copied());
+        let kept = dated().filter(|(cell, month)| *month <= last && cell.sum.rows > 0);
         let kept = kept.map(|(_, month)| month).max();
-        self.leave_late(sums().filter(|(_, month)| *month > last).map(|(sum, _)| sum), kept);
+        let late = dated().filter(|(_, month)| *month > last).map(|(cell, month)| Late {
+            segment: cell.segment,
+            origin: cell.origin,
+            month,
+            sum: cell.sum,
+        });
+        self.leave_late(late.collect(), kept);
         let mut months = months.into_iter();
         aged.cells.retain(|_| months.next() <= Some(last));
         if was_partial && kept.is_some() {

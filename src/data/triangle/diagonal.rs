@@ -1,6 +1,7 @@
 //! Judges where a triangle ends: refuses a last diagonal that is only part of a step, and clears
 //! the zeros that fill a square.
 
+use super::account::FILLER_ZEROS;
 use super::{Aged, Placed, Reader};
 use crate::data::spelling::{Day, Month};
 use crate::diagnostic::Diagnostic;
@@ -87,10 +88,7 @@ impl Reader<'_> {
             let cleared: Vec<Placed> =
                 aged.cells.extract_if(.., |cell| cell.sum.rows > 0 && step(cell) > last).collect();
 
-            self.leave_out(
-                "zeros below the latest diagonal".into(),
-                cleared.iter().map(|cell| &cell.sum),
-            );
+            self.leave_out(FILLER_ZEROS.into(), cleared.iter().map(|cell| &cell.sum));
         }
     }
 }

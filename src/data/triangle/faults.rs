@@ -54,18 +54,6 @@ impl Reader<'_> {
         for (reason, sum) in &gathered.left_out {
             self.set_aside(*reason, sum);
         }
-        if let Some((place, text)) = gathered.totals.first.as_ref().filter(|_| self.plan.adds_up) {
-            let name = column_name(self.plan.block.heading(place.column));
-            let message = format!(
-                "{} holds {}, and its row is added to the others",
-                site.cell(*place),
-                quoted(text)
-            );
-            self.notes.warn(
-                site.warning("total_row", message)
-                    .hint(format!("if it is their total, add `where: {name} != \"{text}\"`")),
-            );
-        }
         // An origin that is named by its last day is rightly valued before it, and so is a date in
         // a month that is named by its first.
         let [mut backward, same_month] = std::mem::take(&mut gathered.backward);
@@ -73,7 +61,9 @@ impl Reader<'_> {
             backward.absorb(same_month);
         }
         match backward.first.filter(|_| !gathered.origins.are_month_ends()) {
-            Some((place, _)) if self.plan.adds_up => fail(self.backward(place, backward.count)),
+            Some((place, _)) if self.plan.adds_up => {
+                fail(self.backward(place, backward.count, true))
+            }
             _ => Ok(()),
         }
     }
@@ -126,7 +116,8 @@ impl Reader<'_> {
             .hint("if it stands for an unknown date, leave such rows out with `where`")
     }
 
-    pub fn backward(&self, place: Place, count: u64) -> Diagnostic {
+    /// Only if the origins `are_days` can `where` compare them, and fiscal years not be the cause.
+    pub fn backward(&self, place: Place, count: u64, are_days: bool) -> Diagnostic {
         let site = self.site;
         let mut error = site.error(format!(
             "the amount on {} of {site} is dated before its origin",
@@ -136,14 +127,15 @@ impl Reader<'_> {
             error = error.note(format!("{} are like that", counted(count as usize, "amount")));
         }
         match (&self.plan.origin[..], &self.plan.age[..]) {
-            ([origin], [age]) => {
+            ([origin], [age]) if are_days => {
                 let [origin, age] =
                     [origin, age].map(|column| column_name(self.plan.block.heading(*column)));
                 error.hint(format!(
                     "correct the dates, or leave such rows out with `where: {age} >= {origin}`"
                 ))
             }
-            _ => error.hint("correct the dates; if the years are fiscal, add `year_end`"),
+            _ => error
+                .hint("if the years are fiscal and named by their end, add `year_end`; if not, correct the dates"),
         }
     }
 
@@ -168,7 +160,10 @@ impl Reader<'_> {
         let error = error
             .hint("if another column tells them apart, name it after `by`, or choose with `where`");
         if self.plan.is_long() {
-            error.hint("if they are payments to be added up, add `incremental: true`")
+            error
+                .hint("if rows were pasted twice, delete the second copy")
+                .hint("if they are payments to be added up, add `incremental: true`")
+                .hint("if each is one claim's amount to date, name the claims' column after `by`, and `sum` over it")
         } else {
             error
         }

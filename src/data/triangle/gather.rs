@@ -9,11 +9,11 @@ use rustc_hash::FxBuildHasher;
 use super::plan::Plan;
 use super::records::{Key, Records, Stamp};
 use super::sum::Sum;
-use crate::data::calendar::start_of;
+use super::watch::{MonthSet, Watch};
 use crate::data::cell::{Cell, Place, field};
 use crate::data::filter::{Mismatch, Searches};
 use crate::data::layout::Form;
-use crate::data::spelling::words::{is_earlier_years, is_total, mentions_total};
+use crate::data::spelling::words::{is_earlier_years, mentions_total};
 use crate::data::spelling::{Conventions, Day, Speller, Witness, means_blank};
 
 /// How many bad rows are shown.
@@ -32,8 +32,9 @@ pub struct Gathered {
     pub fault_count: usize,
     /// Rows whose second date is before their first: in an earlier month, and in the same one.
     pub backward: [Witness; 2],
-    /// Rows that say `Total` in a column that is not read.
-    pub totals: Witness,
+    /// The months that the rows which `where` leaves out are dated in.
+    pub filtered_months: MonthSet,
+    pub watch: Watch,
     pub searches: Searches,
     scratch: String,
     /// That of the row before, which the next row most often shares.
@@ -142,7 +143,12 @@ impl Gathered {
         if let Some(filter) = &plan.filter {
             match filter.keeps(place.row, cells, &mut self.speller, &mut self.searches) {
                 Ok(Some(true)) => {}
-                Ok(Some(false)) => return self.leave_out(Reason::Condition, amount, place),
+                Ok(Some(false)) => {
+                    if let Some(day) = age.day {
+                        self.filtered_months.insert(day.month);
+                    }
+                    return self.leave_out(Reason::Condition, amount, place);
+                }
                 Ok(None) => return self.leave_out(Reason::Undecided, amount, place),
                 Err(cause) => {
                     return self.fault(Place { column: 0, ..place }, Fault::Condition(cause));
@@ -156,24 +162,28 @@ impl Gathered {
             let same_month = age.day.map(|day| day.month) == origin.day.map(|day| day.month);
             self.backward[usize::from(same_month)].see(age.place, "");
         }
-        for &column in &plan.unread {
-            if let Cell::Text(text) = field(cells, column)
-                && matches!(text.as_bytes()[0] | 0x20, b't' | b'g' | b's')
-                && is_total(text)
-            {
-                self.totals.see(Place { column, ..place }, text);
-            }
-        }
         let mut key = Key {
             segment: self.segment(plan, cells, place.row),
             origin: self.origins.stamp(origin, None),
             age: self.ages.stamp(age, plan.as_of),
         };
+        if let Some(amount) = amount {
+            if let Some(column) = plan.currency {
+                self.watch.see_currency(
+                    key.segment,
+                    field(cells, column),
+                    Place { column, ..place },
+                );
+            }
+            if plan.adds_up {
+                self.watch.see(plan, cells, place, amount, [origin.day, age.day]);
+            }
+        }
         // The fewer the records, the better they stay in the processor's cache.
-        if let (Stamp::Dated(month), Some(_), Some((months, year_end))) =
+        if let (Stamp::Dated(month), Some(_), Some((months, years))) =
             (&mut key.origin, age.day, plan.periods)
         {
-            *month = start_of(*month, months, year_end);
+            *month = years.period_start(*month, months);
         }
         self.records.add(key, amount, place);
     }
@@ -257,7 +267,8 @@ impl Gathered {
         self.fault_count += other.fault_count;
         self.speller.absorb(other.speller);
         self.backward.iter_mut().zip(other.backward).for_each(|(own, other)| own.absorb(other));
-        self.totals.absorb(other.totals);
+        self.filtered_months.absorb(&other.filtered_months);
+        self.watch.absorb(other.watch, &segments);
         self.searches.absorb(other.searches);
     }
 }

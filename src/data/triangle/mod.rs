@@ -1,7 +1,6 @@
 //! Rows to a triangle. A wide file is read as the long one that it stands for, an amount at a time.
 
 mod account;
-mod advice;
 mod ages;
 mod axes;
 mod diagonal;
@@ -11,23 +10,28 @@ mod origins;
 mod plan;
 mod records;
 mod sum;
+mod summary;
+mod traces;
 mod valuations;
+pub mod watch;
 
 pub use gather::Gathered;
 pub use plan::Plan;
 
 use super::calendar::{Calendar, Timing};
 use super::cell::{Place, Site};
+use super::doubts::{self, Facts};
 use super::labels::Axis;
 use super::spelling::words::is_total;
-use super::spelling::{Month, Speller};
-use super::{Body, Dataset, Job, Notes, Outcome, Report, Tally, fail};
+use super::spelling::{Month, Speller, Years};
+use super::{Body, Dataset, Job, Notes, Outcome, Report, Tally, column_name, fail};
 use crate::diagnostic::counted;
 use ages::{Ages, Written};
 use axes::Segments;
 use origins::Origins;
 use records::Record;
 use sum::Sum;
+use watch::MonthSet;
 
 #[derive(Clone)]
 pub struct Triangle {
@@ -40,6 +44,10 @@ pub struct Triangle {
     pub timing: Timing,
     /// The step of the calendar up to which a cell with no entry is 0.
     pub zero_until: Option<f64>,
+    /// The month at whose end a listing is valued, if only its own last row says so.
+    pub open_end: Option<Month>,
+    /// The file has amounts that are valued after `as_of`.
+    pub goes_on: bool,
 }
 
 #[derive(Clone)]
@@ -59,6 +67,18 @@ struct Reader<'a> {
     speller: Speller,
     notes: Notes,
     left_out: Vec<Tally>,
+    /// As the options state them, or as they have been guessed.
+    years: Option<Years>,
+    filtered_months: MonthSet,
+    late: Vec<Late>,
+}
+
+/// Rows that are valued after `as_of`.
+struct Late {
+    segment: u32,
+    origin: usize,
+    month: Month,
+    sum: Sum,
 }
 
 /// A record, with its positions on the axes of origins and ages.
@@ -89,6 +109,9 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
         speller: std::mem::take(&mut gathered.speller),
         notes: plan.block.notes.clone(),
         left_out: vec![],
+        years: job.options.years,
+        filtered_months: std::mem::take(&mut gathered.filtered_months),
+        late: vec![],
     };
     let Some(mut records) = std::mem::take(&mut gathered.records).finish() else {
         return fail(reader.too_many_records());
@@ -115,9 +138,16 @@ pub fn read(job: &Job, plan: &Plan, mut gathered: Gathered) -> Outcome<Dataset> 
 impl Reader<'_> {
     fn place(&mut self, records: Vec<Record>, gathered: &Gathered) -> Outcome<(Origins, Aged)> {
         let grain = self.job.options.grain;
-        let origins = self.origins(&gathered.origins, &records, grain.map(|grain| grain.origin))?;
+        let origin_months = grain.map(|grain| grain.origin);
+        let mut origins = self.origins(&gathered.origins, &records, origin_months)?;
         let (months, step) = match self.ages(&gathered.ages, &records, &origins)? {
             Ages::Valuations(valuations) => {
+                if origins.is_vague
+                    && let Some(years) = self.guess_years(&valuations)
+                {
+                    self.years = Some(years);
+                    origins = self.origins(&gathered.origins, &records, origin_months)?;
+                }
                 (records.iter().map(|record| valuations.of[&record.age]).collect(), valuations.step)
             }
             Ages::Written(ages) => match self.regrouped(&records, gathered, &origins, &ages)? {
@@ -149,10 +179,8 @@ impl Reader<'_> {
         let revalued = self.revalued(&self.written(records.to_vec(), &own, ages)?);
         let revalued = revalued.filter(|(_, step)| months != grain.origin || *step < grain.age);
         if let Some((_, step)) = revalued {
-            self.notes.remark(format!(
-                "took each of the file's ages for a step of a {}",
-                unit_name(step)
-            ));
+            self.notes
+                .guess(format!("took each of the file's ages for a step of a {}", unit_name(step)));
         }
         Ok(revalued)
     }
@@ -182,6 +210,8 @@ impl Reader<'_> {
             (segment_of[cell.segment as usize], cell.origin - first_origin, cell.age - first_age)
         };
         let used = self.tally("Used".into(), cells.iter().map(|cell| &cell.sum));
+        let traces =
+            self.traces(&cells, &calendar, &segment_of, [first_origin, first_age], gathered);
         cells.retain(|cell| cell.sum.rows > 0);
         cells.sort_unstable_by_key(|cell| (position(cell), cell.part, cell.sum.first));
         let mut triangle = Triangle {
@@ -191,6 +221,8 @@ impl Reader<'_> {
             calendar,
             timing,
             zero_until: None,
+            open_end: None,
+            goes_on: self.late.iter().any(|late| !late.sum.is_nil()),
         };
         for same in cells.chunk_by(|a, b| position(a) == position(b)) {
             let entry = self.entry(position(&same[0]), same, &triangle, &axes)?;
@@ -208,8 +240,30 @@ impl Reader<'_> {
                 .reduce(f64::max);
             triangle.zero_until =
                 valued.and_then(|month| triangle.calendar.step_at(month)).or(last);
+            if self.job.options.as_of.is_none() && !self.plan.cuts_time() {
+                let months = triangle
+                    .entries
+                    .iter()
+                    .filter_map(|e| triangle.calendar.month(e.origin, e.age));
+                triangle.open_end = months.max().max(valued);
+            }
         }
-        self.advise(&triangle, &axes);
+        self.remark_on_gaps(&axes);
+        let facts = Facts {
+            name: &self.job.source.name.text,
+            options: &self.job.options,
+            plan: self.plan,
+            site: self.site,
+            triangle: &triangle,
+            axes: &axes,
+            rows: triangle.rows().collect(),
+            valued,
+            traces,
+            watch: &gathered.watch,
+            speller: &self.speller,
+        };
+        let doubts = doubts::of_triangle(&facts);
+        self.notes.warnings.extend(doubts);
         let reconciliation = self.account(used, triangle.entries.len());
         let report =
             Report { summary: triangle.summary(&axes), reconciliation, ..Report::default() };
@@ -286,6 +340,10 @@ impl Reader<'_> {
                 format!("{} has {} with no amount, counted as 0", self.site, counted(count, "row")),
             );
             warning.notes.extend(alone);
+            let column = column_name(self.plan.block.heading(self.plan.value));
+            let warning = warning.hint(format!(
+                "fill them in, or leave them out with `where: not is_blank({column})`"
+            ));
             self.notes.warn(warning);
         }
         let blanks: Vec<Sum> = cells.iter_mut().map(|cell| cell.sum.take_blanks()).collect();

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::gather::Times;
 use super::records::Stamp;
 use super::{Reader, Record, unit_name};
-use crate::data::calendar::{Timing, start_of};
+use crate::data::calendar::Timing;
 use crate::data::cell::{Cell, Place, quoted};
 use crate::data::labels::{self, Axis};
-use crate::data::spelling::{Month, Period, Unit};
+use crate::data::spelling::{Month, Period, Unit, Years};
 use crate::data::steps::whole_step;
 use crate::data::{Outcome, fail};
 use crate::diagnostic::Diagnostic;
@@ -22,6 +22,8 @@ pub struct Origins {
     pub timing: Timing,
     /// The months in each period as the file has them, before `grain`. None for a listing's dates.
     pub own_months: Option<i32>,
+    /// They are fiscal years, such as `2022-23`, and nothing says when they end.
+    pub is_vague: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +37,7 @@ pub struct Origin {
 struct Dated {
     starts: Vec<(Stamp, Month, Place)>,
     months: Option<i32>,
-    year_end: Option<i32>,
+    years: Option<Years>,
     is_split: bool,
 }
 
@@ -80,14 +82,14 @@ impl Reader<'_> {
         if let Some(at) = periods.iter().position(|period| period.is_none_or(|p| p.unit != unit)) {
             return odd_one(at, &format!("a {} like the others", unit_name(unit.months())));
         }
-        let year_end = self.job.options.year_end;
+        let years = self.years;
         let starts = firsts.iter().zip(periods.into_iter().flatten());
         let starts =
-            starts.map(|((stamp, place), p)| (*stamp, p.start(year_end.unwrap_or(12)), *place));
+            starts.map(|((stamp, place), p)| (*stamp, p.start(years.unwrap_or_default()), *place));
         let mut dated = Dated {
             starts: starts.collect(),
             months: Some(unit.months()),
-            year_end,
+            years,
             is_split: unit == Unit::SplitYear,
         };
         // `Mar-23`, `Jun-23` and `Sep-23` name quarters.
@@ -104,11 +106,13 @@ impl Reader<'_> {
     fn of_dates(&self, times: &Times, firsts: &[(Stamp, Place)], grain: Option<i32>) -> Dated {
         let starts =
             firsts.iter().filter_map(|(stamp, place)| Some((*stamp, stamp.month()?, *place)));
-        let year_end = self.job.options.year_end;
-        let mut dated = Dated { starts: starts.collect(), months: None, year_end, is_split: false };
+        let years = self.years;
+        let mut dated = Dated { starts: starts.collect(), months: None, years, is_split: false };
         let first = dated.starts[0].1;
         let ends = times.are_month_ends();
-        let bounds_year = (first + i32::from(ends)) % 12 == year_end.unwrap_or(12) % 12;
+        let years = years.unwrap_or_default();
+        let boundary = first + i32::from(ends);
+        let bounds_year = years.period_start(boundary, 12) == boundary;
         let step = whole_step(dated.starts.iter().map(|(_, start, _)| *start));
         let step = step.or(grain).or(bounds_year.then_some(12)).filter(|_| times.are_regular());
         // With `grain`, a few far-apart dates are still only dates in their periods.
@@ -119,7 +123,7 @@ impl Reader<'_> {
                 dated
                     .starts
                     .iter_mut()
-                    .for_each(|(_, start, _)| *start = start_of(*start, step, year_end));
+                    .for_each(|(_, start, _)| *start = years.period_start(*start, step));
             }
             (Some(step), Some(grain)) if ends || times.are_month_starts() => {
                 let step = step.min(grain);
@@ -127,7 +131,7 @@ impl Reader<'_> {
                 dated
                     .starts
                     .iter_mut()
-                    .for_each(|(_, start, _)| *start = start_of(*start, step, year_end));
+                    .for_each(|(_, start, _)| *start = years.period_start(*start, step));
             }
             _ => {}
         }
@@ -135,7 +139,8 @@ impl Reader<'_> {
     }
 
     fn periods(&mut self, dated: Dated, grain: Option<i32>) -> Outcome<Origins> {
-        let Dated { starts, months: own_months, year_end, is_split } = dated;
+        let Dated { starts, months: own_months, years: stated, is_split } = dated;
+        let years = stated.unwrap_or_default();
         let Some(months) = grain.or(own_months) else { return fail(self.needs_grain(starts[0].2)) };
         if let (Some(own), Some(grain)) =
             (own_months.filter(|own| months % own != 0), self.job.options.grain)
@@ -148,7 +153,7 @@ impl Reader<'_> {
             return fail(Diagnostic::error(grain.span, message));
         }
         let start = |month| {
-            if own_months == Some(months) { month } else { start_of(month, months, year_end) }
+            if own_months == Some(months) { month } else { years.period_start(month, months) }
         };
         if let Some((_, _, place)) = starts
             .iter()
@@ -159,13 +164,14 @@ impl Reader<'_> {
                 self.site.cell(*place),
                 unit_name(months)
             );
-            return fail(self.site.error(message).hint("check `year_end`"));
+            return fail(self.site.error(message).hint("check `year_end` or `year_start`"));
         }
         let first = starts.iter().map(|(_, month, _)| start(*month)).min().unwrap_or(0);
         let position = |month| ((start(month) - first) / months) as usize;
         let count = starts.iter().map(|(_, month, _)| position(*month) + 1).max().unwrap_or(0);
         let label = |at: usize| {
-            let period = Period::starting(first + at as i32 * months, months);
+            let naming = if is_split { years.by_end() } else { years };
+            let period = Period::starting(first + at as i32 * months, months, naming);
             if is_split { Period { unit: Unit::SplitYear, ..period } } else { period }.label()
         };
         let mut places = vec![None; count];
@@ -182,15 +188,16 @@ impl Reader<'_> {
         let of = starts
             .iter()
             .map(|(stamp, part, _)| (*stamp, Origin { at: position(*part), part: *part }));
-        if year_end != self.job.options.year_end {
-            self.notes.remark("named each fiscal year after the year in which it ends");
+        if stated != self.years {
+            self.notes.guess("named each fiscal year after the year in which it ends");
         }
         Ok(Origins {
             axis: self.time_axis(2, (0..count).map(label).collect(), places),
             of: of.collect(),
             dated: Some((first, months)),
-            timing: Timing { year_end, origin_months: Some(months), age_months: None },
+            timing: Timing { years: stated, origin_months: Some(months), age_months: None },
             own_months,
+            is_vague: is_split && stated.is_none(),
         })
     }
 
@@ -223,6 +230,7 @@ impl Reader<'_> {
             dated: None,
             timing: Timing::default(),
             own_months: None,
+            is_vague: false,
         })
     }
 }
@@ -235,11 +243,10 @@ impl Dated {
             *start -= if ends { months - 1 } else { 0 };
         }
         let start = self.starts[0].1;
-        match self.year_end {
-            None if months == 12 && start % 12 != 0 => self.year_end = Some(start % 12),
-            Some(_) => self.starts.iter_mut().for_each(|(_, start, _)| {
-                *start =
-                    start_of(*start + if ends { months - 1 } else { 0 }, months, self.year_end);
+        match self.years {
+            None if months == 12 && start % 12 != 0 => self.years = Some(Years::ending(start - 1)),
+            Some(years) => self.starts.iter_mut().for_each(|(_, start, _)| {
+                *start = years.period_start(*start + if ends { months - 1 } else { 0 }, months);
             }),
             None => {}
         }

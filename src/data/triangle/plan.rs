@@ -4,7 +4,7 @@ use crate::data::cell::{Cell, Grid, Place, Site, field, quoted};
 use crate::data::filter::Filter;
 use crate::data::layout::{self, Block, Form, Heading};
 use crate::data::spelling::words::folded;
-use crate::data::spelling::{Day, any_number};
+use crate::data::spelling::{Day, Years, any_number, currency_named};
 use crate::data::{Job, Outcome, fail, labels};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::scalar::Scalar;
@@ -19,13 +19,15 @@ pub struct Plan {
     /// These two are only for a long file.
     pub age: Vec<u32>,
     pub value: u32,
-    /// Columns of text that nothing reads.
+    /// Columns that nothing reads.
     pub unread: Vec<u32>,
+    /// The one among them that names each row's currency.
+    pub currency: Option<u32>,
     /// The file is long and incremental: repeated rows add up, and a missing one is 0.
     pub adds_up: bool,
     pub as_of: Option<Day>,
-    /// The months in a listing's origins, and the end of its year.
-    pub periods: Option<(i32, Option<i32>)>,
+    /// The months in a listing's origins, and when its years run.
+    pub periods: Option<(i32, Years)>,
 }
 
 impl Plan {
@@ -39,13 +41,14 @@ impl Plan {
             age: block.keys.get(axes - 1).cloned().unwrap_or_default(),
             value: 0,
             unread: vec![],
+            currency: None,
             adds_up,
             as_of: job.options.as_of.map(|as_of| as_of.day),
             periods: job
                 .options
                 .grain
                 .filter(|_| adds_up)
-                .map(|g| (g.origin, job.options.year_end)),
+                .map(|g| (g.origin, job.options.years.unwrap_or_default())),
             site,
             block,
             filter,
@@ -71,8 +74,14 @@ impl Plan {
             block.headings.iter().filter(|h| !block.is_key(h.column)).collect();
         // Numbers count for a column and other text against it, in the first rows.
         let (mut scores, mut rows) = (vec![0; others.len()], 0);
+        let mut currency = None;
         block.each_row(grid, |_, cells| {
             rows += 1;
+            if rows == 1 {
+                let is_currency =
+                    |column: &u32| currency_named(&field(cells, *column).spelling()).is_some();
+                currency = others.iter().map(|heading| heading.column).find(is_currency);
+            }
             for (heading, score) in others.iter().zip(&mut scores).filter(|_| rows <= 200) {
                 let cell = field(cells, heading.column);
                 *score += if any_number(cell).is_some() || cell.is_broken() {
@@ -84,10 +93,8 @@ impl Plan {
         });
         let tested =
             |column| self.filter.as_ref().is_some_and(|filter| filter.columns.contains(&column));
-        let (numeric, worded): (Vec<_>, Vec<_>) =
-            others.iter().zip(scores).partition(|(_, score)| *score >= 0);
-        let mut candidates: Vec<&Heading> =
-            numeric.into_iter().map(|(heading, _)| *heading).collect();
+        let numeric = others.iter().zip(scores).filter(|(_, score)| *score >= 0);
+        let mut candidates: Vec<&Heading> = numeric.map(|(heading, _)| *heading).collect();
         if candidates.is_empty() {
             candidates.clone_from(&others);
         }
@@ -112,7 +119,8 @@ impl Plan {
             }
         };
         let is_unread = |column: &u32| *column != value && !tested(*column);
-        let unread = worded.iter().map(|(heading, _)| heading.column).filter(is_unread).collect();
+        let unread = others.iter().map(|heading| heading.column).filter(is_unread).collect();
+        let currency = currency.filter(is_unread);
         let ignored = others.iter().filter(|heading| is_unread(&heading.column));
         let ignored = listed(ignored.map(|heading| quoted(&heading.text)), 5);
         if !ignored.is_empty() {
@@ -122,8 +130,18 @@ impl Plan {
             );
             self.block.notes.remark(remark);
         }
-        (self.value, self.unread) = (value, unread);
+        self.value = value;
+        self.unread = unread;
+        self.currency = currency;
         Ok(())
+    }
+
+    /// Whether `where` may be there to stop the data at a date.
+    pub fn cuts_time(&self) -> bool {
+        self.filter.as_ref().is_some_and(|filter| {
+            self.age.iter().any(|column| filter.columns.contains(column))
+                || filter.tests_a_date(&self.origin)
+        })
     }
 
     pub fn is_long(&self) -> bool {

@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::ages::Valuations;
 use super::diagonal::ends_short;
 use super::origins::Origins;
 use super::records::Stamp;
-use super::sum::Sum;
-use super::{Aged, Placed, Reader, Record, unit_name};
-use crate::data::calendar::{Calendar, Timing, start_of};
+use super::{Aged, Late, Placed, Reader, Record, unit_name};
+use crate::data::calendar::{Calendar, Timing};
 use crate::data::cell::Place;
-use crate::data::spelling::{Day, Month};
+use crate::data::spelling::{Day, Month, Years};
 use crate::data::{Outcome, fail};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::scalar::Scalar;
+
+const GIVE_YEAR_END: &str = "name their last month, as in `year_end: \"June\"`";
 
 impl Reader<'_> {
     /// `months` holds the valuation of each record, and `own_step` the months between valuations,
@@ -59,7 +61,8 @@ impl Reader<'_> {
             let months = filled().map(|(_, month)| *month).collect();
             self.refuse_short_last_step(months, step, last_record)?;
         }
-        let end = self.last_valuation(last, step, own_step, origins.timing.year_end);
+        let end =
+            self.last_valuation(last, step, own_step, origins.timing.years.unwrap_or_default());
         if !options.is_incremental() {
             self.refuse_missing_parts(&dated, origins, |month| (end - month) % step == 0)?;
         }
@@ -89,7 +92,6 @@ impl Reader<'_> {
             (0..places.len() as i32).map(|at| Scalar::Number((first_age + at * step).into()));
         let axis = self.time_axis(1, labels.collect(), places);
         let timing = Timing { age_months: Some(step), ..origins.timing };
-        let timing = Timing { year_end: timing.year_end.or(Some(12)), ..timing };
         let calendar = Calendar::new(&origins.axis.labels, &axis.labels, &[], timing);
         Ok(Aged { axis, cells, calendar, timing, valued: Some(end).filter(|_| self.plan.adds_up) })
     }
@@ -107,9 +109,11 @@ impl Reader<'_> {
             .collect();
         let wrong = early.iter().filter(|(record, _)| !record.sum.is_nil());
         if let Some(place) = wrong.clone().map(|(record, _)| record.sum.first).min() {
-            return fail(
-                self.backward(place, wrong.map(|(record, _)| u64::from(record.sum.rows)).sum()),
-            );
+            if origins.is_vague {
+                return fail(self.site.error(self.no_year_end()).hint(GIVE_YEAR_END));
+            }
+            let count = wrong.map(|(record, _)| u64::from(record.sum.rows)).sum();
+            return fail(self.backward(place, count, origins.own_months.is_none()));
         }
         self.leave_out(
             "zeros before their origins".into(),
@@ -125,7 +129,13 @@ impl Reader<'_> {
         };
         let late: Vec<_> = dated.extract_if(.., is_late).collect();
         let kept = dated.iter().map(|(_, month)| *month).max().filter(|_| own_step.is_some());
-        self.leave_late(late.iter().map(|(record, _)| &record.sum), kept);
+        let late = late.into_iter().map(|(record, month)| Late {
+            segment: record.segment,
+            origin: origins.of[&record.origin].at,
+            month,
+            sum: record.sum,
+        });
+        self.leave_late(late.collect(), kept);
         Ok(dated)
     }
 
@@ -135,7 +145,7 @@ impl Reader<'_> {
         last: Month,
         step: i32,
         own_step: Option<i32>,
-        year_end: Option<i32>,
+        years: Years,
     ) -> Month {
         let (options, site) = (&self.job.options, self.site);
         if !self.plan.adds_up {
@@ -147,12 +157,27 @@ impl Reader<'_> {
                 last + (as_of.day.last_whole_month() - last).max(0) / own * own
             }
             (None, Some(own)) if own == step => last,
-            (None, _) => start_of(last, step, year_end) + step - 1,
+            (None, _) => years.period_start(last, step) + step - 1,
         };
-        let (month, ends) = (Day::end_of(last).to_string(), Day::end_of(end));
+        // A row that `where` leaves out still shows how far the file goes.
+        let is_cut = self.plan.cuts_time();
+        let mut left_out = self.filtered_months.iter().filter(|_| !is_cut);
+        let last = left_out.clone().filter(|month| *month <= end).fold(last, Month::max);
+        let month = Day::end_of(last).to_string();
+        let ends = Day::end_of(end);
         let short =
             format!("the last amount in {site} is in {}, but it is valued at {ends}", &month[..7]);
         match options.as_of {
+            None if left_out.any(|month| (end + 1..=end + step).contains(&month)) => {
+                let message = format!(
+                    "the rows that `where` keeps are valued at {ends}, but {site} goes on after that"
+                );
+                let hint = format!(
+                    "give the date of the file with `as_of`, such as `as_of: {}`",
+                    Day::end_of(end + step)
+                );
+                self.notes.warn(site.warning("stops_early", message).hint(hint));
+            }
             None if end - last > step / 12 => {
                 let hint = format!(
                     "if the data stops there, add `as_of: {month}`; if not, `as_of: {ends}`"
@@ -166,7 +191,8 @@ impl Reader<'_> {
             Some(_) if end - last >= step => {
                 self.notes.warn(
                     site.warning("stops_early", short)
-                        .note("the time since then counts as having no amounts"),
+                        .note("the time since then counts as having no amounts")
+                        .hint(format!("if the data stops there, add `as_of: {month}`")),
                 );
             }
             Some(as_of) if own_step.is_none() && as_of.day != ends => {
@@ -174,7 +200,12 @@ impl Reader<'_> {
                     format!("{} is not the end of a month, but ages count from {ends}", as_of.day);
                 let warning =
                     Diagnostic::warning("mid_month", as_of.span.unwrap_or(site.span), message);
-                self.notes.warn(warning.note("the latest diagonal lacks the days between"));
+                let hint = format!(
+                    "value it at the end of a month, such as `as_of: {}`",
+                    Day::end_of(end - 1)
+                );
+                self.notes
+                    .warn(warning.note("the latest diagonal lacks the days between").hint(hint));
             }
             _ => {}
         }
@@ -243,23 +274,54 @@ impl Reader<'_> {
     }
 
     /// Counts what is valued after `as_of`. `kept` is the latest valuation that remains.
-    pub fn leave_late<'s>(
-        &mut self,
-        late: impl Iterator<Item = &'s Sum> + Clone,
-        kept: Option<Month>,
-    ) {
+    pub fn leave_late(&mut self, late: Vec<Late>, kept: Option<Month>) {
         let Some(as_of) = self.job.options.as_of else { return };
         if let Some(kept) = kept.filter(|kept| *kept < as_of.day.month)
-            && late.clone().any(|sum| !sum.is_nil())
+            && late.iter().any(|late| !late.sum.is_nil())
         {
+            let kept = Day::end_of(kept);
             let message = format!("no diagonal of {} is valued at {}", self.site, as_of.day);
-            let note = format!(
-                "the latest that is kept is valued at {}; later ones are left out",
-                Day::end_of(kept)
-            );
-            let hint = "add `year_end` if the years are fiscal, or set `as_of` to a diagonal";
-            self.notes.warn(self.site.warning("no_diagonal", message).note(note).hint(hint));
+            let note =
+                format!("the latest that is kept is valued at {kept}; later ones are left out");
+            let mut warning = self.site.warning("no_diagonal", message).note(note);
+            if self.years.is_none() && kept.month % 12 == 11 {
+                let month = as_of.day.last_whole_month();
+                warning = warning.hint(format!(
+                    "if the years are fiscal, add `{}` where they are named by their end, \
+                     or `{}` where by their start",
+                    Years::ending(month).option(),
+                    Years::starting(month + 1).option()
+                ));
+            }
+            self.notes
+                .warn(warning.hint(format!("if that diagonal is meant, add `as_of: {kept}`")));
         }
-        self.leave_out(format!("valued after {}", as_of.day), late);
+        self.leave_out(format!("valued after {}", as_of.day), late.iter().map(|late| &late.sum));
+        self.late = late;
+    }
+
+    /// For origins such as `2022-23` with no stated end: the years that yearly valuations suggest.
+    /// The ages rest on that, so it comes with a warning, as does the lack of one.
+    pub fn guess_years(&mut self, valuations: &Valuations) -> Option<Years> {
+        if valuations.are_years {
+            return None;
+        }
+        let yearly = valuations.of.values().min().filter(|_| valuations.step == Some(12));
+        let years =
+            yearly.map(|month| Years::ending(*month)).filter(|years| *years != Years::default());
+        let warning = self.site.warning("year_end_guessed", self.no_year_end());
+        self.notes.warn(match years {
+            Some(years) => warning
+                .note("they are taken to end at the valuations, so that the first age is 12 months")
+                .hint(format!("add `{}` if that is right, or name another month", years.option())),
+            None => warning
+                .note("the ages count from January of each one's second year")
+                .hint(GIVE_YEAR_END),
+        });
+        years
+    }
+
+    fn no_year_end(&self) -> String {
+        format!("the origins of {} are fiscal years, and nothing says when they end", self.site)
     }
 }

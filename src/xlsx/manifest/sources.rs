@@ -92,7 +92,13 @@ impl Manifest {
                     vague,
                 },
             ),
-            report: Report { place, summary, remarks, reconciliation: reconciliation.collect() },
+            report: Report {
+                place,
+                summary,
+                remarks,
+                guesses: vec![],
+                reconciliation: reconciliation.collect(),
+            },
         }
     }
 }

@@ -59,12 +59,27 @@ impl Search<'_> {
                 || heading.contains(|c: char| c.is_ascii_digit())
                 || cell.is_broken()
                 || is_next;
-            let stated = self.job.options.range.is_some() && column < left;
-            if let Some(place) = figure_under(column).filter(|_| doubtful && !stated) {
-                let message =
-                    format!("{} is left out, because it is under no age", site.cell(place));
-                let hint = format!("if that is right, say so with `range: \"{}\"`", block.area);
-                block.notes.warn(site.warning("no_age", message).note(no_age(column)).hint(hint));
+            let Some(place) = figure_under(column).filter(|_| doubtful) else { continue };
+            let message = format!("{} is left out, because it is under no age", site.cell(place));
+            // Amounts that carry on from those beside them have only lost their heading.
+            let inner = if column < left { left } else { right };
+            let carries_on = |line: &Line| {
+                let amounts = any_number(line.get(column)).zip(any_number(line.get(inner)));
+                let range = if column < left { 0.0..1.0 } else { 0.8..1.5 };
+                amounts.map(|(outer, inner)| range.contains(&(outer / inner)))
+            };
+            let has_lost_heading = is_next
+                && heading.is_empty()
+                && whole.clone().filter_map(carries_on).all(|does| does)
+                && whole.clone().any(|line| carries_on(line).is_some());
+            let range = format!("if it is to be left out, say so with `range: \"{}\"`", block.area);
+            if has_lost_heading {
+                block.headless.get_or_insert(column);
+                let warning = site.warning("no_heading", message).note(no_age(column));
+                let warning = warning.hint("if it belongs to the triangle, write its age above it");
+                block.notes.warn(if column > right { warning.hint(range) } else { warning });
+            } else if self.job.options.range.is_none() || column > right {
+                block.notes.warn(site.warning("no_age", message).note(no_age(column)).hint(range));
             }
         }
         let unused = block.headings.iter().filter(|heading| !block.is_key(heading.column));

@@ -62,7 +62,7 @@ pub fn blocks(lines: &[Line], lists: &[Area], job: &Job, site: &Site) -> Vec<Blo
         let others: Vec<_> = others.iter().filter(|(rank, _)| *rank > 0).collect();
         if !others.is_empty() {
             let ranges = listed(others.iter().map(|(_, other)| other.area.to_string()), 3);
-            block.notes.remark(format!("ignored {ranges}"));
+            block.notes.guess(format!("ignored {ranges}"));
         }
     }
     kept.into_iter().map(|(_, block)| block).collect()
@@ -109,6 +109,7 @@ impl<'a> Search<'a> {
             rows: vec![],
             carried: vec![],
             width: None,
+            headless: None,
             notes: Notes::default(),
             errors: vec![],
         };
@@ -132,7 +133,7 @@ impl<'a> Search<'a> {
             && rows.iter().all(|line| matches!(Mark::of(line.get(origin)), Some(Mark::Age(_))))
             && rows.iter().all(|line| !line.get(self.run.left()).is_empty());
         if turned {
-            block.notes.remark("read the origins across and the ages down");
+            block.notes.guess("read the origins across and the ages down");
         }
         block.form =
             Form::Wide { across: self.run.cells.iter().map(|&c| c.clone()).collect(), turned };

@@ -1,0 +1,418 @@
+//! Holds the triangles of files to each other, and those of formulas to the date of their data.
+//!
+//! The reader has held each file to the valuation. This pass needs the finished graph, to see which
+//! triangles meet. It changes no figure.
+
+use rustc_hash::FxHashSet;
+
+use super::Compiler;
+use super::formula::Operand;
+use super::scope::WORKBOOK;
+use crate::data::Calendar;
+use crate::data::spelling::{Day, Month, month_name};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::graph::{Axis, AxisId, Graph, NodeId, Place, Role, Source};
+use crate::scalar::Scalar;
+use crate::syntax;
+
+/// A value that the author gives to a library routine as its triangle.
+#[derive(Clone, Copy)]
+pub struct GivenTriangle {
+    pub node: NodeId,
+    /// The call.
+    pub span: Span,
+    pub is_for_template: bool,
+}
+
+/// A triangle from a file, and where its latest diagonal lies.
+struct Dated<'a> {
+    source: &'a Source,
+    statement: &'a syntax::Source,
+    /// Its origins and its ages.
+    axes: [AxisId; 2],
+    calendar: &'a Calendar,
+    cells: &'a [Option<Scalar>],
+    diagonal: Diagonal,
+    /// Its own `as_of` leaves out later amounts.
+    is_cut: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Diagonal {
+    /// In age steps after the first cell.
+    step: f64,
+    /// The month at whose end it is valued, if the origins tell.
+    month: Option<Month>,
+}
+
+impl Diagonal {
+    fn at(calendar: &Calendar, origin: usize, age: usize) -> Self {
+        Self { step: calendar.step(origin, age), month: calendar.month(origin, age) }
+    }
+
+    fn latest(calendar: &Calendar, cells: impl Iterator<Item = (usize, usize)>) -> Option<Self> {
+        let (origin, age) =
+            cells.max_by(|a, b| calendar.step(a.0, a.1).total_cmp(&calendar.step(b.0, b.1)))?;
+        Some(Self::at(calendar, origin, age))
+    }
+}
+
+impl Dated<'_> {
+    fn is_before(&self, other: &Self) -> bool {
+        match self.diagonal.month.zip(other.diagonal.month) {
+            Some((month, later)) => self.axes[0] == other.axes[0] && month < later,
+            None => {
+                let steps = |dated: &Self| dated.calendar.step(1, 0);
+                self.axes == other.axes
+                    && steps(self) == steps(other)
+                    && self.diagonal.step < other.diagonal.step
+            }
+        }
+    }
+
+    /// Whether this is the same triangle as a `later` one, as it stood before.
+    fn is_edition_of(&self, later: &Self) -> bool {
+        let filled = self
+            .cells
+            .iter()
+            .zip(later.cells)
+            .filter(|(cell, _)| !matches!(cell, None | Some(Scalar::Number(0.0))));
+        let equal = filled.clone().filter(|(cell, other)| cell == other).count();
+        let is_same_file = self.source.path == later.source.path && self.is_cut;
+        match self.source.axes == later.source.axes {
+            true => equal * 2 > filled.count(),
+            false => is_same_file,
+        }
+    }
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn hold_to_dates(&mut self, sources: &[Source]) {
+        let mut files: Vec<Dated> = vec![];
+        for read in &self.sources {
+            let source = sources
+                .iter()
+                .find(|source| source.is_triangle && source.name == read.statement.name.text);
+            let is_cut = read.statement.options.iter().any(|option| option.is_named("as_of"))
+                && read.dataset.as_ref().is_some_and(|dataset| dataset.goes_on());
+            files.extend(source.and_then(|source| dated(source, read.statement, is_cut)));
+        }
+        let mut warnings = different_years(&self.graph, &files);
+        if warnings.is_empty() {
+            warnings = different_diagonals(&self.graph, &files, self.valuation.is_some());
+        }
+        warnings.extend(self.off_the_valuation(&files));
+        let mut seen = FxHashSet::default();
+        for given in std::mem::take(&mut self.given_triangles) {
+            if seen.insert((given.node, given.is_for_template)) {
+                warnings.extend(self.hold_formula(given, sources, &files));
+            }
+        }
+        self.finished.diagnostics.extend(warnings);
+    }
+
+    /// Every triangle has an `as_of` of its own, and none stands at the date on the cover.
+    fn off_the_valuation(&self, files: &[Dated]) -> Option<Diagnostic> {
+        let valuation = self.valuation?;
+        let month = Day::of(valuation).last_whole_month();
+        let is_off = |file: &Dated| {
+            file.diagonal.month.is_some_and(|diagonal| {
+                diagonal > month + 1
+                    || (file.is_cut && f64::from(month - diagonal) >= file.calendar.age_step)
+            })
+        };
+        let first = files.first().filter(|_| files.iter().all(is_off))?;
+        let as_of = first.statement.options.iter().find(|option| option.is_named("as_of"))?;
+        let diagonal = first.diagonal.month?;
+        let name = if diagonal > month { "after_valuation" } else { "before_valuation" };
+        let message = format!(
+            "`{}` is valued at {}, and no triangle at the valuation date {valuation}",
+            first.source.name,
+            Day::end_of(diagonal)
+        );
+        Some(
+            Diagnostic::warning(name, as_of.value.span, message)
+                .hint("remove this `as_of`, or correct `valuation`"),
+        )
+    }
+
+    /// A method takes a triangle's last cells for its latest diagonal, so they must be on it.
+    fn hold_formula(
+        &mut self,
+        given: GivenTriangle,
+        sources: &[Source],
+        files: &[Dated],
+    ) -> Option<Diagnostic> {
+        let GivenTriangle { node, span, is_for_template } = given;
+        let graph = &self.graph;
+        let only = |has_role: fn(&Axis) -> bool| {
+            let mut axes = graph[node].axes.iter().copied().filter(|axis| has_role(&graph[*axis]));
+            axes.next().filter(|_| axes.next().is_none())
+        };
+        let origin = only(|axis| axis.is_origin)?;
+        let age = only(|axis| axis.is_age)?;
+        let precedents = graph.reach(&[node], |_| true);
+        let reached: FxHashSet<NodeId> = precedents.iter().copied().collect();
+        let is_read = |source: &Source| source.values.iter().any(|value| reached.contains(value));
+        let data: Vec<&Dated> =
+            files.iter().filter(|file| file.axes[0] == origin && is_read(file.source)).collect();
+        let has_other_data = sources
+            .iter()
+            .any(|source| (source.is_triangle || source.is_recalled) && is_read(source));
+        let is_costly = precedents.iter().any(|node| graph.is_swept(*node));
+        if !graph.is_known_asked(node) || is_costly || is_file(graph, node, sources) {
+            return None;
+        }
+        let cells = (self.settle)(&self.graph, node).ok()?.cells;
+        let calendar = self.calendar_of(WORKBOOK, Operand { node, span }, origin, age).ok()?;
+        let shape = Shape::of(&self.graph, node, origin, age);
+        let filled = || (0..cells.len()).filter(|at| cells[*at].is_some());
+        let latest = Diagonal::latest(&calendar, filled().map(|at| shape.place(at)))?;
+        let subject = named(&self.graph, node);
+        let valuation = self.valuation.map(|date| Day::of(date).last_whole_month());
+        let due = match data.iter().max_by(|a, b| a.is_before(b).cmp(&b.is_before(a)).reverse()) {
+            Some(file) if file.diagonal.month.is_some() || file.axes[1] == age => file.diagonal,
+            None if !has_other_data || latest.month > valuation => {
+                Diagonal { step: 0.0, month: Some(valuation?) }
+            }
+            _ => return None,
+        };
+        let is_late = |at: &usize| {
+            let (origin, age) = shape.place(*at);
+            let diagonal = Diagonal::at(&calendar, origin, age);
+            match due.month {
+                Some(month) => diagonal.month > Some(month),
+                None => diagonal.step > due.step,
+            }
+        };
+        let Some(first_late) = filled().find(is_late) else {
+            let (month, valuation) = latest
+                .month
+                .zip(due.month)
+                .filter(|(month, due)| month < due && !has_other_data)?;
+            let message = format!(
+                "{subject} stops at {}, before the valuation date {}",
+                Day::end_of(month),
+                Day::end_of(valuation)
+            );
+            let hint = "bring its amounts up to date, or correct `valuation`; fiscal years need a file that is read with `year_start`";
+            return Some(Diagnostic::warning("before_valuation", span, message).hint(hint));
+        };
+        // A projection may be meant to fill the square. Zeros, and amounts carried along, only fill it.
+        let is_filler = |at: usize| {
+            cells[at] == Some(Scalar::Number(0.0))
+                || (shape.place(at).1 > 0 && cells[at] == cells[at - shape.age_stride])
+        };
+        if !is_for_template && !filled().filter(is_late).all(is_filler) {
+            return None;
+        }
+        let (when, test) = match due.month.map(Day::end_of) {
+            Some(day) => (day.to_string(), format!("valued_at(t) <= {day}")),
+            None => (
+                "the latest diagonal of its data".into(),
+                format!("calendar_step(t) <= {}", due.step),
+            ),
+        };
+        let place = Place::of(&self.graph, node, first_late);
+        let first = self.graph.describe(&self.graph[node].axes, &place);
+        let written =
+            Some(subject.trim_matches('`')).filter(|_| subject.starts_with('`')).unwrap_or("t");
+        let warning = Diagnostic::warning(
+            "after_valuation",
+            span,
+            format!("{subject} has amounts that are valued after {when}"),
+        )
+        .note(format!("they are taken for its latest amounts; the first is at {first}"))
+        .hint(format!(
+            "leave them out with `only({written}, {})`",
+            test.replace("(t)", &format!("({written})"))
+        ));
+        Some(warning)
+    }
+}
+
+fn dated<'a>(source: &'a Source, statement: &'a syntax::Source, is_cut: bool) -> Option<Dated<'a>> {
+    let reading = &source.reading;
+    let calendar = reading.calendar.as_ref()?;
+    let cells = &reading.columns.first()?.cells.as_ref().ok()?.values[..];
+    let [origins, ages] = reading.axes.last_chunk()?.each_ref().map(Vec::len);
+    let ends = cells
+        .chunks(ages)
+        .enumerate()
+        .filter_map(|(row, cells)| Some((row % origins, cells.iter().rposition(Option::is_some)?)));
+    let diagonal = Diagonal::latest(calendar, ends)?;
+    Some(Dated {
+        source,
+        statement,
+        axes: *source.axes.last_chunk()?,
+        calendar,
+        cells,
+        diagonal,
+        is_cut,
+    })
+}
+
+/// Files that share their origins, and disagree on when those start.
+fn different_years(graph: &Graph, files: &[Dated]) -> Vec<Diagnostic> {
+    let mut warnings = vec![];
+    for (at, file) in files.iter().enumerate() {
+        let start = |dated: &Dated| dated.calendar.start_of(0);
+        let first = files[..at]
+            .iter()
+            .find(|other| other.axes[0] == file.axes[0] && start(other).is_some());
+        let Some((first, (month, usual))) =
+            first.and_then(|first| Some((first, start(file).zip(start(first))?)))
+        else {
+            continue;
+        };
+        if month != usual {
+            let axis = &graph[file.axes[0]];
+            let message = format!(
+                "{} {} starts in {} {} for `{}`, and in {} {} for `{}`",
+                axis.name,
+                axis.labels[0],
+                month_name(month),
+                month / 12,
+                file.source.name,
+                month_name(usual),
+                usual / 12,
+                first.source.name
+            );
+            let warning = Diagnostic::warning("different_years", file.statement.name.span, message)
+                .label(first.statement.name.span, "the other triangle")
+                .hint("give both the same `year_end` or `year_start`, or give one an axis of another name");
+            warnings.push(warning);
+        }
+    }
+    warnings
+}
+
+/// Files whose amounts meet origin by origin, though one stops at an earlier diagonal.
+fn different_diagonals(graph: &Graph, files: &[Dated], has_valuation: bool) -> Vec<Diagnostic> {
+    let pairs = || {
+        files
+            .iter()
+            .flat_map(|early| files.iter().map(move |late| (early, late)))
+            .filter(|(early, late)| early.is_before(late))
+    };
+    // An author who reads one triangle at two dates is comparing those dates.
+    let compared: Vec<_> = pairs()
+        .filter(|(early, late)| early.is_edition_of(late))
+        .map(|(early, late)| (early.diagonal, late.diagonal))
+        .collect();
+    let mut readers = None;
+    let mut warned = FxHashSet::default();
+    let mut warnings = vec![];
+    for (early, late) in pairs() {
+        let states_date = early.statement.options.iter().any(|option| option.is_named("as_of"));
+        let reader_has_warned = has_valuation && !states_date && early.diagonal.month.is_some();
+        if reader_has_warned
+            || compared.contains(&(early.diagonal, late.diagonal))
+            || warned.contains(&early.source.name)
+        {
+            continue;
+        }
+        let readers = readers.get_or_insert_with(|| readers_of(graph));
+        if by_origin(graph, readers, early).is_disjoint(&by_origin(graph, readers, late)) {
+            continue;
+        }
+        warned.insert(&early.source.name);
+        let [name, other] = [early, late].map(|file| &file.source.name);
+        let days =
+            early.diagonal.month.zip(late.diagonal.month).map(|(a, b)| [a, b].map(Day::end_of));
+        let message = match days {
+            Some([day, later]) => format!(
+                "`{name}` is valued at {day}, but is combined with `{other}`, which is valued at {later}"
+            ),
+            None => format!(
+                "`{name}` stops at an earlier diagonal than `{other}`, which it is combined with"
+            ),
+        };
+        let mut warning = Diagnostic::warning(
+            "different_diagonals",
+            early.statement.name.span,
+            message,
+        )
+        .label(late.statement.name.span, "the later triangle")
+        .note("cell by cell the later diagonal is lost, and origin by origin two dates are mixed");
+        if let Some([day, later]) = days {
+            if early.source.reading.incremental && !states_date {
+                warning = warning.hint(format!(
+                    "if `{name}` is a listing with no row since, give it `as_of: {later}`"
+                ));
+            }
+            warning = warning
+                .hint(format!("bring `{name}` up to date, or read `{other}` with `as_of: {day}`"));
+        } else {
+            warning = warning.hint(format!("bring `{name}` up to date"));
+        }
+        warnings.push(warning);
+    }
+    warnings
+}
+
+/// For each node, those that are computed directly from it.
+fn readers_of(graph: &Graph) -> Vec<Vec<NodeId>> {
+    let mut readers = vec![vec![]; graph.node_count()];
+    for node in (0..graph.node_count()).map(NodeId) {
+        graph.precedents(node).into_iter().for_each(|precedent| readers[precedent.0].push(node));
+    }
+    readers
+}
+
+/// All that is computed from a triangle origin by origin. Its factors are not, and have no date.
+fn by_origin(graph: &Graph, readers: &[Vec<NodeId>], file: &Dated) -> FxHashSet<NodeId> {
+    let mut found = FxHashSet::default();
+    let mut pending = file.source.values.clone();
+    while let Some(node) = pending.pop() {
+        if graph[node].axes.contains(&file.axes[0]) && found.insert(node) {
+            pending.extend(&readers[node.0]);
+        }
+    }
+    found
+}
+
+/// Whether a value is a file's triangle under another name.
+fn is_file(graph: &Graph, mut node: NodeId, sources: &[Source]) -> bool {
+    let mut seen = FxHashSet::default();
+    while !sources.iter().any(|source| source.is_triangle && source.values.contains(&node)) {
+        match graph.item(node).and_then(|item| item.formula).filter(|_| seen.insert(node)) {
+            Some(formula) => node = formula,
+            None => return false,
+        }
+    }
+    true
+}
+
+/// What a message calls the triangle that a routine is given.
+fn named(graph: &Graph, node: NodeId) -> String {
+    match graph.item(node) {
+        Some(item) if !matches!(item.role, Role::Local { .. }) => format!("`{}`", item.name),
+        _ => "the triangle of this call".into(),
+    }
+}
+
+/// Where the origins and the ages lie among a value's cells.
+struct Shape {
+    origin_stride: usize,
+    origins: usize,
+    age_stride: usize,
+    ages: usize,
+}
+
+impl Shape {
+    fn of(graph: &Graph, node: NodeId, origin: AxisId, age: AxisId) -> Self {
+        let axes = &graph[node].axes;
+        Self {
+            origin_stride: graph.stride(axes, origin),
+            origins: graph[origin].labels.len(),
+            age_stride: graph.stride(axes, age),
+            ages: graph[age].labels.len(),
+        }
+    }
+
+    /// The positions of a cell's origin and age.
+    fn place(&self, cell: usize) -> (usize, usize) {
+        (cell / self.origin_stride % self.origins, cell / self.age_stride % self.ages)
+    }
+}
