@@ -41,35 +41,41 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub severity: Severity,
-    /// Every warning has one, by which `accept` knows it. Names are released for good.
-    pub name: Option<String>,
     pub message: String,
-    /// The message is the text of a user's advisory check, and so says what does not hold.
-    pub is_advisory: bool,
     pub span: Option<Span>,
-    /// The axes and labels of the part of a source that a warning is about, if it is about a part.
-    pub part: Vec<(String, Scalar)>,
     /// Other places that explain this one.
     pub labels: Vec<(Span, String)>,
     /// Facts that help to find the cause.
     pub notes: Vec<String>,
     /// Repairs.
     pub hints: Vec<String>,
+    /// Every warning has one, and nothing else has.
+    warning: Option<Box<Warning>>,
 }
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Warning {
+    /// What `accept` knows it by. Names are released for good.
+    name: String,
+    part: Part,
+    /// The message is the text of a user's advisory check, and so says what does not hold.
+    is_advisory: bool,
+}
+
+/// The axes and labels of the part of a source that a warning is about. None stand for the whole.
+pub type Part = Vec<(String, Scalar)>;
 
 impl Diagnostic {
     pub fn new(severity: Severity, span: Option<Span>, message: impl Into<String>) -> Self {
         let message = message.into();
         Self {
             severity,
-            name: None,
             message,
-            is_advisory: false,
             span,
-            part: vec![],
             labels: vec![],
             notes: vec![],
             hints: vec![],
+            warning: None,
         }
     }
 
@@ -83,7 +89,24 @@ impl Diagnostic {
     }
 
     pub fn into_warning(self, name: &str) -> Self {
-        Self { severity: Severity::Warning, name: Some(name.to_owned()), ..self }
+        let warning = Warning { name: name.to_owned(), part: vec![], is_advisory: false };
+        Self { severity: Severity::Warning, warning: Some(warning.into()), ..self }
+    }
+
+    /// Limits a warning to a part of its source.
+    pub fn about(mut self, part: Part) -> Self {
+        self.warning.as_mut().expect("only a warning is about a part").part = part;
+        self
+    }
+
+    /// Marks a warning as that of a user's advisory check.
+    pub fn of_advisory(mut self) -> Self {
+        self.warning.as_mut().expect("an advisory gives a warning").is_advisory = true;
+        self
+    }
+
+    pub fn at(self, span: Option<Span>) -> Self {
+        Self { span, ..self }
     }
 
     /// An error that belongs to no line of a definition.
@@ -116,10 +139,22 @@ impl Diagnostic {
 
     /// The message, in words that a reader cannot take for good news.
     pub fn headline(&self) -> String {
-        match self.is_advisory {
+        match self.is_advisory() {
             true => format!("check failed: {}", self.message),
             false => self.message.clone(),
         }
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.warning.as_ref().map(|warning| warning.name.as_str())
+    }
+
+    pub fn part(&self) -> &[(String, Scalar)] {
+        self.warning.as_ref().map_or(&[], |warning| &warning.part)
+    }
+
+    pub fn is_advisory(&self) -> bool {
+        self.warning.as_ref().is_some_and(|warning| warning.is_advisory)
     }
 
     pub fn is_error(&self) -> bool {
@@ -133,10 +168,10 @@ pub fn merge_alike(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     const MOST_NAMED: usize = 4;
     let mut groups: IndexMap<_, (Diagnostic, Vec<String>)> = IndexMap::new();
     for (at, diagnostic) in diagnostics.into_iter().enumerate() {
-        let alone = diagnostic.part.is_empty().then_some(at);
-        let key = (alone, diagnostic.name.clone(), diagnostic.span);
+        let alone = diagnostic.part().is_empty().then_some(at);
+        let key = (alone, diagnostic.name().map(str::to_owned), diagnostic.span);
         match groups.get_mut(&key) {
-            Some((_, others)) => others.push(part_in_words(&diagnostic.part)),
+            Some((_, others)) => others.push(part_in_words(diagnostic.part())),
             None => drop(groups.insert(key, (diagnostic, vec![]))),
         }
     }

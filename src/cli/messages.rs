@@ -104,9 +104,9 @@ fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {
         .map(|(span, text)| json!({"message": text, "place": place(*span)}));
     json!({
         "severity": severity,
-        "name": diagnostic.name,
+        "name": diagnostic.name(),
         "message": diagnostic.message,
-        "advisory": diagnostic.is_advisory,
+        "advisory": diagnostic.is_advisory(),
         "place": diagnostic.span.map(place),
         "related": related.collect::<Vec<_>>(),
         "notes": diagnostic.notes,
@@ -125,7 +125,7 @@ fn draw(definition: &Definition, diagnostic: &Diagnostic) -> String {
         Severity::Warning => Level::WARNING,
     };
     let mut title = level.primary_title(brief(&diagnostic.headline()));
-    if let Some(name) = &diagnostic.name {
+    if let Some(name) = diagnostic.name() {
         title = title.id(name);
     }
     let mut group = Group::with_title(title);

@@ -1,7 +1,7 @@
 //! Calls of functions and templates that are written in the language. Each call is expanded in place.
 
-use super::diagonals::GivenTriangle;
 use super::exhibit::Instance;
+use super::given::GivenTriangle;
 use super::scope::{Call, Owner, Routine, Scope, ScopeId};
 use super::slot::Recipe;
 use super::{At, Compiled, Compiler, Meaning, Reported, all, builtin};

@@ -1,4 +1,4 @@
-//! Holds the triangles of files to each other, and those of formulas to the date of their data.
+//! Holds the triangles of files to each other, and to the date on the cover.
 //!
 //! The reader has held each file to the valuation. This pass needs the finished graph, to see which
 //! triangles meet. It changes no figure.
@@ -6,51 +6,43 @@
 use rustc_hash::FxHashSet;
 
 use super::Compiler;
-use super::formula::Operand;
-use super::scope::WORKBOOK;
 use crate::data::Calendar;
 use crate::data::spelling::{Day, Month, month_name};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{Axis, AxisId, Graph, NodeId, Place, Role, Source};
+use crate::diagnostic::Diagnostic;
+use crate::graph::{AxisId, Graph, NodeId, Source};
 use crate::scalar::Scalar;
 use crate::syntax;
 
-/// A value that the author gives to a library routine as its triangle.
-#[derive(Clone, Copy)]
-pub struct GivenTriangle {
-    pub node: NodeId,
-    /// The call.
-    pub span: Span,
-    pub is_for_template: bool,
-}
-
 /// A triangle from a file, and where its latest diagonal lies.
-struct Dated<'a> {
-    source: &'a Source,
+pub struct Dated<'a> {
+    pub source: &'a Source,
     statement: &'a syntax::Source,
     /// Its origins and its ages.
-    axes: [AxisId; 2],
+    pub axes: [AxisId; 2],
     calendar: &'a Calendar,
     cells: &'a [Option<Scalar>],
-    diagonal: Diagonal,
+    pub diagonal: Diagonal,
     /// Its own `as_of` leaves out later amounts.
     is_cut: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-struct Diagonal {
+pub struct Diagonal {
     /// In age steps after the first cell.
-    step: f64,
+    pub step: f64,
     /// The month at whose end it is valued, if the origins tell.
-    month: Option<Month>,
+    pub month: Option<Month>,
 }
 
 impl Diagonal {
-    fn at(calendar: &Calendar, origin: usize, age: usize) -> Self {
+    pub fn at(calendar: &Calendar, origin: usize, age: usize) -> Self {
         Self { step: calendar.step(origin, age), month: calendar.month(origin, age) }
     }
 
-    fn latest(calendar: &Calendar, cells: impl Iterator<Item = (usize, usize)>) -> Option<Self> {
+    pub fn latest(
+        calendar: &Calendar,
+        cells: impl Iterator<Item = (usize, usize)>,
+    ) -> Option<Self> {
         let (origin, age) =
             cells.max_by(|a, b| calendar.step(a.0, a.1).total_cmp(&calendar.step(b.0, b.1)))?;
         Some(Self::at(calendar, origin, age))
@@ -58,7 +50,7 @@ impl Diagonal {
 }
 
 impl Dated<'_> {
-    fn is_before(&self, other: &Self) -> bool {
+    pub fn is_before(&self, other: &Self) -> bool {
         match self.diagonal.month.zip(other.diagonal.month) {
             Some((month, later)) => self.axes[0] == other.axes[0] && month < later,
             None => {
@@ -80,13 +72,13 @@ impl Dated<'_> {
         let equal = filled.clone().filter(|(cell, other)| cell == other).count();
         let is_same_file = self.source.path == later.source.path && self.is_cut;
         match self.source.axes == later.source.axes {
-            true => equal * 2 > filled.count(),
+            true => equal * 5 > filled.count() * 4,
             false => is_same_file,
         }
     }
 }
 
-impl<'a> Compiler<'a> {
+impl Compiler<'_> {
     pub(super) fn hold_to_dates(&mut self, sources: &[Source]) {
         let mut files: Vec<Dated> = vec![];
         for read in &self.sources {
@@ -102,12 +94,7 @@ impl<'a> Compiler<'a> {
             warnings = different_diagonals(&self.graph, &files, self.valuation.is_some());
         }
         warnings.extend(self.off_the_valuation(&files));
-        let mut seen = FxHashSet::default();
-        for given in std::mem::take(&mut self.given_triangles) {
-            if seen.insert((given.node, given.is_for_template)) {
-                warnings.extend(self.hold_formula(given, sources, &files));
-            }
-        }
+        warnings.extend(self.hold_formulas(sources, &files));
         self.finished.diagnostics.extend(warnings);
     }
 
@@ -134,100 +121,6 @@ impl<'a> Compiler<'a> {
             Diagnostic::warning(name, as_of.value.span, message)
                 .hint("remove this `as_of`, or correct `valuation`"),
         )
-    }
-
-    /// A method takes a triangle's last cells for its latest diagonal, so they must be on it.
-    fn hold_formula(
-        &mut self,
-        given: GivenTriangle,
-        sources: &[Source],
-        files: &[Dated],
-    ) -> Option<Diagnostic> {
-        let GivenTriangle { node, span, is_for_template } = given;
-        let graph = &self.graph;
-        let only = |has_role: fn(&Axis) -> bool| {
-            let mut axes = graph[node].axes.iter().copied().filter(|axis| has_role(&graph[*axis]));
-            axes.next().filter(|_| axes.next().is_none())
-        };
-        let origin = only(|axis| axis.is_origin)?;
-        let age = only(|axis| axis.is_age)?;
-        let precedents = graph.reach(&[node], |_| true);
-        let reached: FxHashSet<NodeId> = precedents.iter().copied().collect();
-        let is_read = |source: &Source| source.values.iter().any(|value| reached.contains(value));
-        let data: Vec<&Dated> =
-            files.iter().filter(|file| file.axes[0] == origin && is_read(file.source)).collect();
-        let has_other_data = sources
-            .iter()
-            .any(|source| (source.is_triangle || source.is_recalled) && is_read(source));
-        let is_costly = precedents.iter().any(|node| graph.is_swept(*node));
-        if !graph.is_known_asked(node) || is_costly || is_file(graph, node, sources) {
-            return None;
-        }
-        let cells = (self.settle)(&self.graph, node).ok()?.cells;
-        let calendar = self.calendar_of(WORKBOOK, Operand { node, span }, origin, age).ok()?;
-        let shape = Shape::of(&self.graph, node, origin, age);
-        let filled = || (0..cells.len()).filter(|at| cells[*at].is_some());
-        let latest = Diagonal::latest(&calendar, filled().map(|at| shape.place(at)))?;
-        let subject = named(&self.graph, node);
-        let valuation = self.valuation.map(|date| Day::of(date).last_whole_month());
-        let due = match data.iter().max_by(|a, b| a.is_before(b).cmp(&b.is_before(a)).reverse()) {
-            Some(file) if file.diagonal.month.is_some() || file.axes[1] == age => file.diagonal,
-            None if !has_other_data || latest.month > valuation => {
-                Diagonal { step: 0.0, month: Some(valuation?) }
-            }
-            _ => return None,
-        };
-        let is_late = |at: &usize| {
-            let (origin, age) = shape.place(*at);
-            let diagonal = Diagonal::at(&calendar, origin, age);
-            match due.month {
-                Some(month) => diagonal.month > Some(month),
-                None => diagonal.step > due.step,
-            }
-        };
-        let Some(first_late) = filled().find(is_late) else {
-            let (month, valuation) = latest
-                .month
-                .zip(due.month)
-                .filter(|(month, due)| month < due && !has_other_data)?;
-            let message = format!(
-                "{subject} stops at {}, before the valuation date {}",
-                Day::end_of(month),
-                Day::end_of(valuation)
-            );
-            let hint = "bring its amounts up to date, or correct `valuation`; fiscal years need a file that is read with `year_start`";
-            return Some(Diagnostic::warning("before_valuation", span, message).hint(hint));
-        };
-        // A projection may be meant to fill the square. Zeros, and amounts carried along, only fill it.
-        let is_filler = |at: usize| {
-            cells[at] == Some(Scalar::Number(0.0))
-                || (shape.place(at).1 > 0 && cells[at] == cells[at - shape.age_stride])
-        };
-        if !is_for_template && !filled().filter(is_late).all(is_filler) {
-            return None;
-        }
-        let (when, test) = match due.month.map(Day::end_of) {
-            Some(day) => (day.to_string(), format!("valued_at(t) <= {day}")),
-            None => (
-                "the latest diagonal of its data".into(),
-                format!("calendar_step(t) <= {}", due.step),
-            ),
-        };
-        let place = Place::of(&self.graph, node, first_late);
-        let first = self.graph.describe(&self.graph[node].axes, &place);
-        let written =
-            Some(subject.trim_matches('`')).filter(|_| subject.starts_with('`')).unwrap_or("t");
-        let warning = Diagnostic::warning(
-            "after_valuation",
-            span,
-            format!("{subject} has amounts that are valued after {when}"),
-        )
-        .note(format!("they are taken for its latest amounts; the first is at {first}"))
-        .hint(format!(
-            "leave them out with `only({written}, {})`",
-            test.replace("(t)", &format!("({written})"))
-        ));
-        Some(warning)
     }
 }
 
@@ -370,49 +263,4 @@ fn by_origin(graph: &Graph, readers: &[Vec<NodeId>], file: &Dated) -> FxHashSet<
         }
     }
     found
-}
-
-/// Whether a value is a file's triangle under another name.
-fn is_file(graph: &Graph, mut node: NodeId, sources: &[Source]) -> bool {
-    let mut seen = FxHashSet::default();
-    while !sources.iter().any(|source| source.is_triangle && source.values.contains(&node)) {
-        match graph.item(node).and_then(|item| item.formula).filter(|_| seen.insert(node)) {
-            Some(formula) => node = formula,
-            None => return false,
-        }
-    }
-    true
-}
-
-/// What a message calls the triangle that a routine is given.
-fn named(graph: &Graph, node: NodeId) -> String {
-    match graph.item(node) {
-        Some(item) if !matches!(item.role, Role::Local { .. }) => format!("`{}`", item.name),
-        _ => "the triangle of this call".into(),
-    }
-}
-
-/// Where the origins and the ages lie among a value's cells.
-struct Shape {
-    origin_stride: usize,
-    origins: usize,
-    age_stride: usize,
-    ages: usize,
-}
-
-impl Shape {
-    fn of(graph: &Graph, node: NodeId, origin: AxisId, age: AxisId) -> Self {
-        let axes = &graph[node].axes;
-        Self {
-            origin_stride: graph.stride(axes, origin),
-            origins: graph[origin].labels.len(),
-            age_stride: graph.stride(axes, age),
-            ages: graph[age].labels.len(),
-        }
-    }
-
-    /// The positions of a cell's origin and age.
-    fn place(&self, cell: usize) -> (usize, usize) {
-        (cell / self.origin_stride % self.origins, cell / self.age_stride % self.ages)
-    }
 }

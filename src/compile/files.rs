@@ -212,7 +212,7 @@ impl Definition {
             Ok(text) => text,
             Err(error) => {
                 self.is_complete = false;
-                return errors.push(Diagnostic { span: import, ..error });
+                return errors.push(error.at(import));
             }
         };
         errors.extend(warning);

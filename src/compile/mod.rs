@@ -17,6 +17,7 @@ mod diagonals;
 mod exhibit;
 mod files;
 mod formula;
+mod given;
 mod histogram;
 mod input;
 mod judgement;
@@ -132,7 +133,7 @@ struct Compiler<'a> {
     /// Every advisory that has been raised, in order.
     advisories: Vec<check::Rule>,
     /// What the author gives to library routines as triangles.
-    given_triangles: Vec<diagonals::GivenTriangle>,
+    given_triangles: Vec<given::GivenTriangle>,
     /// What each function has given, with the place of its name.
     results: FxHashSet<(Span, NodeId)>,
     /// The numbers written in calls, by where they stand and by the user's line that led there.

@@ -90,7 +90,7 @@ impl<'a> Compiler<'a> {
             match opened {
                 Ok(earlier) => review.earlier = Some(earlier),
                 Err(error) => {
-                    findings.push(Diagnostic { span: Some(span), ..error });
+                    findings.push(error.at(Some(span)));
                     continue;
                 }
             }

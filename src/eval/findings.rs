@@ -187,13 +187,16 @@ pub fn verdict(graph: &Graph, values: &Values, check: &Check) -> Option<Diagnost
         Force::Advisory => Severity::Warning,
     };
     let mut finding = Diagnostic::new(severity, Some(check.span), &check.text);
-    finding.name.clone_from(&check.name);
+    if let Some(name) = &check.name {
+        finding = finding.into_warning(name);
+    }
     finding.hints.extend(check.hint.clone());
     if check.origin == crate::graph::Origin::User {
-        finding.is_advisory = check.force == Force::Advisory;
-        if check.force == Force::Require {
-            finding = finding.note("this is required, and does not hold");
-        }
+        finding = match check.force {
+            Force::Advisory => finding.of_advisory(),
+            Force::Require => finding.note("this is required, and does not hold"),
+            Force::Check => finding,
+        };
     }
     let Some(first) = failing.first() else {
         return Some(finding.note("it tests nothing: every cell of its condition is blank"));

@@ -307,7 +307,7 @@ fn in_sentences(warning: &Diagnostic) -> String {
     let headline = warning.headline();
     let notes = warning.notes.iter().map(|note| capitalised(note));
     let sentences: Vec<String> = [capitalised(&headline)].into_iter().chain(notes).collect();
-    let name = warning.name.as_ref().map(|name| format!(" [{name}]"));
+    let name = warning.name().map(|name| format!(" [{name}]"));
     sentences.join(". ") + &name.unwrap_or_default()
 }
 

@@ -1,7 +1,7 @@
 //! Takes the accepted warnings out of a run's diagnostics, and keeps them for the Audit sheet.
 
 use crate::compile::{Definition, UNUSED_ACCEPT};
-use crate::diagnostic::{Diagnostic, Severity, listed, merge_alike};
+use crate::diagnostic::{Diagnostic, listed, merge_alike};
 use crate::eval::{self, Values};
 use crate::graph::{Acceptance, Model};
 
@@ -18,12 +18,10 @@ fn covers(acceptance: &Acceptance, warning: &Diagnostic) -> bool {
     // A file may spell a label in other capitals than its axis does.
     let spelling = |label: &dyn ToString| label.to_string().to_lowercase();
     let lies_within = acceptance.labels.iter().all(|(axis, labels)| {
-        let part = warning.part.iter().find(|(name, _)| name == axis);
+        let part = warning.part().iter().find(|(name, _)| name == axis);
         part.is_some_and(|(_, label)| labels.iter().any(|known| spelling(known) == spelling(label)))
     });
-    warning.severity == Severity::Warning
-        && acceptance.concerns(warning.name.as_deref(), places)
-        && lies_within
+    acceptance.concerns(warning.name(), places) && lies_within
 }
 
 /// Records what each acceptance hides of the advisories, and warns of any that hides nothing at all.
@@ -49,12 +47,12 @@ fn unused(definition: &Definition, acceptance: &Acceptance, raised: &[Diagnostic
     let on = acceptance.target.as_ref().map(|(written, _)| format!(" on `{written}`"));
     let message = format!("there is no warning `{name}` to accept{}", on.unwrap_or_default());
     let mut warning = Diagnostic::warning(UNUSED_ACCEPT, acceptance.warning.span, message);
-    let namesakes = raised.iter().filter(|other| other.name.as_ref() == Some(name));
+    let namesakes = raised.iter().filter(|other| other.name() == Some(name));
     let mut lines: Vec<String> =
         namesakes.filter_map(|other| Some(definition.line_of(other.span?))).collect();
     lines.dedup();
     if lines.is_empty() {
-        let names = raised.iter().filter_map(|other| other.name.as_deref());
+        let names = raised.iter().filter_map(Diagnostic::name);
         warning = warning.suggest(name, names).hint("if its cause is gone, remove the `accept`");
     } else {
         warning = warning.note(format!("`{name}` arises in {}", listed(lines, 4))).hint(

@@ -231,7 +231,7 @@ fn mark(diagnostic: &Diagnostic, range: Value, related: Vec<Value>) -> Value {
         "range": range,
         "severity": severity,
         "source": "runoff",
-        "code": diagnostic.name,
+        "code": diagnostic.name(),
         "message": format!("{start}{}{more}", diagnostic.headline()),
         "relatedInformation": related,
     })

@@ -67,8 +67,8 @@ impl Guess {
     /// Takes the first option that a message offers, and says so.
     fn repair(&mut self, findings: &[Diagnostic]) -> bool {
         let may_repair = |finding: &&Diagnostic| {
-            finding.part.is_empty()
-                && finding.name.as_deref().is_none_or(|name| REPAIRED_WARNINGS.contains(&name))
+            finding.part().is_empty()
+                && finding.name().is_none_or(|name| REPAIRED_WARNINGS.contains(&name))
         };
         let offers = findings.iter().filter(may_repair).flat_map(|finding| {
             let quoted = finding.hints.iter().flat_map(|hint| hint.split('`').skip(1).step_by(2));
@@ -105,7 +105,7 @@ impl Guess {
                     self.labels = read.labels();
                     self.remarks.extend(read.report.remarks);
                     for warning in merge_alike(read.warnings) {
-                        let name = warning.name.unwrap_or_default();
+                        let name = warning.name().unwrap_or_default();
                         self.remarks.push(format!("warning[{name}]: {}", warning.message));
                     }
                 }

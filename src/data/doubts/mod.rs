@@ -23,8 +23,8 @@ use super::options::Options;
 use super::spelling::{Month, Speller};
 use super::triangle::watch::Watch;
 use super::triangle::{Entry, Plan, Triangle};
-use crate::diagnostic::{Diagnostic, counted};
-use crate::scalar::{Scalar, grouped};
+use crate::diagnostic::{Diagnostic, Part, counted};
+use crate::scalar::grouped;
 
 type TriangleRule = fn(&Facts, &mut Doubts);
 type TableRule = fn(&TableFacts, &mut Doubts);
@@ -162,9 +162,6 @@ struct Doubts<'a> {
     unlisted: usize,
 }
 
-/// The axes and labels of what a doubt is about. With none, it is about the whole source.
-type Part = Vec<(String, Scalar)>;
-
 pub fn of_triangle(facts: &Facts) -> Vec<Diagnostic> {
     let rules = TRIANGLE_RULES.iter();
     rules.flat_map(|(name, rule)| ask(name, facts.site, |doubts| rule(facts, doubts))).collect()
@@ -207,7 +204,7 @@ impl Doubts<'_> {
             return;
         }
         let warning = self.site.warning(self.name, message);
-        self.found.push(Diagnostic { part, ..explain(warning) });
+        self.found.push(explain(warning).about(part));
     }
 }
 

@@ -84,11 +84,11 @@ fn line_in_other_unit(facts: &Facts, rows: &[&[Entry]], doubts: &mut Doubts) -> 
             (ratio > 0.0 && ratio <= 2.0 / OTHER_UNIT) || (ratio <= -0.9 && from.amount >= 100.0);
         ratio >= OTHER_UNIT / 2.0 || (falls && !may_fall(facts))
     };
-    let lines: [(&str, &dyn Fn(&Entry) -> f64); 2] =
-        [("diagonal", &|entry| facts.step(entry)), ("age", &|entry| entry.age as f64)];
     // The first amounts may be tiny, so a jump from them proves nothing alone.
     for (from, to) in all().filter(|link| link.0.age > 0 && jumps(link)).take(MOST_SUSPECTS) {
-        for (what, line_of) in lines {
+        for (what, is_diagonal) in [("diagonal", true), ("age", false)] {
+            let line_of =
+                |entry: &Entry| if is_diagonal { facts.step(entry) } else { entry.age as f64 };
             let mut line = all().filter(|(_, other)| line_of(other) == line_of(to));
             if line.clone().count() >= 2 && line.all(|link| jumps(&link)) {
                 let site = facts.site;
