@@ -69,6 +69,13 @@ impl<'a> Compiler<'a> {
         let lists = self.layout(scope)?.into_iter().flatten().collect();
         let condition = self.typed(&At { scope, lists }, &check.condition, Kind::Truth)?;
         let span = check.condition.span;
+        // An argument that is drawn at random may be of any size in some trial.
+        if self.definition.is_library(span)
+            && self.definition.file(span.file).name == crate::library::DOUBTS
+            && self.graph.trials(&self.graph[condition].axes).is_some()
+        {
+            return Ok(());
+        }
         let mut rule =
             Rule::new(check.force, Origin::User, check.text.text.clone(), condition, span);
         if check.force == Force::Advisory {

@@ -16,6 +16,9 @@ macro_rules! files {
     };
 }
 
+/// The file whose checks doubt the arguments of the other files' routines.
+pub const DOUBTS: &str = "warnings.exh";
+
 // In the order of the manual.
 files![
     "basics.exh",

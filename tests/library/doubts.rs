@@ -78,6 +78,9 @@ fn honest_calls_get_no_warning() {
         exhibit reported = interim_cape_cod(t, overshoot, 400, trend: trend_factor(0%, year))
         exhibit recent = bornhuetter_ferguson(t, if year == 2023 then 275 else 0)
         exhibit nothing_yet = bornhuetter_ferguson(if age == 48 then t / 100 else 0 * t, 500, typed, 1)
+        axis trial = trials(200, seed: 1)
+        let drawn = mean(discount_factor(3, rate: uniform(0, 60%, over: trial)))
+        exhibit falling_costs = interim_cape_cod(t, overshoot, 400, trend: trend_factor(-2%, year))
         exhibit deflation = cape_cod(t, 400, trend: -30%)";
     assert_eq!(run("12,24,36,48", &rows, definition).exits(0).err, "");
 }

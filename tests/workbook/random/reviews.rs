@@ -88,7 +88,7 @@ impl Author {
             ),
             format!("exhibit {name} by year {{ column was = previous.sums.c1 total = sum(was) }}"),
             format!(
-                "exhibit {name} by year {{ column was = previous.sums.paged total same }}
+                "exhibit {name} by year {{ column was = previous.sums.paged total = sum(was) }}
                  exhibit {name}_all = total({name}, over: case)"
             ),
             format!("axis {name} = 1..1 + floor(abs(previous.k))\nlet {name}_x = position({name})"),
