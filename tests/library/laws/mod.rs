@@ -179,15 +179,13 @@ fn an_honest_business_is_warned_only_of_its_running_year() {
 }
 
 #[test]
-fn the_order_of_rows_and_segments_changes_nothing() {
-    let shuffled = Telling { shuffles_rows: true, ..Telling::default() };
-    assert_law(Telling { reverses_lines: true, ..shuffled });
-    assert_law(Telling { layout: Layout::Increments, ..shuffled });
-}
-
-#[test]
-fn the_order_of_statements_changes_nothing() {
-    assert_law(Telling { shuffles_statements: true, ..Telling::default() });
+fn the_order_of_rows_segments_and_statements_changes_nothing() {
+    assert_law(Telling {
+        shuffles_rows: true,
+        reverses_lines: true,
+        shuffles_statements: true,
+        ..Telling::default()
+    });
 }
 
 #[test]
@@ -210,9 +208,9 @@ fn moving_every_date_by_whole_years_changes_only_the_noise_of_trials() {
 }
 
 #[test]
-fn the_layout_of_the_files_changes_nothing() {
+fn the_layout_of_the_files_changes_nothing_in_any_order_of_rows() {
     for layout in [Layout::Long, Layout::Increments, Layout::Listing] {
-        assert_law(Telling { layout, ..Telling::default() });
+        assert_law(Telling { layout, shuffles_rows: true, ..Telling::default() });
     }
 }
 
