@@ -191,7 +191,19 @@ fn concerning<'a>(model: &'a Model, chosen: &[NodeId], is_all: bool) -> Vec<&'a 
     let is_named = |node: &NodeId| {
         graph.item(*node).is_some_and(|item| !matches!(item.role, Role::Local { .. }))
     };
+    let exhibit_of = |node: &NodeId| {
+        let item = graph.item(*node).filter(|item| matches!(item.role, Role::Shown(_)))?;
+        item.name.split_once('.').map(|(exhibit, _)| exhibit)
+    };
+    let exhibits: FxHashSet<&str> = needed.iter().filter_map(exhibit_of).collect();
     let is_relevant = |check: &&Check| {
+        // A method's warning is about its whole page, whichever item of it was asked for.
+        let is_from_library = check.origin == Origin::BuiltIn && check.force == Force::Advisory;
+        let is_needed = |node: NodeId| {
+            needed.contains(&node)
+                || (is_from_library
+                    && exhibit_of(&node).is_some_and(|exhibit| exhibits.contains(exhibit)))
+        };
         let read = graph.reach(&[check.condition], |node| !is_named(&node));
         let mut read = read.into_iter().filter(is_named).peekable();
         let is_own = match check.origin {
@@ -199,9 +211,7 @@ fn concerning<'a>(model: &'a Model, chosen: &[NodeId], is_all: bool) -> Vec<&'a 
             Origin::User | Origin::Shape => read.peek().is_some(),
             Origin::Stored => false,
         };
-        is_all
-            || check.force == Force::Require
-            || (is_own && read.all(|node| needed.contains(&node)))
+        is_all || check.force == Force::Require || (is_own && read.all(is_needed))
     };
     model.checks.iter().filter(is_relevant).collect()
 }

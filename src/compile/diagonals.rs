@@ -7,11 +7,11 @@ use rustc_hash::FxHashSet;
 
 use super::Compiler;
 use crate::data::Calendar;
-use crate::data::spelling::{Day, Month, month_name};
+use crate::data::spelling::{Day, Month, Years, month_name};
 use crate::diagnostic::Diagnostic;
-use crate::graph::{AxisId, Graph, NodeId, Source};
-use crate::scalar::Scalar;
-use crate::syntax;
+use crate::graph::{AxisId, Function, Graph, NodeId, Op, Reducer, Source};
+use crate::scalar::{Kind, Scalar};
+use crate::syntax::{self, Operator, Shape};
 
 /// A triangle from a file, and where its latest diagonal lies.
 pub struct Dated<'a> {
@@ -94,8 +94,49 @@ impl Compiler<'_> {
             warnings = different_diagonals(&self.graph, &files, self.valuation.is_some());
         }
         warnings.extend(self.off_the_valuation(&files));
+        warnings.extend(self.tables_in_calendar_years());
         warnings.extend(self.hold_formulas(sources, &files));
         self.finished.diagnostics.extend(warnings);
+    }
+
+    /// A table's dates are matched to years as calendar years, unless it says otherwise.
+    fn tables_in_calendar_years(&self) -> Vec<Diagnostic> {
+        let mut warnings = vec![];
+        for (axis, years) in self.years_of_files().filter(|(_, years)| *years != Years::default()) {
+            let name = &self.graph[axis].name;
+            for table in self.sources.iter().filter(|source| source.statement.shape == Shape::Table)
+            {
+                let statement = table.statement;
+                let place = statement.by.iter().position(|mapping| mapping.axis.text == *name);
+                let labels = table
+                    .dataset
+                    .as_ref()
+                    .zip(place)
+                    .map(|(dataset, place)| dataset.labels().swap_remove(place));
+                let has_dates = labels.is_some_and(|labels| labels[0].kind() == Kind::Date);
+                let has_grain = statement.options.iter().any(|option| option.is_named("grain"));
+                let states_years = statement
+                    .options
+                    .iter()
+                    .any(|option| option.is_named("year_end") || option.is_named("year_start"));
+                if (has_dates || (has_grain && place.is_some())) && !states_years {
+                    let message = format!(
+                        "the dates of `{}` are matched to calendar years, but the years of `{name}` start in {}",
+                        statement.name.text,
+                        month_name(years.first_month(0))
+                    );
+                    let hint = format!(
+                        "give it amounts for those years, and the option `{}`",
+                        years.option()
+                    );
+                    warnings.push(
+                        Diagnostic::warning("different_years", statement.name.span, message)
+                            .hint(hint),
+                    );
+                }
+            }
+        }
+        warnings
     }
 
     /// Every triangle has an `as_of` of its own, and none stands at the date on the cover.
@@ -253,12 +294,24 @@ fn readers_of(graph: &Graph) -> Vec<Vec<NodeId>> {
     readers
 }
 
-/// All that is computed from a triangle origin by origin. Its factors are not, and have no date.
+/// All that is computed from a triangle origin by origin, and what is added up from that. Its factors
+/// are neither, and have no date.
 fn by_origin(graph: &Graph, readers: &[Vec<NodeId>], file: &Dated) -> FxHashSet<NodeId> {
+    let [origin, age] = file.axes;
+    let adds_up = |node: NodeId| match &graph[node].op {
+        Op::Reduce { reducer: Reducer::Sum | Reducer::Total | Reducer::Whole, of, .. } => {
+            !graph[of[0]].axes.contains(&age)
+        }
+        Op::Apply(Function::Infix(operator), _) => {
+            matches!(operator, Operator::Add | Operator::Subtract)
+        }
+        Op::Item(_) | Op::Described(..) | Op::If(_) => true,
+        _ => false,
+    };
     let mut found = FxHashSet::default();
     let mut pending = file.source.values.clone();
     while let Some(node) = pending.pop() {
-        if graph[node].axes.contains(&file.axes[0]) && found.insert(node) {
+        if (graph[node].axes.contains(&origin) || adds_up(node)) && found.insert(node) {
             pending.extend(&readers[node.0]);
         }
     }

@@ -162,7 +162,7 @@ fn too_late(graph: &Graph, given: GivenTriangle, due: Due, first: usize) -> Diag
     let message = format!("{} has amounts that are valued after {when}", subject(name));
     Diagnostic::warning("after_valuation", given.span, message)
         .note(format!("they are taken for its latest amounts; the first is at {first}"))
-        .hint(format!("leave them out with `only({written}, {test})`"))
+        .hint(format!("in this call, give `only({written}, {test})` in its place"))
 }
 
 fn too_early(

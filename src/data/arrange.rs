@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::calendar::{Calendar, Timing};
 use super::labels::{Axis, positions};
+use super::spelling::Unit;
 use super::steps::{self, Uneven};
 use super::table::Table;
 use super::triangle::{Triangle, latest_ages};
@@ -146,6 +147,15 @@ impl Dataset {
                 known.iter().filter(|label| label.kind() == Kind::Text).map(Scalar::to_string);
             let error = error
                 .note(format!("`{name}` has {}", listed(known.iter().map(Scalar::literal), 12)));
+            let is_split = steps::sort_of(&axis.labels).1 == Some(Unit::SplitYear);
+            if is_split
+                && steps::sort_of(known).1 == Some(Unit::Year)
+                && self.timing().years.is_none()
+            {
+                return fail(error.hint(format!(
+                    "give this source `year_end` if `{name}` names its years by their end, or `year_start` if by their start"
+                )));
+            }
             let hint = format!(
                 "leave such rows out with `where`, or list every label with `axis {name} = …`"
             );

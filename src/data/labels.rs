@@ -178,7 +178,7 @@ fn meanings(labels: &[Scalar], others: &[Scalar], timing: Timing) -> Vec<Vec<Mea
         };
         meanings.extend(day.map(Meaning::Bound));
         meanings.extend(period.map(Meaning::Period));
-        if let Some(period) = period.filter(|_| dates || numbers) {
+        if let Some(period) = period.filter(|_| dates || numbers || timing.years.is_some()) {
             let start = period.start(timing.years.unwrap_or_default());
             meanings.push(Meaning::Bound(Day { month: start, day: 1 }));
             meanings.push(Meaning::Bound(Day::end_of(start + period.unit.months() - 1)));

@@ -249,3 +249,75 @@ fn an_as_of_that_was_left_behind() {
     valued("2023-12-31", "2024-12-31").quiet();
     valued("2022-12-31", "2023-12-31").and("triangle now by year, age from \"losses\"").quiet();
 }
+
+#[test]
+fn totals_at_different_dates() {
+    let older = "AY,12,24,36\n2020,1500,2500,2900\n2021,1400,3800,\n2022,1700,,\n";
+    let with = |formula: &str| {
+        let statements = format!(
+            "triangle older by year, age from \"older.csv\"\nexhibit e = chain_ladder(older)\nlet x = {formula}"
+        );
+        triangle(LOSSES, "").and(&statements).file("older.csv", older)
+    };
+    with("total(e.ultimate) - sum(latest(t))").warns(&["[different_diagonals]"]);
+    with("sum(latest(older)) - sum(latest(t))").warns(&["[different_diagonals]"]);
+}
+
+#[test]
+fn the_wrong_option_for_fiscal_years() {
+    let by_end = || {
+        LOSSES
+            .replace("2023,", "2025,")
+            .replace("2022,", "2024,")
+            .replace("2021,", "2023,")
+            .replace("2020,", "2022,")
+    };
+    let read = |options: &str| triangle(by_end(), options).and(MID_YEAR).and(LADDER);
+    let right = "`year_end: \"June\"`";
+    read("year_start: \"July\"").warns(&["[after_valuation]", right]);
+    read("year_end: \"July\"").warns(&["[no_diagonal]", right]);
+    read("year_end: \"May\"").warns(&["[before_valuation]", right]);
+    assert_total(&read("year_end: \"June\"").quiet(), "e.reserve", 4269.35);
+
+    triangle("AQ,3,6\n2023Q1,10,15\n2023Q2,11,\n", "year_end: \"June\"")
+        .warns(&["[different_years]: 2023Q1"]);
+    let with_table = |file: &str, options: &str| {
+        read("year_end: \"June\"")
+            .and(&format!("table p by year from \"p.csv\" {options}"))
+            .file("p.csv", file)
+    };
+    with_table("year,earned\n2024-12-31,9\n", "")
+        .warns(&["[different_years]: the dates of `p`", right]);
+    let split = "year,earned\n2023-24,8\n2024-25,9\n";
+    with_table(split, "").refusal().says(&["give this source `year_end`"]);
+    with_table(split, "(year_end: \"June\")").quiet().has("p.earned", "2024=8 2025=9");
+}
+
+#[test]
+fn a_title_that_gives_another_date() {
+    for title in ["Paid losses as of September 30, 2023", "As at:,30/09/2023", "Stand 30.09.2023"] {
+        triangle(format!("{title}\n{LOSSES}"), "").warns(&[
+            "[title_date]: line 1",
+            "at 2023-09-30",
+            "valued at 2023-12-31",
+        ]);
+    }
+    for title in
+        ["Paid losses as of 12/31/2023", "As at 1 January 2024", "Printed 14 February 2024"]
+    {
+        triangle(format!("{title}\n{LOSSES}"), "").quiet();
+    }
+    triangle(format!("As of 30 June 2023\n{LOSSES}"), "year_end: \"June\"").quiet();
+    let periods = "Period,12,24\n7/1/2022 - 6/30/2023,10,15\n7/1/2023 - 6/30/2024,11,\n";
+    triangle(periods, "").and(MID_YEAR).warns(&["[undated_origins]"]);
+    triangle(periods, "").and("workbook \"T\" (valuation: 2024-06-30)").quiet();
+}
+
+#[test]
+fn a_build_says_what_the_valuation_leaves_out() {
+    let folder = triangle(LOSSES, "").and("workbook \"T\" (valuation: 2022-12-31)");
+    folder
+        .run(&["build", "main.exh"])
+        .exits(0)
+        .says(&["note: t from losses: left out 4 cells: valued after 2022-12-31"]);
+}

@@ -111,7 +111,7 @@ fn a_busy_listing_with_a_gap() {
     listing(without("nothing"), "").quiet();
     listing(without(",2022-07-"), "").warns(&["[quiet_period]", "valued in July 2022"]);
     listing(without(",2023-12-"), "as_of: 2023-12-31")
-        .warns(&["[quiet_period]", "in December 2023"]);
+        .warns(&["[quiet_period]", "no row after November 2023"]);
     listing(without(",2022-01-01,"), "").warns(&["[quiet_period]", "no row for year 2022"]);
     listing(without("nothing"), "where: accident != 2022-01-01").quiet();
 }

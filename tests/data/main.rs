@@ -8,6 +8,7 @@ mod doubts;
 mod hints;
 mod layouts;
 mod listings;
+mod regular;
 mod saved;
 mod sheets;
 mod tables;

@@ -94,6 +94,16 @@ fn an_accept_that_matches_nothing_is_a_warning() {
 }
 
 #[test]
+fn a_method_warns_whichever_of_its_items_is_asked_for() {
+    let gap = "triangle paid by year, age from \"paid.csv\"\n\
+               exhibit bf = bornhuetter_ferguson(paid, only(200, year < 2023))";
+    Folder::with(gap)
+        .run(&["eval", "main.exh", "bf.reserve"])
+        .exits(0)
+        .says(&["warning[blank_ultimate]"]);
+}
+
+#[test]
 fn an_acceptance_expires() {
     assert_eq!(check(&quarter(&format!("{ACCEPT} until 2023-03-31"))).err, "");
     quarter(&format!("{ACCEPT} until 2022-12-31"))

@@ -103,6 +103,42 @@ pub fn missing_origins(facts: &Facts, doubts: &mut Doubts) {
     }
 }
 
+/// A steady book has no origin for the very period that its latest diagonal ends.
+pub fn no_newest_origin(facts: &Facts, doubts: &mut Doubts) {
+    let calendar = facts.calendar();
+    let count = facts.origins().labels.len();
+    let last = facts.triangle.zero_until.unwrap_or(facts.step(facts.latest()));
+    let plan = facts.plan;
+    let lacks_one = calendar.first.is_some()
+        && calendar.step(count, 0) <= last
+        && calendar.step(count + 1, 0) > last;
+    let is_meant = plan
+        .filter
+        .as_ref()
+        .is_some_and(|filter| plan.origin.iter().any(|at| filter.columns.contains(at)));
+    if !lacks_one || is_meant || count < 5 || facts.options.range.is_some() {
+        return;
+    }
+    let goes_strong = |rows: &[&[Entry]]| {
+        let recent = &rows[rows.len().saturating_sub(4)..];
+        let newest = &recent[recent.len() - 1][0];
+        recent.len() == 4
+            && newest.origin + 1 == count
+            && is_steady(recent)
+            && newest.amount >= 0.7 * recent[2][0].amount
+    };
+    if facts.segments().all(goes_strong) {
+        let newest = &facts.origins().labels[count - 1];
+        let message = format!(
+            "{} has no origin after {newest}, though its latest diagonal is a period later",
+            facts.site
+        );
+        doubts.raise(vec![], message, |warning| {
+            warning.hint("add the newest origin, unless the book has been closed")
+        });
+    }
+}
+
 fn unfilled_of_segment<'a>(facts: &'a Facts, segment: usize) -> &'a [Unfilled] {
     let all = &facts.traces.unfilled;
     let from = all.partition_point(|cell| cell.segment < segment);

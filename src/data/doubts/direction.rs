@@ -35,7 +35,7 @@ fn dies_away(rows: &[&[Entry]]) -> bool {
     let mature = rows.iter().filter(|row| row.len() >= 3 && row.len() + 1 >= longest);
     let ends_low = |row: &&[Entry]| {
         let peak = row.iter().map(|entry| entry.amount).fold(0.0, f64::max);
-        row[row.len() - 1].amount < 0.4 * peak
+        peak > 0.0 && row[row.len() - 1].amount < 0.4 * peak
     };
     mature.clone().count() >= 2 && mature.clone().all(ends_low)
 }
@@ -46,6 +46,12 @@ pub fn looks_incremental(facts: &Facts, doubts: &mut Doubts) {
     }
     let site = facts.site;
     let (links, falls) = count_links(&facts.rows, is_fall);
+    // If only the latest diagonal falls, the rest are amounts to date.
+    let before_latest: Vec<&[Entry]> = facts.rows.iter().map(|row| &row[..row.len() - 1]).collect();
+    let (earlier_links, earlier_falls) = count_links(&before_latest, is_fall);
+    if earlier_links >= 10 && earlier_falls == 0 {
+        return;
+    }
     let dying = facts.segments().filter(|rows| dies_away(rows)).count();
     let block = &facts.plan.block;
     let heading = if facts.plan.is_long() { block.heading(facts.plan.value) } else { "" };
@@ -63,8 +69,7 @@ pub fn looks_incremental(facts: &Facts, doubts: &mut Doubts) {
         return doubts.raise(vec![], message, |warning| warning.hint(hint));
     }
     // One segment may have been pasted in from another kind of triangle.
-    let is_regular = falls * 4 < links && facts.segments().count() <= 50;
-    for rows in facts.segments().filter(|rows| is_regular && dies_away(rows)) {
+    for rows in facts.segments().filter(|rows| facts.is_small() && dies_away(rows)) {
         let (links, falls) = count_links(rows, is_fall);
         if falls >= 3 && falls * 2 > links {
             let part = facts.part(rows[0][0].segment, &[]);
@@ -82,9 +87,12 @@ pub fn looks_cumulative(facts: &Facts, doubts: &mut Doubts) {
     if !facts.triangle.incremental {
         return;
     }
-    let (links, rises) = count_links(&facts.rows, |ratio| ratio >= 1.0);
+    let hardly_fall = |rows: &[&[Entry]], least: usize| {
+        let (links, rises) = count_links(rows, |ratio| ratio >= 1.0);
+        links >= least && rises * 20 >= links * 19
+    };
     let has_claims = facts.watch.rows > facts.triangle.entries.len() as u64;
-    if (links >= 6 && rises * 20 >= links * 19) || (has_claims && holds_snapshots(facts)) {
+    if hardly_fall(&facts.rows, 6) || (has_claims && holds_snapshots(facts)) {
         let message = format!(
             "the amounts in {} look cumulative: they hardly ever fall with age",
             facts.site
@@ -96,16 +104,23 @@ pub fn looks_cumulative(facts: &Facts, doubts: &mut Doubts) {
             }
             false => "if they are, leave out `incremental: true`",
         };
-        doubts.raise(vec![], message, |warning| warning.hint(hint));
+        return doubts.raise(vec![], message, |warning| warning.hint(hint));
+    }
+    // One segment may have been pasted in from another kind of triangle.
+    for rows in facts.segments().filter(|rows| facts.is_small() && hardly_fall(rows, 10)) {
+        let part = facts.part(rows[0][0].segment, &[]);
+        let message = format!(
+            "the amounts of {} in {} look cumulative: they hardly ever fall with age",
+            name_of(&part),
+            facts.site
+        );
+        doubts.raise(part, message, |warning| warning.hint("make them increments like the others"));
     }
 }
 
-/// Whether a listing is valued once a quarter at most, and the amounts of each claim, which its
-/// first column is taken to name, hardly ever fall from one row to the next.
+/// Whether the amounts of each claim, which a listing's first column is taken to name, hardly ever
+/// fall from one row to the next.
 fn holds_snapshots(facts: &Facts) -> bool {
-    if whole_step(facts.traces.by_month.keys().copied()).is_none_or(|step| step < 3) {
-        return false;
-    }
     let mut before = FxHashMap::default();
     let mut moves = vec![];
     for row in &facts.watch.first_rows {
@@ -114,5 +129,9 @@ fn holds_snapshots(facts: &Facts) -> bool {
     let falls = moves.iter().filter(|change| **change < 0.0).count();
     // Equal amounts alone may be standard payments.
     let rises = moves.iter().filter(|change| **change > 0.0).count();
-    rises >= 5 && falls * 8 <= rises
+    // Payments on any day may be a pension, which stays level between its rises.
+    match whole_step(facts.traces.by_month.keys().copied()).is_some_and(|step| step >= 3) {
+        true => rises >= 5 && falls * 8 <= rises,
+        false => rises >= 30 && rises * 10 >= moves.len() * 9,
+    }
 }

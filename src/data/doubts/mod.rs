@@ -5,11 +5,14 @@
 //! less regular the rest of the data, the more it takes to stand out.
 
 mod dates;
+mod development;
 mod diagonal;
 mod direction;
+mod listing;
 mod repeats;
 mod scale;
 mod spelling;
+mod tables;
 mod totals;
 
 use std::collections::BTreeMap;
@@ -33,26 +36,37 @@ type ColumnRule = fn(&TableFacts, &Column, &Speller, &mut Doubts);
 const TRIANGLE_RULES: &[(&str, TriangleRule)] = &[
     ("short_row", diagonal::short_rows),
     ("missing_origin", diagonal::missing_origins),
+    ("missing_origin", diagonal::no_newest_origin),
     ("missing_cell", diagonal::holes),
     ("past_diagonal", diagonal::cells_past_it),
     ("full_square", diagonal::full_square),
     ("zero_diagonal", diagonal::all_zeros),
     ("before_valuation", dates::before_valuation),
+    ("after_valuation", dates::a_year_too_late),
+    ("title_date", dates::title_date),
+    ("different_years", dates::calendar_quarters),
     ("undated_origins", dates::undated_origins),
-    ("far_date", dates::far_date),
-    ("quiet_period", dates::quiet_months),
-    ("quiet_period", dates::quiet_origins),
+    ("far_date", listing::far_date),
+    ("quiet_period", listing::quiet_months),
+    ("quiet_period", listing::early_end),
+    ("quiet_period", listing::quiet_origins),
     ("missing_steps", dates::missing_steps),
-    ("late_start", dates::late_start),
-    ("cut_off", dates::cut_off),
+    ("late_start", listing::late_start),
+    ("cut_off", listing::cut_off),
     ("looks_incremental", direction::looks_incremental),
     ("looks_cumulative", direction::looks_cumulative),
     ("out_of_scale", scale::in_triangle),
+    ("out_of_scale", listing::huge_row),
+    ("out_of_scale", listing::odd_months),
+    ("odd_diagonal", development::odd_diagonal),
+    ("odd_sign", development::odd_sign),
     ("total_row", totals::among_segments),
     ("total_row", totals::among_origins),
     ("total_row", totals::in_listing),
     ("pasted_twice", repeats::rows_of_listing),
     ("pasted_twice", repeats::origins),
+    ("pasted_twice", repeats::ages),
+    ("pasted_twice", repeats::segments),
     ("pasted_twice", repeats::latest_diagonal),
     ("odd_spelling", |facts, doubts| {
         spelling::lone_witness(facts.speller, facts.options, facts.site, doubts)
@@ -62,7 +76,7 @@ const TRIANGLE_RULES: &[(&str, TriangleRule)] = &[
 ];
 
 const TABLE_RULES: &[(&str, TableRule)] = &[
-    ("total_row", totals::in_table),
+    ("total_row", tables::total_rows),
     ("odd_spelling", |facts, doubts| {
         spelling::lone_witness(facts.speller, facts.options, facts.site, doubts)
     }),
@@ -70,13 +84,16 @@ const TABLE_RULES: &[(&str, TableRule)] = &[
 
 /// These warn only if a formula uses the column. Their speller has seen that column alone.
 const COLUMN_RULES: &[(&str, ColumnRule)] = &[
-    ("out_of_scale", |facts, column, _, doubts| scale::in_column(facts, column, doubts)),
-    ("out_of_scale", |facts, column, _, doubts| scale::among_percentages(facts, column, doubts)),
+    ("out_of_scale", |facts, column, _, doubts| tables::out_of_scale(facts, column, doubts)),
+    ("out_of_scale", |facts, column, _, doubts| tables::among_percentages(facts, column, doubts)),
     ("mixed_currencies", |facts, _, speller, doubts| spelling::signs(speller, facts.site, doubts)),
 ];
 
 /// How many parts of a source one rule speaks of one by one.
 const MOST_PARTS: usize = 2_000;
+
+/// With more segments than this, honest data holds oddities by the dozen, so only gross ones count.
+const MOST_SEGMENTS: usize = 50;
 
 /// What is known of a triangle and its file.
 pub struct Facts<'a> {
@@ -102,12 +119,16 @@ pub struct Traces {
     /// In order.
     pub unfilled: Vec<Unfilled>,
     pub late: Vec<LateCell>,
+    pub last_late_month: Option<Month>,
+    /// The origins are written as periods, and not as dates.
+    pub has_named_origins: bool,
     /// In order.
     pub currencies: Vec<Currency>,
     /// A listing's rows by the month of their valuation: those that are used, and those after `as_of`.
     pub by_month: BTreeMap<Month, Activity>,
     pub by_late_month: BTreeMap<Month, Activity>,
-    /// And by the position of their origin.
+    /// The rows that are used by segment and month, and by the position of their origin.
+    pub by_segment: BTreeMap<usize, BTreeMap<Month, Activity>>,
     pub by_origin: BTreeMap<i32, Activity>,
 }
 
@@ -236,6 +257,11 @@ impl<'a> Facts<'a> {
         latest.expect("a triangle that has been read has an amount")
     }
 
+    /// Whether there are few enough segments for the finer doubts.
+    fn is_small(&self) -> bool {
+        self.triangle.segments.len() <= MOST_SEGMENTS
+    }
+
     /// The rows of each segment.
     fn segments(&self) -> impl Iterator<Item = &[&'a [Entry]]> {
         self.rows.chunk_by(|a, b| a[0].segment == b[0].segment)
@@ -260,6 +286,12 @@ fn name_of(part: &Part) -> String {
 /// An amount in a message.
 fn shown(amount: f64) -> String {
     grouped(amount, if amount.fract() == 0.0 { 0 } else { 2 })
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    let upper = *values.get(values.len() / 2)?;
+    Some((values[(values.len() - 1) / 2] + upper) / 2.0)
 }
 
 /// How many digits an amount needs, without the zeros at its ends. Round amounts agree by chance.

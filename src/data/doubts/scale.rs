@@ -3,46 +3,43 @@
 //! Sizes are compared as logarithms of ratios. A large claim lifts a row for good and is no slip; a
 //! slip lifts or drops one cell, or changes the unit of a whole row or diagonal.
 
-use std::ops::Range;
-
 use indexmap::IndexMap;
 
+use super::diagonal::is_steady;
 use super::direction::may_fall;
-use super::{Doubts, Facts, TableFacts, name_of, part_at, shown};
-use crate::data::Column;
-use crate::data::spelling::Period;
+use super::{Doubts, Facts, median, name_of, shown};
 use crate::data::triangle::Entry;
-use crate::scalar::Scalar;
 
 /// The least factor by which a cell of a regular triangle must be off. An extra digit makes it 10.
-const LEAST_FACTOR: f64 = 6.0;
+pub const LEAST_FACTOR: f64 = 6.0;
 /// How many times further off a cell must be, in logarithms, than any link of another row is.
 const TIMES_THE_NOISE: f64 = 5.0;
 /// A factor that only another unit explains, as between ones and thousands.
-const OTHER_UNIT: f64 = 200.0;
+pub const OTHER_UNIT: f64 = 200.0;
 /// How many cells of a segment are looked into, the most doubtful first.
 const MOST_SUSPECTS: usize = 4;
 
-const CHECK_THE_CELL: &str = "check its digits, its sign and its unit against the source";
+pub const CHECK_THE_CELL: &str = "check its digits, its sign and its unit against the source";
 
 pub fn in_triangle(facts: &Facts, doubts: &mut Doubts) {
-    for rows in facts.segments() {
+    // A listing is looked at row by row.
+    for rows in facts.segments().filter(|_| !facts.plan.adds_up) {
         if facts.triangle.incremental {
             huge_increment(facts, rows, doubts);
-        } else if !line_in_other_unit(facts, rows, doubts)
-            && !origin_in_other_unit(facts, rows, doubts)
-        {
-            odd_cells(facts, rows, doubts);
+            continue;
         }
+        // The widest explanation comes first, and the first that fits is the only one given.
+        let explanations = [line_in_other_unit, origin_in_other_unit, odd_cells, lone_falls];
+        explanations.iter().find(|explain| explain(facts, rows, doubts));
     }
 }
 
 fn raise_cell(facts: &Facts, cell: &Entry, note: String, doubts: &mut Doubts) {
-    let site = facts.site;
-    let verb =
-        if facts.plan.adds_up { "is in a cell of the triangle that adds to" } else { "holds" };
-    let message =
-        format!("{} {verb} {}, which is out of scale", site.cell(cell.place), shown(cell.amount));
+    let message = format!(
+        "{} holds {}, which is out of scale",
+        facts.site.cell(cell.place),
+        shown(cell.amount)
+    );
     let part = facts.part(cell.segment, &[cell.origin, cell.age]);
     doubts.raise(part, message, |warning| warning.note(note).hint(CHECK_THE_CELL));
 }
@@ -66,7 +63,7 @@ fn huge_increment(facts: &Facts, rows: &[&[Entry]], doubts: &mut Doubts) {
 }
 
 /// The neighbouring cells of a row whose earlier amount is above 0.
-fn links(row: &[Entry]) -> impl Iterator<Item = (&Entry, &Entry)> + Clone {
+pub fn links(row: &[Entry]) -> impl Iterator<Item = (&Entry, &Entry)> + Clone {
     let pairs = row.windows(2).map(|pair| (&pair[0], &pair[1]));
     pairs.filter(|(from, to)| to.age == from.age + 1 && from.amount > 0.0)
 }
@@ -148,12 +145,6 @@ fn at_age(row: &[Entry], age: usize) -> Option<&Entry> {
     row.binary_search_by_key(&age, |entry| entry.age).ok().map(|at| &row[at])
 }
 
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    let upper = *values.get(values.len() / 2)?;
-    Some((values[(values.len() - 1) / 2] + upper) / 2.0)
-}
-
 /// The amounts at an age of up to two rows on either side of one.
 fn beside(rows: &[&[Entry]], row: usize, age: usize) -> Vec<f64> {
     let near = (row.saturating_sub(2)..rows.len().min(row + 3)).filter(|other| *other != row);
@@ -207,7 +198,8 @@ impl Pattern {
     }
 }
 
-/// By what factor a cell is off from the cells beside it in its row, or else in its column.
+/// By what factor a cell is off from the cells beside it in its row, or else in its column. It is the
+/// greatest number for a cell that is not above 0.
 fn first_impression(rows: &[&[Entry]], row: usize, at: usize) -> f64 {
     let amount = rows[row][at].amount;
     let in_row =
@@ -221,11 +213,45 @@ fn first_impression(rows: &[&[Entry]], row: usize, at: usize) -> f64 {
     in_row.chain(above).map(factor).fold(1.0, f64::max)
 }
 
-fn odd_cells(facts: &Facts, rows: &[&[Entry]], doubts: &mut Doubts) {
+/// In a steady book whose amounts never fall, those of a row or two drop by a quarter or more.
+fn lone_falls(facts: &Facts, rows: &[&[Entry]], doubts: &mut Doubts) -> bool {
+    if !facts.is_small() || may_fall(facts) {
+        return false;
+    }
+    let ratio = |(from, to): &(&Entry, &Entry)| to.amount / from.amount;
+    let (falling, others): (Vec<&[Entry]>, Vec<_>) =
+        rows.iter().partition(|row| links(row).any(|link| ratio(&link) < 1.0));
+    let developed: Vec<&[Entry]> = others.into_iter().filter(|row| row.len() > 1).collect();
+    let growing = developed.iter().flat_map(|row| links(row)).filter(|link| ratio(link) > 1.0);
+    if falling.len() > 2 || growing.count() < 12 || !is_steady(&developed) {
+        return false;
+    }
+    let falls = falling.iter().filter_map(|row| links(row).find(|link| ratio(link) <= 0.75));
+    if falls.clone().count() < falling.len() {
+        return false;
+    }
+    for (from, to) in falls {
+        raise_cell(
+            facts,
+            to,
+            format!("it falls from {}, and the other rows never fall", shown(from.amount)),
+            doubts,
+        );
+    }
+    !falling.is_empty()
+}
+
+fn odd_cells(facts: &Facts, rows: &[&[Entry]], doubts: &mut Doubts) -> bool {
+    let suspicious = if facts.is_small() {
+        LEAST_FACTOR / 2.0..f64::INFINITY
+    } else {
+        OTHER_UNIT / 4.0..f64::MAX
+    };
+    let mut is_found = false;
     let cells = (0..rows.len()).flat_map(|row| (0..rows[row].len()).map(move |at| (row, at)));
     let suspects = cells.map(|(row, at)| (first_impression(rows, row, at), row, at));
     let mut suspects: Vec<_> =
-        suspects.filter(|(factor, ..)| *factor >= LEAST_FACTOR / 2.0).collect();
+        suspects.filter(|(factor, ..)| suspicious.contains(factor)).collect();
     // Every first link of a slow line is large, so the rows beside a cell must bear it out.
     suspects.retain_mut(|(factor, row, at)| {
         let cell = &rows[*row][*at];
@@ -255,8 +281,10 @@ fn odd_cells(facts: &Facts, rows: &[&[Entry]], doubts: &mut Doubts) {
                 format!("the amounts around it suggest about {}", shown(rounded)),
                 doubts,
             );
+            is_found = true;
         }
     }
+    is_found
 }
 
 fn is_odd(
@@ -284,98 +312,17 @@ fn is_odd(
         return cell.amount >= needed * most
             || (cell.amount >= OTHER_UNIT * most.max(4.0) && dwarfs_others);
     }
+    let is_newest = rows[row].len() == 1 && rows.len() > 3 && facts.is_small();
     if may_fall(facts) {
         false
     } else if cell.amount > 0.0 {
         // A first amount may be small because little has happened yet.
-        let needed = if is_first { needed.max(OTHER_UNIT * 2.5) } else { needed };
+        let needed = if is_first && !is_newest { needed.max(OTHER_UNIT * 2.5) } else { needed };
         let is_other_unit =
             !is_first && most <= 3.0 * least && cell.amount * OTHER_UNIT * 2.0 <= least;
         cell.amount * needed <= least || is_other_unit
     } else {
         let has_wrong_sign = -cell.amount >= least / 2.0;
-        noise < 0.35 && (!is_first || has_wrong_sign)
+        noise < 0.35 && (!is_first || has_wrong_sign || is_newest)
     }
-}
-
-/// Among a table's amounts by period, which are otherwise of one size, one is in another unit.
-pub fn in_column(facts: &TableFacts, column: &Column, doubts: &mut Doubts) {
-    let Some(cells) = column.cells.as_ref().ok().filter(|cells| !cells.percent) else { return };
-    let Some(periods) =
-        facts.axes.iter().position(|axis| Period::of_labels(&axis.labels).is_some())
-    else {
-        return;
-    };
-    let mut series: IndexMap<Vec<usize>, Vec<(f64, usize)>> = IndexMap::new();
-    for (row, positions) in facts.rows.iter().enumerate() {
-        if let Some(Scalar::Number(amount)) = cells.values[row] {
-            let mut others = positions.clone();
-            others.remove(periods);
-            series.entry(others).or_default().push((amount, row));
-        }
-    }
-    for mut amounts in series.into_values().filter(|amounts| amounts.len() >= 3) {
-        amounts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let last = amounts.len() - 1;
-        let spread = |amounts: &[(f64, usize)]| amounts[amounts.len() - 1].0 / amounts[0].0;
-        if amounts[0].0 <= 0.0 {
-            continue;
-        }
-        // A book may be closed or have just begun, so it takes more for an amount to be too small.
-        let is_too_large =
-            is_far(spread(&amounts[last - 1..]), spread(&amounts[..last]), last, 7.0..OTHER_UNIT);
-        let is_too_small =
-            is_far(spread(&amounts[..2]), spread(&amounts[1..]), last, 60.0..3.0 * OTHER_UNIT);
-        let (amount, row) = match (is_too_large, is_too_small) {
-            (true, _) => amounts[last],
-            (_, true) => amounts[0],
-            _ => continue,
-        };
-        let Some(place) = column.places[row] else { continue };
-        let message = format!(
-            "{} holds {}, which is out of scale",
-            facts.site.cell(place),
-            Scalar::Number(amount)
-        );
-        let note = format!(
-            "the other periods have about {}",
-            Scalar::Number(amounts[last / 2 + last % 2].0)
-        );
-        doubts.raise(part_at(facts.axes, &facts.rows[row]), message, |warning| {
-            warning.note(note).hint(CHECK_THE_CELL)
-        });
-    }
-}
-
-/// A column of percentages has one that has lost its sign, and is so 100 times too large.
-pub fn among_percentages(facts: &TableFacts, column: &Column, doubts: &mut Doubts) {
-    let Some(cells) = column.cells.as_ref().ok().filter(|cells| cells.percent) else { return };
-    let sizes = || {
-        cells
-            .values
-            .iter()
-            .map(|value| value.as_ref().and_then(Scalar::as_number).map_or(0.0, f64::abs))
-    };
-    let Some(usual) = median(sizes().filter(|size| *size > 0.0).collect()) else { return };
-    let least = sizes().filter(|size| *size > 0.0).fold(usual, f64::min);
-    let usual = if sizes().count() == 2 { least } else { usual };
-    for (row, size) in sizes().enumerate().filter(|(_, size)| *size >= 1.5 && *size >= 40.0 * usual)
-    {
-        let Some(place) = column.places[row] else { continue };
-        let message = format!(
-            "{} is {}%, far above the other percentages",
-            facts.site.cell(place),
-            shown(size * 100.0)
-        );
-        doubts.raise(part_at(facts.axes, &facts.rows[row]), message, |warning| {
-            warning.hint("check that it has its `%`")
-        });
-    }
-}
-
-/// Whether an amount is far from the nearest of some `others`, whose largest is `spread` times
-/// their smallest. The fewer they are and the more they vary, the higher in `needed` it must be.
-fn is_far(factor: f64, spread: f64, others: usize, needed: Range<f64>) -> bool {
-    let least = if others < 3 { 60.0 } else { needed.start };
-    spread <= 10.0 && factor >= spread.powi(10).clamp(least, needed.end)
 }

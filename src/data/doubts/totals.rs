@@ -3,14 +3,13 @@
 
 use std::ops::Range;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Doubts, Facts, TableFacts, name_of, part_at, shown, significant_digits};
+use super::{Doubts, Facts, name_of, shown, significant_digits};
 use crate::data::cell::{Place, quoted};
 use crate::data::column_name;
 use crate::data::layout::Block;
-use crate::data::spelling::Period;
 use crate::data::spelling::words::{has_word, mentions_total};
 use crate::data::triangle::Entry;
 use crate::data::triangle::watch::Row;
@@ -20,26 +19,27 @@ use crate::scalar::{Scalar, scramble};
 /// The most members that a subtotal is looked for over. A total of all the others may have any number.
 const LONGEST_RUN: usize = 50;
 
+/// The most members among which every choice of parts is tried.
+const FEW_MEMBERS: usize = 10;
+
 /// Labels of a sum that is meant to stand beside its parts, as gross does beside ceded and net.
-const MEANT_SUMS: &str = "gross net brutto netto brut incurred reported ultimate";
+pub const MEANT_SUMS: &str = "gross net brutto netto brut incurred reported ultimate";
 
-const ALL: &str = "all alle tous toutes todos tutti overall combined";
-
-const AVERAGES: &str = "average averages avg mean";
+pub const ALL: &str = "all alle tous toutes todos tutti overall combined";
 
 /// Amounts by a key of their cells, in the keys' order.
 type Member = Vec<(u64, f64)>;
 
 /// Whether a sum equals its parts, but for the rounding of each.
-fn agrees(sum: f64, parts: f64, count: usize) -> bool {
+pub fn agrees(sum: f64, parts: f64, count: usize) -> bool {
     let unit = if sum.fract() == 0.0 { 1.0 } else { 0.01 };
     let rounding = (unit * (count + 1) as f64 / 2.0).min(sum.abs() * 0.005);
     (sum - parts).abs() <= rounding.max(sum.abs() * 1e-12)
 }
 
-/// Each member that is, cell by cell, the sum of all the others or of a run beside it; with the
-/// range of its parts, which may hold the member itself.
-fn sums(members: &[Member]) -> Vec<(usize, Range<usize>)> {
+/// Each member that is, cell by cell, the sum of others, with those. Among few members any may be
+/// its parts, and among many all the others or a run beside it.
+fn sums(members: &[Member]) -> Vec<(usize, Vec<usize>)> {
     // One weighted sum for each member rules out nearly every run at a glance.
     let weight = |key: u64| 1.0 + (scramble(key) >> 11) as f64 / (1_u64 << 53) as f64;
     let mut before = vec![0.0];
@@ -55,10 +55,19 @@ fn sums(members: &[Member]) -> Vec<(usize, Range<usize>)> {
         let later = (2..=LONGEST_RUN.min(members.len() - total - 1))
             .map(|length| total + 1..total + 1 + length);
         let whole = over(&(total..total + 1));
-        std::iter::once(0..members.len()).chain(earlier).chain(later).find(|run| {
-            let parts = over(run) - if run.contains(&total) { whole } else { 0.0 };
-            (parts - whole).abs() <= sizes[total] * 0.005 && is_sum(members, total, run)
-        })
+        let is_near = |parts: f64| (parts - whole).abs() < sizes[total] * 0.005;
+        let runs = std::iter::once(0..members.len()).chain(earlier).chain(later);
+        let runs =
+            runs.filter(|run| is_near(over(run) - if run.contains(&total) { whole } else { 0.0 }));
+        let runs = runs.map(|run| run.filter(|at| *at != total).collect::<Vec<usize>>());
+        let count = if members.len() <= FEW_MEMBERS { members.len() } else { 0 };
+        let chosen = |bits: usize| (0..count).filter(move |at| bits >> at & 1 == 1);
+        let subsets = (0..1_usize << count)
+            .filter(|bits| bits.count_ones() >= 2 && chosen(*bits).all(|at| at != total));
+        let subsets =
+            subsets.filter(|bits| is_near(chosen(*bits).map(|at| over(&(at..at + 1))).sum()));
+        runs.chain(subsets.map(|bits| chosen(bits).collect()))
+            .find(|parts| is_sum(members, total, parts))
     };
     let varies = |member: &Member| {
         let amounts = member.iter().filter(|(_, amount)| *amount != 0.0);
@@ -69,20 +78,20 @@ fn sums(members: &[Member]) -> Vec<(usize, Range<usize>)> {
     found.filter(|(total, _)| varies(&members[*total])).collect()
 }
 
-fn is_sum(members: &[Member], total: usize, run: &Range<usize>) -> bool {
-    let parts = || run.clone().filter(|at| *at != total).map(|at| &members[at]);
+fn is_sum(members: &[Member], total: usize, chosen: &[usize]) -> bool {
+    let parts = || chosen.iter().map(|at| &members[*at]);
     let at_key = |member: &Member, key: u64| {
         member.binary_search_by_key(&key, |(key, _)| *key).map_or(0.0, |at| member[at].1)
     };
     let size = |member: &Member| member.iter().map(|(_, amount)| amount.abs()).sum::<f64>();
     let adds_up = members[total].iter().all(|(key, amount)| {
-        agrees(*amount, parts().map(|part| at_key(part, *key)).sum(), run.len())
+        agrees(*amount, parts().map(|part| at_key(part, *key)).sum(), chosen.len())
     });
     adds_up && parts().filter(|part| size(part) > size(&members[total]) * 0.005).count() >= 2
 }
 
 /// The repair that leaves out the rows with these labels in an axis's column.
-fn leave_out(block: &Block, axis: usize, labels: &[&Scalar]) -> String {
+pub fn leave_out(block: &Block, axis: usize, labels: &[&Scalar]) -> String {
     let name = match block.keys[axis][..] {
         [column] => column_name(block.heading(column)),
         _ => String::new(),
@@ -112,7 +121,7 @@ pub fn among_segments(facts: &Facts, doubts: &mut Doubts) {
             let (segments, members): (Vec<usize>, Vec<Member>) = family.into_iter().unzip();
             let label =
                 |at: usize| &facts.axes[axis].labels[facts.triangle.segments[segments[at]][axis]];
-            for (total, run) in sums(&members) {
+            for (total, parts) in sums(&members) {
                 let text = label(total).to_string();
                 let is_named = mentions_total(&text) || has_word(&text, ALL);
                 // Small counts add up by chance.
@@ -121,10 +130,7 @@ pub fn among_segments(facts: &Facts, doubts: &mut Doubts) {
                     continue;
                 }
                 let part = facts.part(segments[total], &[]);
-                let parts = listed(
-                    run.filter(|at| *at != total).map(|at| quoted(&label(at).to_string())),
-                    4,
-                );
+                let parts = listed(parts.into_iter().map(|at| quoted(&label(at).to_string())), 4);
                 let message =
                     format!("{} in {} is the sum of {parts}", quoted(&name_of(&part)), facts.site);
                 doubts.raise(part, message, |warning| {
@@ -251,111 +257,4 @@ fn subtotal(rows: &[Row]) -> Option<(Place, f64)> {
         is_telling && (is_the_rule || looks_apart || (row.says_total && !parts[0].says_total))
     };
     of_several().find(is_marked).map(|(row, _)| (row.place, row.amount))
-}
-
-pub fn in_table(facts: &TableFacts, doubts: &mut Doubts) {
-    for axis in 0..facts.axes.len() {
-        let labels = &facts.axes[axis].labels;
-        let is_plain = |label: &Scalar| match label {
-            Scalar::Text(text) => Period::read(text).is_some() || text.parse::<f64>().is_ok(),
-            _ => true,
-        };
-        let plain = labels.iter().filter(|label| is_plain(label)).count();
-        if plain == labels.len() {
-            continue;
-        }
-        // A word among years, or one that speaks of a total or an average.
-        let stands_out = |label: &Scalar| {
-            let text = label.to_string();
-            !is_plain(label)
-                && ((plain >= 2 && plain * 2 >= labels.len())
-                    || mentions_total(&text)
-                    || has_word(&text, AVERAGES)
-                    || has_word(&text, ALL))
-        };
-        let mut families: IndexMap<Vec<usize>, Vec<usize>> = IndexMap::new();
-        for (row, positions) in facts.rows.iter().enumerate() {
-            let mut others = positions.clone();
-            others.remove(axis);
-            families.entry(others).or_default().push(row);
-        }
-        let label = |row: usize| &labels[facts.rows[row][axis]];
-        let mut found: IndexMap<usize, (&str, Place)> = IndexMap::new();
-        for family in families.values() {
-            for column in facts.columns {
-                let Ok(cells) = &column.cells else { continue };
-                let line = |row: &usize| {
-                    let text = label(*row).to_string();
-                    Some(Line {
-                        row: *row,
-                        amount: cells.values[*row].as_ref()?.as_number()?,
-                        stands_out: stands_out(label(*row)),
-                        may_be_total: !is_plain(label(*row)) && !has_word(&text, MEANT_SUMS),
-                    })
-                };
-                for (row, what) in worked_out(&family.iter().filter_map(line).collect::<Vec<_>>()) {
-                    found.extend(column.places[row].map(|place| (row, (what, place))));
-                }
-            }
-        }
-        let all: IndexSet<&Scalar> = found.keys().map(|row| label(*row)).collect();
-        let hint = leave_out(facts.block, axis, &all.into_iter().take(6).collect::<Vec<_>>());
-        for (row, (what, place)) in found {
-            let message = format!(
-                "{} holds the {what} of other rows, and {} is read as a label like theirs",
-                facts.site.cell(place),
-                quoted(&label(row).to_string())
-            );
-            doubts.raise(part_at(facts.axes, &facts.rows[row]), message, |warning| {
-                warning.hint(&hint)
-            });
-        }
-    }
-}
-
-/// A row of a table, with its amount in one column.
-struct Line {
-    row: usize,
-    amount: f64,
-    /// Its label suggests that it is worked out.
-    stands_out: bool,
-    may_be_total: bool,
-}
-
-/// The rows that are the sum or the average of others.
-fn worked_out(lines: &[Line]) -> Vec<(usize, &'static str)> {
-    let ordinary = || lines.iter().filter(|line| !line.stands_out);
-    let count = ordinary().count();
-    let sum: f64 = ordinary().map(|line| line.amount).sum();
-    let distinct = ordinary().filter(|line| line.amount != 0.0).map(|line| line.amount.to_bits());
-    let distinct = distinct.collect::<FxHashSet<_>>().len();
-    let mut found = vec![];
-    let mut run = (0.0, 0);
-    for (at, line) in lines.iter().enumerate() {
-        let amount = line.amount;
-        let is_at_an_end = at == 0 || lines[at + 1..].iter().all(|later| later.stands_out);
-        if line.may_be_total && amount != 0.0 {
-            if line.stands_out
-                && ((count >= 2 && agrees(amount, sum, count))
-                    || (run.1 >= 2 && agrees(amount, run.0, run.1)))
-            {
-                found.push((line.row, "sum"));
-            } else if line.stands_out
-                && is_at_an_end
-                && distinct >= 2
-                && agrees(amount, sum / count as f64, 0)
-            {
-                found.push((line.row, "average"));
-            } else if !line.stands_out
-                && is_at_an_end
-                && distinct >= 3
-                && significant_digits(amount) >= 2 + usize::from(amount.abs() < 100.0)
-                && agrees(amount, sum - amount, 0)
-            {
-                found.push((line.row, "sum"));
-            }
-        }
-        run = if line.stands_out { (0.0, 0) } else { (run.0 + amount, run.1 + 1) };
-    }
-    found
 }

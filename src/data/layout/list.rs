@@ -107,6 +107,7 @@ fn block(core: Line, head: Line, below: &[Line], job: &Job, site: &Site) -> Opti
         carried: vec![],
         width: None,
         headless: None,
+        title_date: None,
         notes: Notes::default(),
         errors,
     };

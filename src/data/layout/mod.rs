@@ -6,6 +6,7 @@ mod ages;
 mod list;
 mod numbering;
 mod range;
+mod title;
 mod wide;
 
 use super::cell::{Area, Cell, Grid, Line, Site, quoted};
@@ -33,6 +34,7 @@ pub struct Block {
     pub width: Option<usize>,
     /// A column beside a wide triangle that seems to be part of it, but has no age.
     pub headless: Option<u32>,
+    pub title_date: Option<title::TitleDate>,
     pub notes: Notes,
     /// What stops the block from being read, if it is the one that is meant.
     pub errors: Vec<Diagnostic>,
@@ -74,6 +76,7 @@ pub fn blocks(grid: &Grid, job: &Job, site: &Site) -> Vec<Block> {
         for row in numberings.iter().filter(|row| (block.area.top..block.rows[0]).contains(row)) {
             block.notes.remark(format!("ignored the numbers of the columns in {}", site.row(*row)));
         }
+        block.title_date = title::date_above(grid, block.area);
         if let Some((range, _)) = job.options.range {
             range::check_edges(grid, range, block, site);
         }

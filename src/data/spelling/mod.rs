@@ -300,6 +300,12 @@ pub fn any_day(cell: &Cell) -> Option<Day> {
     }
 }
 
+/// The cell's date in each order that gives one.
+pub fn possible_days(cell: &Cell) -> Vec<Day> {
+    let readings = day::read(&cell.spelling());
+    readings.month_first.into_iter().chain(readings.day_first).collect()
+}
+
 /// Whether the cell names a date or a period.
 pub fn is_dated(cell: &Cell) -> bool {
     any_day(cell).or_else(|| Day::from_number(any_number(cell)?)).is_some()

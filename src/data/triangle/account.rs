@@ -12,6 +12,9 @@ use crate::scalar::grouped;
 const TOTALS: &str = "totals";
 pub const FILLER_ZEROS: &str = "zeros below the latest diagonal";
 
+/// The start of the reason for rows after `as_of`, which its date follows.
+pub const VALUED_AFTER: &str = "valued after";
+
 impl Reader<'_> {
     pub fn set_aside(&mut self, reason: Reason, sum: &Sum) {
         let site = self.site;
@@ -70,6 +73,7 @@ impl Reader<'_> {
     /// The reconciliation of a listing, given what is used. Any file gets a remark for each reason.
     pub fn account(&mut self, used: Tally, cells: usize) -> Vec<Tally> {
         let left_out = std::mem::take(&mut self.left_out);
+        let is_cut_by_workbook = self.job.options.as_of.is_some_and(|as_of| as_of.span.is_none());
         for Tally { what, rows, amount } in &left_out {
             let rows = counted(*rows as usize, if self.plan.is_long() { "row" } else { "cell" });
             let amount = if self.plan.adds_up && *amount != 0.0 {
@@ -80,6 +84,9 @@ impl Reader<'_> {
             let remark = format!("left out {rows}{amount}: {what}");
             match what.as_str() {
                 TOTALS | FILLER_ZEROS => self.notes.guess(remark),
+                _ if is_cut_by_workbook && what.starts_with(VALUED_AFTER) => {
+                    self.notes.guess(remark)
+                }
                 _ => self.notes.remark(remark),
             }
         }

@@ -1,5 +1,6 @@
 //! The messages for rows that cannot be read.
 
+use super::account::VALUED_AFTER;
 use super::gather::{Fault, Gathered, Reason};
 use super::records::MAX_RECORDS;
 use super::sum::Sum;
@@ -127,11 +128,15 @@ impl Reader<'_> {
             error = error.note(format!("{} are like that", counted(count as usize, "amount")));
         }
         match (&self.plan.origin[..], &self.plan.age[..]) {
+            // To leave out so many would lose a part of the book.
+            _ if are_days && count > 5 && self.speller.orders.open.count > 0 => {
+                error.hint("correct the dates; some may have their day and their month the other way round")
+            }
             ([origin], [age]) if are_days => {
                 let [origin, age] =
                     [origin, age].map(|column| column_name(self.plan.block.heading(*column)));
                 error.hint(format!(
-                    "correct the dates, or leave such rows out with `where: {age} >= {origin}`"
+                    "correct the dates, or drop such rows and their amounts with `where: {age} >= {origin}`"
                 ))
             }
             _ => error
@@ -141,7 +146,7 @@ impl Reader<'_> {
 
     pub fn nothing_left(&self) -> Diagnostic {
         let site = self.site;
-        let late = self.left_out.iter().any(|tally| tally.what.starts_with("valued after"));
+        let late = self.left_out.iter().any(|tally| tally.what.starts_with(VALUED_AFTER));
         match (self.job.options.as_of.filter(|_| late), &self.plan.filter) {
             (Some(as_of), _) => {
                 let message = format!("every amount in {site} is valued after {}", as_of.day);

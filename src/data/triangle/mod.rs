@@ -50,7 +50,7 @@ pub struct Triangle {
     pub goes_on: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Entry {
     pub segment: usize,
     pub origin: usize,
@@ -263,6 +263,12 @@ impl Reader<'_> {
             speller: &self.speller,
         };
         let doubts = doubts::of_triangle(&facts);
+        // A far date is the cause of this warning, whose hints would then only confirm the slip.
+        if doubts.iter().any(|doubt| doubt.name() == Some("far_date"))
+            && self.job.options.as_of.is_none()
+        {
+            self.notes.warnings.retain(|warning| warning.name() != Some("stops_early"));
+        }
         self.notes.warnings.extend(doubts);
         let reconciliation = self.account(used, triangle.entries.len());
         let report =

@@ -40,13 +40,20 @@ impl Reader<'_> {
         let mut traces = Traces {
             unfilled: unfilled.collect(),
             late: late.collect(),
+            last_late_month: self
+                .late
+                .iter()
+                .filter(|late| late.sum.rows > 0)
+                .map(|late| late.month)
+                .max(),
+            has_named_origins: !gathered.origins.spellings.is_empty(),
             currencies: currencies.collect(),
             ..Traces::default()
         };
         traces.unfilled.sort_unstable();
         traces.currencies.sort_unstable();
         if self.plan.adds_up {
-            self.count_rows(cells, calendar, first_origin, &mut traces);
+            self.count_rows(cells, calendar, segment_of, first_origin, &mut traces);
         }
         traces
     }
@@ -56,6 +63,7 @@ impl Reader<'_> {
         &self,
         cells: &[Placed],
         calendar: &Calendar,
+        segment_of: &[usize],
         first_origin: usize,
         traces: &mut Traces,
     ) {
@@ -71,6 +79,8 @@ impl Reader<'_> {
             };
             if let Some(month) = month {
                 count(&mut traces.by_month, month, &cell.sum);
+                let segment = segment_of[cell.segment as usize];
+                count(traces.by_segment.entry(segment).or_default(), month, &cell.sum);
             }
             count(&mut traces.by_origin, (cell.origin - first_origin) as i32, &cell.sum);
         }

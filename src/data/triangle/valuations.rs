@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::account::VALUED_AFTER;
 use super::ages::Valuations;
 use super::diagonal::ends_short;
 use super::origins::Origins;
@@ -182,11 +183,16 @@ impl Reader<'_> {
                 let hint = format!(
                     "if the data stops there, add `as_of: {month}`; if not, `as_of: {ends}`"
                 );
-                self.notes.warn(
-                    site.warning("stops_early", short)
-                        .note("the latest diagonal counts as a whole step")
-                        .hint(hint),
-                );
+                let mut warning = site
+                    .warning("stops_early", short)
+                    .note("the latest diagonal counts as a whole step");
+                if self.years.is_none() && step == 12 {
+                    warning = warning.hint(format!(
+                        "if the years are fiscal and end there, add `{}`",
+                        Years::ending(last).option()
+                    ));
+                }
+                self.notes.warn(warning.hint(hint));
             }
             Some(_) if end - last >= step => {
                 self.notes.warn(
@@ -284,10 +290,10 @@ impl Reader<'_> {
             let note =
                 format!("the latest that is kept is valued at {kept}; later ones are left out");
             let mut warning = self.site.warning("no_diagonal", message).note(note);
-            if self.years.is_none() && kept.month % 12 == 11 {
+            if self.years.is_some() || kept.month % 12 == 11 {
                 let month = as_of.day.last_whole_month();
                 warning = warning.hint(format!(
-                    "if the years are fiscal, add `{}` where they are named by their end, \
+                    "if the years end with the valuation, they need `{}` where they are named by their end, \
                      or `{}` where by their start",
                     Years::ending(month).option(),
                     Years::starting(month + 1).option()
@@ -296,7 +302,7 @@ impl Reader<'_> {
             self.notes
                 .warn(warning.hint(format!("if that diagonal is meant, add `as_of: {kept}`")));
         }
-        self.leave_out(format!("valued after {}", as_of.day), late.iter().map(|late| &late.sum));
+        self.leave_out(format!("{VALUED_AFTER} {}", as_of.day), late.iter().map(|late| &late.sum));
         self.late = late;
     }
 

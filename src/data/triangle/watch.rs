@@ -26,14 +26,16 @@ pub struct Watch {
     thinning: u64,
     pub rows: u64,
     pub total: f64,
-    /// The amount of the greatest size.
+    /// The amount of the greatest size, and the size of the next.
     pub largest: (f64, Place),
+    pub second_largest: f64,
     pub last_row: u32,
     /// Rows that say `Total` in a column that is not read.
     pub totals: Witness,
     /// Where each segment first has each currency, if a column names them.
     pub currencies: FxHashMap<(u32, &'static str), Place>,
-    last_currency: Option<(String, &'static str)>,
+    /// What that column last said for each segment.
+    last_currencies: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -48,11 +50,14 @@ pub struct Row {
 }
 
 pub struct Sampled {
-    /// A hash of its amount and its dates, which is quick to make for every row.
+    /// A hash of its size and its dates, which is quick to make for every row.
     lot: u64,
     /// A hash of all its cells.
     pub content: u64,
-    pub row: u32,
+    pub place: Place,
+    pub amount: f64,
+    /// The month of its valuation, if that is a date.
+    pub month: Option<Month>,
 }
 
 impl Watch {
@@ -69,13 +74,14 @@ impl Watch {
         self.rows += 1;
         self.total += amount;
         self.last_row = place.row;
-        if amount.abs() > self.largest.0.abs() {
-            self.largest = (amount, place);
+        if amount.abs() > self.second_largest {
+            self.rank(amount, place);
         }
         let [origin, age] = days.map(|day| day.map_or(0, |day| (day.month * 32 + day.day) as u64));
-        let lot = scramble(amount.to_bits() ^ (origin << 24) ^ age);
+        let lot = scramble(amount.abs().to_bits() ^ (origin << 24) ^ age);
         if lot & self.thinning == 0 {
-            self.keep(plan, cells, place, amount, lot);
+            let month = days[1].map(|day| day.month);
+            self.keep(plan, cells, Sampled { lot, content: 0, place, amount, month });
         }
         for &column in &plan.unread {
             if let Cell::Text(text) = field(cells, column)
@@ -87,8 +93,17 @@ impl Watch {
         }
     }
 
+    #[cold]
+    fn rank(&mut self, amount: f64, place: Place) {
+        self.second_largest = self.second_largest.max(amount.abs().min(self.largest.0.abs()));
+        if amount.abs() > self.largest.0.abs() {
+            self.largest = (amount, place);
+        }
+    }
+
     #[inline(never)]
-    fn keep(&mut self, plan: &Plan, cells: &[Cell], place: Place, amount: f64, lot: u64) {
+    fn keep(&mut self, plan: &Plan, cells: &[Cell], sampled: Sampled) {
+        let Sampled { place, amount, .. } = sampled;
         let area = plan.block.area;
         let row = || (area.left..=area.right).map(|column| field(cells, column));
         let hash = |cell: &Cell| FxBuildHasher.hash_one(cell.spelling());
@@ -105,7 +120,7 @@ impl Watch {
                     .any(|column| mentions_total(&field(cells, *column).spelling())),
             });
         }
-        self.sample.push(Sampled { lot, content: combined(row().map(hash)), row: place.row });
+        self.sample.push(Sampled { content: combined(row().map(hash)), ..sampled });
         self.thin_out();
     }
 
@@ -122,10 +137,15 @@ impl Watch {
 
     pub fn see_currency(&mut self, segment: u32, cell: &Cell, place: Place) {
         let Cell::Text(text) = cell else { return };
-        if self.last_currency.as_ref().is_none_or(|(last, _)| last != text) {
-            self.last_currency = currency_named(text).map(|name| (text.to_string(), name));
+        if self.last_currencies.len() <= segment as usize {
+            self.last_currencies.resize(segment as usize + 1, String::new());
         }
-        if let Some((_, name)) = self.last_currency {
+        let last = &mut self.last_currencies[segment as usize];
+        if last == text {
+            return;
+        }
+        last.replace_range(.., text);
+        if let Some(name) = currency_named(text) {
             self.currencies.entry((segment, name)).or_insert(place);
         }
     }
@@ -137,13 +157,12 @@ impl Watch {
         self.thinning |= other.thinning;
         self.sample.extend(other.sample);
         self.sample.retain(|row| row.lot & self.thinning == 0);
-        self.sample.sort_by_key(|row| row.row);
+        self.sample.sort_by_key(|row| row.place);
         self.rows += other.rows;
         self.total += other.total;
         self.last_row = self.last_row.max(other.last_row);
-        if other.largest.0.abs() > self.largest.0.abs() {
-            self.largest = other.largest;
-        }
+        self.rank(other.largest.0, other.largest.1);
+        self.second_largest = self.second_largest.max(other.second_largest);
         self.totals.absorb(other.totals);
         for ((segment, name), place) in other.currencies {
             let first = self.currencies.entry((segments[segment as usize], name)).or_insert(place);
@@ -156,12 +175,14 @@ impl Watch {
 /// have them.
 #[inline(always)]
 fn may_be_total(text: &[u8]) -> bool {
-    let lower = |letter: &u8| letter | 0x20;
-    matches!(text.first().map(lower), Some(b't' | b'g' | b's'))
-        || matches!(
-            text.last_chunk().map(|end: &[u8; 3]| end.each_ref().map(lower)).as_ref(),
-            Some(b"tal" | b"mme" | b"amt" | b"aal")
-        )
+    let lower = |letters: &[u8; 4]| (u32::from_le_bytes(*letters) | 0x2020_2020).to_le_bytes();
+    match text.first_chunk().zip(text.last_chunk()) {
+        Some((start, end)) => {
+            matches!(&lower(start), b"tota" | b"summ" | b"sum " | b"gesa")
+                || matches!(&lower(end), b"otal" | b"tals" | b"umme" | b"samt" | b"taal" | b" sum")
+        }
+        None => text.eq_ignore_ascii_case(b"sum"),
+    }
 }
 
 fn shape_of(cell: &Cell) -> u64 {

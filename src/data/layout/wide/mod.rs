@@ -110,6 +110,7 @@ impl<'a> Search<'a> {
             carried: vec![],
             width: None,
             headless: None,
+            title_date: None,
             notes: Notes::default(),
             errors: vec![],
         };
