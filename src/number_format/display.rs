@@ -47,9 +47,17 @@ fn chosen<'a>(sections: &'a [Section<'a>], number: f64) -> Option<(&'a Section<'
         (1, _) => Condition::read("<0"),
         _ => None,
     };
+    // In `[>=-1]0;0` the first section leaves only negative numbers to the second.
+    let rest_is_negative = count == 2
+        && sections[0]
+            .condition()
+            .is_some_and(|test| test.above && !test.below && test.limit < 0.0);
     sections.iter().take(count).enumerate().find_map(|(at, section)| {
-        let Some(test) = section.condition().or(usual(at)) else { return Some((section, true)) };
-        test.holds(number).then_some((section, test.above || test.limit > 0.0))
+        let Some(test) = section.condition().or(usual(at)) else {
+            return Some((section, !rest_is_negative));
+        };
+        let is_signed = test.above || test.limit > 0.0 || test.holds(0.0);
+        test.holds(number).then_some((section, is_signed))
     })
 }
 

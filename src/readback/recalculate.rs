@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::calculator::calculate;
+use super::calculator::{Rules, Ties, calculate};
 use super::grid::tokens::{Reference, Token, tokens};
 use super::grid::{Cell, Place, Value, Workbook};
 use super::region::is_respelt;
@@ -122,16 +122,16 @@ impl<'a> Recalculation<'a> {
         if !has_moved {
             return Some(Outcome::AsBuilt);
         }
-        let value = self.calculate(sheet, tokens, Residue::Dropped, &|id| match self
-            .results
-            .get(&id)
-        {
-            Some(Outcome::Now(value)) => Some(value.clone()),
-            Some(Outcome::Unknown) => {
-                Some(self.cell(id).value.clone()).filter(|value| *value != Value::Missing)
-            }
-            _ => Some(self.unedited.get(&id).map_or(&self.cell(id).value, |value| *value).clone()),
-        })?;
+        let value =
+            self.calculate(sheet, tokens, Rules::RUNOFF, &|id| match self.results.get(&id) {
+                Some(Outcome::Now(value)) => Some(value.clone()),
+                Some(Outcome::Unknown) => {
+                    Some(self.cell(id).value.clone()).filter(|value| *value != Value::Missing)
+                }
+                _ => Some(
+                    self.unedited.get(&id).map_or(&self.cell(id).value, |value| *value).clone(),
+                ),
+            })?;
         Some(if before.is_some_and(|before| agree(before, &value, 0.0, 1e-13)) {
             Outcome::AsBuilt
         } else {
@@ -143,14 +143,14 @@ impl<'a> Recalculation<'a> {
         &self,
         sheet: usize,
         tokens: &[Token],
-        residue: Residue,
+        rules: Rules,
         value: &dyn Fn(CellId) -> Option<Value>,
     ) -> Option<Value> {
         let mut cells = |reference: &Reference| {
             let cells = self.cells(sheet, reference)?.1.into_iter();
             cells.map(|cell| cell.map_or(Some(Value::Missing), value)).collect()
         };
-        calculate(tokens, residue, &mut cells)
+        calculate(tokens, rules, &mut cells)
     }
 
     /// Whether a cached value is what its formula gives from the cached values that it reads, as
@@ -158,21 +158,21 @@ impl<'a> Recalculation<'a> {
     pub fn follows_from_caches(&self, id: CellId) -> bool {
         let cell = self.cell(id);
         let tokens = tokens(cell.formula.as_deref().unwrap_or_default());
-        let result = |residue, nudge: Nudge| {
+        let result = |rules, nudge: Nudge| {
             let cached = |id| match &self.cell(id).value {
                 Value::Missing => None,
                 Value::Number(number) => Some(Value::Number(nudge.applied(id, *number))),
                 other => Some(other.clone()),
             };
-            self.calculate(id.0, &tokens, residue, &cached)
+            self.calculate(id.0, &tokens, rules, &cached)
         };
-        let follows = |residue, nudge, slack| {
-            result(residue, nudge).is_some_and(|result| is_cached(cell, &result, slack))
+        let follows = |rules, nudge, slack| {
+            result(rules, nudge).is_some_and(|result| is_cached(cell, &result, slack))
         };
         let follows_within = |slack| {
-            [Residue::Dropped, Residue::Kept]
+            [Rules::RUNOFF, Rules::KEEPING_RESIDUE]
                 .into_iter()
-                .any(|residue| follows(residue, Nudge::NONE, slack))
+                .any(|rules| follows(rules, Nudge::NONE, slack))
         };
         if follows_within(0.0) {
             return true;
@@ -180,17 +180,51 @@ impl<'a> Recalculation<'a> {
             // A figure in a sentence may have been rounded from just the other side of a half.
             return text.contains(|c: char| c.is_ascii_digit())
                 && tokens.contains(&Token::Function("FIXED".into()))
-                && Nudge::patterns(SAVED).any(|nudge| follows(Residue::Kept, nudge, 0.0));
+                && Nudge::patterns(SAVED).any(|nudge| follows(Rules::KEEPING_RESIDUE, nudge, 0.0));
         }
         // Both probes lie on one side of any tie in a test, so no jump is taken for a slope.
         let slope = |near: Nudge| {
             let far = Nudge { share: 2.0 * near.share, ..near };
-            match [near, far].map(|nudge| result(Residue::Kept, nudge)) {
+            match [near, far].map(|nudge| result(Rules::KEEPING_RESIDUE, nudge)) {
                 [Some(Value::Number(near)), Some(Value::Number(far))] => (far - near).abs() / PROBE,
                 _ => 0.0,
             }
         };
         follows_within(Nudge::patterns(PROBE).map(slope).fold(0.0, f64::max) * DOUBTFUL)
+    }
+
+    /// Whether a cached value is what its formula gives when a near tie is decided another way, or
+    /// from the digits that were lost on saving: a program calculates with all of them, and then
+    /// saves fewer. `built_formula` is the cell's formula as it was first written, if that is known.
+    pub fn follows_from_last_digits(&self, id: CellId, built_formula: Option<&str>) -> bool {
+        let cell = self.cell(id);
+        let saved_tokens = tokens(cell.formula.as_deref().unwrap_or_default());
+        let mut full_tokens = tokens(cell.formula.as_deref().unwrap_or_default());
+        for (token, built) in full_tokens.iter_mut().zip(tokens(built_formula.unwrap_or_default()))
+        {
+            if let (Token::Number(number), Token::Number(built)) = (token, built) {
+                *number = built;
+            }
+        }
+        let saved = |id| Some(self.cell(id).value.clone()).filter(|value| *value != Value::Missing);
+        let full = |id| self.with_all_digits(id).cloned().or_else(|| saved(id));
+        let follows = |rules| {
+            let from_saved = self.calculate(id.0, &saved_tokens, rules, &saved);
+            let from_full = self.calculate(id.0, &full_tokens, rules, &full);
+            from_saved.iter().chain(&from_full).any(|result| is_cached(cell, result, 0.0))
+        };
+        [Residue::Dropped, Residue::Kept]
+            .into_iter()
+            .any(|residue| Ties::ALL.into_iter().any(|ties| follows(Rules { residue, ties })))
+    }
+
+    /// What Runoff gives for a cell, if its cached value is that to the digits that are saved.
+    fn with_all_digits(&self, id: CellId) -> Option<&Value> {
+        let value = match self.results.get(&id) {
+            Some(Outcome::Now(value)) => value,
+            _ => *self.unedited.get(&id)?,
+        };
+        agree(value, &self.cell(id).value, 0.0, SAVED).then_some(value)
     }
 }
 
@@ -229,7 +263,10 @@ pub fn is_up_to_date(workbook: &Workbook, sheet: usize, at: Place) -> bool {
     let (unedited, cleared, shrunk) = Default::default();
     let recalculation = Recalculation::new(workbook, unedited, cleared, shrunk);
     let cell = workbook.sheets[sheet].cells.binary_search_by_key(&at, Cell::place);
-    cell.is_ok_and(|cell| recalculation.follows_from_caches((sheet, cell)))
+    cell.is_ok_and(|cell| {
+        recalculation.follows_from_caches((sheet, cell))
+            || recalculation.follows_from_last_digits((sheet, cell), None)
+    })
 }
 
 /// What a cell gives when all that it rests on is calculated anew, or else its cached value.

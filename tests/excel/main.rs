@@ -4,6 +4,7 @@ mod additions;
 mod arithmetic;
 #[path = "../common/mod.rs"]
 mod common;
+mod digits;
 mod formats;
 mod package;
 mod save;

@@ -3,6 +3,7 @@
 //! Knows nothing of definitions, so it can follow a number typed into any cell of any release's layout.
 
 mod numeric;
+mod ties;
 
 use std::cmp::Ordering;
 
@@ -10,15 +11,28 @@ use super::grid::Value;
 use super::grid::tokens::{Reference, Token};
 use crate::eval::math;
 use crate::graph::{Function, Reducer, Residue, deeper};
-use crate::scalar::{Date, compare, grouped, shortest, significant};
+use crate::scalar::{Date, grouped, shortest, significant};
 use crate::syntax::Operator;
+pub use ties::Ties;
+
+/// The points on which spreadsheet programs calculate differently.
+#[derive(Clone, Copy)]
+pub struct Rules {
+    pub residue: Residue,
+    pub ties: Ties,
+}
+
+impl Rules {
+    pub const RUNOFF: Self = Self { residue: Residue::Dropped, ties: Ties::Digits };
+    pub const KEEPING_RESIDUE: Self = Self { residue: Residue::Kept, ..Self::RUNOFF };
+}
 
 /// The cells of a reference, row by row. An empty cell is [`Value::Missing`].
 pub type Cells<'a> = &'a mut dyn FnMut(&Reference) -> Option<Vec<Value>>;
 
 /// Nothing if the formula uses something that Runoff does not write.
-pub fn calculate(tokens: &[Token], residue: Residue, cells: Cells) -> Option<Value> {
-    let mut calculator = Calculator { tokens, residue, cells };
+pub fn calculate(tokens: &[Token], rules: Rules, cells: Cells) -> Option<Value> {
+    let mut calculator = Calculator { tokens, rules, cells };
     let result = calculator.expression(0)?.single()?;
     calculator.tokens.is_empty().then_some(if result == Value::Missing {
         Value::Number(0.0)
@@ -29,7 +43,7 @@ pub fn calculate(tokens: &[Token], residue: Residue, cells: Cells) -> Option<Val
 
 struct Calculator<'a, 'b> {
     tokens: &'a [Token<'a>],
-    residue: Residue,
+    rules: Rules,
     cells: Cells<'b>,
 }
 
@@ -86,12 +100,12 @@ impl Calculator<'_, '_> {
     }
 
     fn expression(&mut self, looser: u8) -> Option<Operand> {
-        let residue = self.residue;
+        let rules = self.rules;
         let mut left = deeper(|| self.operand())?;
         while let Some((symbol, binding)) =
             INFIX.into_iter().find(|(symbol, binding)| *binding > looser && self.takes(symbol))
         {
-            left = left.with(&self.expression(binding)?, |a, b| infix(symbol, residue, a, b))?;
+            left = left.with(&self.expression(binding)?, |a, b| infix(symbol, rules, a, b))?;
         }
         Some(left)
     }
@@ -120,7 +134,7 @@ impl Calculator<'_, '_> {
                 Operand { values: (self.cells)(reference)?, is_range: true, columns }
             }
             Token::Function(name) => {
-                function(name.trim_end_matches('('), self.residue, &self.list(")")?)?
+                function(name.trim_end_matches('('), self.rules, &self.list(")")?)?
             }
             Token::Symbol("(") => self.expression(0).filter(|_| self.takes(")"))?,
             Token::Symbol("{") => Operand {
@@ -130,12 +144,14 @@ impl Calculator<'_, '_> {
             },
             Token::Symbol("+") => deeper(|| self.operand())?,
             Token::Symbol("-") => Operand::of(Ok(Value::Number(0.0)))
-                .with(&deeper(|| self.operand())?, |a, b| infix("-", Residue::Kept, a, b))?,
+                .with(&deeper(|| self.operand())?, |a, b| {
+                    infix("-", Rules::KEEPING_RESIDUE, a, b)
+                })?,
             Token::Symbol(_) | Token::Name(_) => return None,
         };
         while self.takes("%") {
             operand = operand.with(&Operand::of(Ok(Value::Number(100.0))), |a, b| {
-                infix("/", Residue::Kept, a, b)
+                infix("/", Rules::KEEPING_RESIDUE, a, b)
             })?;
         }
         Some(operand).filter(|operand| !operand.values.is_empty())
@@ -176,7 +192,7 @@ fn text(value: &Value) -> Outcome<String> {
 }
 
 /// Numbers come before text, and text before truth values.
-fn order(a: &Value, b: &Value) -> Outcome<Ordering> {
+fn order(ties: Ties, a: &Value, b: &Value) -> Outcome<Ordering> {
     let rank = |value: &Value| {
         u8::from(matches!(value, Value::Text(_))) + 2 * u8::from(matches!(value, Value::Truth(_)))
     };
@@ -187,11 +203,11 @@ fn order(a: &Value, b: &Value) -> Outcome<Ordering> {
             Ok(text(a)?.to_lowercase().cmp(&text(b)?.to_lowercase()))
         }
         _ if rank(a) != rank(b) && ![a, b].contains(&&Value::Missing) => Ok(rank(a).cmp(&rank(b))),
-        _ => Ok(compare(number(a)?, number(b)?)),
+        _ => Ok(ties.compare(number(a)?, number(b)?)),
     }
 }
 
-fn infix(symbol: &str, residue: Residue, a: &Value, b: &Value) -> Outcome<Value> {
+fn infix(symbol: &str, Rules { residue, ties }: Rules, a: &Value, b: &Value) -> Outcome<Value> {
     use Operator::*;
     let operators = [Add, Subtract, Multiply, Divide, Power, Less, AtMost, Greater, AtLeast];
     let operator = match symbol {
@@ -200,7 +216,7 @@ fn infix(symbol: &str, residue: Residue, a: &Value, b: &Value) -> Outcome<Value>
         _ => operators.into_iter().find(|operator| operator.symbol() == symbol).unwrap_or(NotEqual),
     };
     if operator.is_comparison() {
-        return Ok(Value::Truth(operator.holds(order(a, b)?) == Some(true)));
+        return Ok(Value::Truth(operator.holds(order(ties, a, b)?) == Some(true)));
     }
     match (number(a)?, number(b)?) {
         (_, 0.0) if operator == Divide => Err(error("#DIV/0!")),
@@ -305,10 +321,14 @@ const REDUCERS: [(&str, Reducer); 11] = [
     ("CORREL", Reducer::Correlation),
 ];
 
-fn function(name: &str, residue: Residue, arguments: &[Operand]) -> Option<Operand> {
+fn function(name: &str, Rules { residue, ties }: Rules, arguments: &[Operand]) -> Option<Operand> {
     if let Some((_, function)) = ELEMENTWISE.iter().find(|(own, _)| *own == name) {
         return arguments.first()?.with(arguments.last()?, |a, b| {
-            finite(math::apply(*function, number(a)?, number(b)?))
+            let argument = match function {
+                Function::Round | Function::Floor => ties.before_rounding(number(a)?),
+                _ => number(a)?,
+            };
+            finite(math::apply(*function, argument, number(b)?))
         });
     }
     let whole =
@@ -353,8 +373,10 @@ fn function(name: &str, residue: Residue, arguments: &[Operand]) -> Option<Opera
         }
         ("MATCH", [wanted, list, exact], _) if whole(exact)? == Ok(0) => {
             let wanted = wanted.single()?;
-            let found =
-                list.values.iter().position(|value| order(value, &wanted) == Ok(Ordering::Equal));
+            let found = list
+                .values
+                .iter()
+                .position(|value| order(ties, value, &wanted) == Ok(Ordering::Equal));
             found.map(|at| Value::Number(at as f64 + 1.0)).ok_or_else(|| error("#N/A"))
         }
         ("COUNTIF", [range, wanted], _) => {

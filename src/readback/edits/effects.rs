@@ -45,7 +45,10 @@ impl Effect {
 impl Inspection<'_> {
     pub(super) fn effects(&self, remarks: &mut Vec<String>) -> Vec<Change> {
         let mut recalculation = self.recalculation();
-        let (mut effects, mut uncached, mut outdated) = (vec![], 0, 0);
+        let mut effects = vec![];
+        let mut uncached = 0;
+        let mut outdated = 0;
+        let mut near_ties = vec![];
         for &(id, own, built) in self.kept.iter().filter(|(_, own, _)| own.formula.is_some()) {
             let cell = &self.new.sheets[id.0].cells[id.1];
             let outcome =
@@ -69,7 +72,11 @@ impl Inspection<'_> {
                 if is_cached(cell, built, 0.0) {
                     outdated += 1;
                 } else if !recalculation.follows_from_caches(id) {
-                    report(Effect::FalseCache, due, &cell.value);
+                    if recalculation.follows_from_last_digits(id, own.formula.as_deref()) {
+                        near_ties.push(self.at(id.0, (cell.row, cell.column), None).address());
+                    } else {
+                        report(Effect::FalseCache, due, &cell.value);
+                    }
                 }
             }
             if let Some(home) = own.holds.filter(|holds| holds.is_home)
@@ -84,6 +91,13 @@ impl Inspection<'_> {
             (outdated, "had not been recalculated since the edits"),
         ] {
             remarks.extend((count > 0).then(|| format!("{} {words}", counted(count, "formula"))));
+        }
+        if let Some(first) = near_ties.first() {
+            remarks.push(format!(
+                "the last digits of a number, on which spreadsheet programs differ, gave another \
+                 result in {}, first at {first}",
+                counted(near_ties.len(), "formula")
+            ));
         }
         effects.sort_by_key(|(effect, _)| *effect);
         effects.into_iter().map(|(_, change)| change).collect()

@@ -2,10 +2,17 @@
 
 use super::tokens::{Reference, Token, spanned};
 use super::{Pairing, SheetPair, Workbook};
+use crate::scalar::round;
+
+/// LibreOffice saves a number in a formula with no more decimal places than these,
+const SAVED_PLACES: i32 = 20;
+
+/// unless it is smaller than this. Then it has an exponent, and keeps its 15 digits.
+const SMALLEST_WITHOUT_EXPONENT: f64 = 1e-15;
 
 impl Pairing {
     /// For two formulas on the sheets of `pair`. Spelling is forgiven: `TRUE()`, `0.0000001`,
-    /// quotes around a sheet's name, `$`, case, array separators and digits past the 15th.
+    /// quotes around a sheet's name, `$`, case, array separators and digits that saving drops.
     pub fn same_formula(
         &self,
         old: &Workbook,
@@ -63,9 +70,26 @@ pub fn same_tokens(
     alike && others.next().is_none()
 }
 
-/// Excel cuts a number in a formula after its 15th digit, and LibreOffice rounds it there.
+/// Excel cuts a number in a formula after its 15th digit, and LibreOffice rounds it there or at
+/// its 20th decimal place, whichever comes first.
 fn same_number(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-14 * a.abs().max(b.abs()) + f64::MIN_POSITIVE
+    let gap = (a - b).abs();
+    let last_digit = 1e-14 * a.abs().max(b.abs()) + f64::MIN_POSITIVE;
+    let half_a_place = 0.5 / 10_f64.powi(SAVED_PLACES);
+    let may_be_rounded =
+        |number: f64| number >= SMALLEST_WITHOUT_EXPONENT && round(number, SAVED_PLACES) == number;
+    gap <= last_digit
+        || gap <= last_digit + half_a_place && (may_be_rounded(a) || may_be_rounded(b))
+}
+
+/// A number in a formula without the decimal places that LibreOffice would drop.
+pub(super) fn to_saved_places(number: f64) -> f64 {
+    // From a millionth up, the places hold all 15 digits.
+    if (SMALLEST_WITHOUT_EXPONENT..1e-6).contains(&number) {
+        round(number, SAVED_PLACES)
+    } else {
+        number
+    }
 }
 
 fn same_word(a: &str, b: &str) -> bool {

@@ -8,6 +8,7 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::FxBuildHasher;
 
 use crate::readback::grid::Value;
+use crate::readback::grid::formula::to_saved_places;
 use crate::readback::grid::tokens::{Token, spanned};
 
 pub fn of(thing: &impl Hash) -> u64 {
@@ -33,7 +34,7 @@ pub fn value(value: &Value) -> Option<u64> {
 pub fn shape(formula: &str) -> u64 {
     spanned(formula).fold(3, |key, (_, token)| {
         let own = match token {
-            Token::Number(number) => value(&Value::Number(number)).unwrap_or(0),
+            Token::Number(number) => value(&Value::Number(to_saved_places(number))).unwrap_or(0),
             Token::Truth(truth) => truth.into(),
             Token::Text(text) | Token::Function(text) => of(&text),
             Token::Name(text) | Token::Symbol(text) => of(&text),
