@@ -75,7 +75,8 @@ impl Compiler<'_> {
             let hint = match calendar.vague {
                 true => SAY_WHEN_YEARS_END,
                 false => {
-                    "count diagonals with `periods_ago(t)`, or label the origins with years or dates"
+                    "count diagonals with `periods_ago(t)`, or label the origins with \
+                     years or dates"
                 }
             };
             return self.fail(scope, Diagnostic::error(of.span, message).hint(hint));

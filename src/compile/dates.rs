@@ -76,10 +76,12 @@ impl<'a> Compiler<'a> {
             let other = &self.graph[other].name;
             let month = month_name(years.first_month(0));
             let message = format!(
-                "the years of `{name}` are taken to start in January, but those of `{other}` start in {month}"
+                "the years of `{name}` are taken to start in January, but those of `{other}` \
+                 start in {month}"
             );
             let hint = format!(
-                "if they are the same years, use `{other}` itself, and give it all the labels with `axis {other} = …`"
+                "if they are the same years, use `{other}` itself, and give it all the labels \
+                 with `axis {other} = …`"
             );
             self.report(
                 at.scope,

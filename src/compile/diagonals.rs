@@ -121,7 +121,8 @@ impl Compiler<'_> {
                     .any(|option| option.is_named("year_end") || option.is_named("year_start"));
                 if (has_dates || (has_grain && place.is_some())) && !states_years {
                     let message = format!(
-                        "the dates of `{}` are matched to calendar years, but the years of `{name}` start in {}",
+                        "the dates of `{}` are matched to calendar years, but the years of \
+                         `{name}` start in {}",
                         statement.name.text,
                         month_name(years.first_month(0))
                     );
@@ -214,7 +215,10 @@ fn different_years(graph: &Graph, files: &[Dated]) -> Vec<Diagnostic> {
             );
             let warning = Diagnostic::warning("different_years", file.statement.name.span, message)
                 .label(first.statement.name.span, "the other triangle")
-                .hint("give both the same `year_end` or `year_start`, or give one an axis of another name");
+                .hint(
+                    "give both the same `year_end` or `year_start`, or give one an axis of \
+                    another name",
+                );
             warnings.push(warning);
         }
     }
@@ -256,7 +260,8 @@ fn different_diagonals(graph: &Graph, files: &[Dated], has_valuation: bool) -> V
             early.diagonal.month.zip(late.diagonal.month).map(|(a, b)| [a, b].map(Day::end_of));
         let message = match days {
             Some([day, later]) => format!(
-                "`{name}` is valued at {day}, but is combined with `{other}`, which is valued at {later}"
+                "`{name}` is valued at {day}, but is combined with `{other}`, which is \
+                 valued at {later}"
             ),
             None => format!(
                 "`{name}` stops at an earlier diagonal than `{other}`, which it is combined with"

@@ -153,7 +153,8 @@ impl Dataset {
                 && self.timing().years.is_none()
             {
                 return fail(error.hint(format!(
-                    "give this source `year_end` if `{name}` names its years by their end, or `year_start` if by their start"
+                    "give this source `year_end` if `{name}` names its years by their end, or \
+                     `year_start` if by their start"
                 )));
             }
             let hint = format!(

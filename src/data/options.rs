@@ -150,7 +150,8 @@ impl<'a> Options<'a> {
                     "a source takes one of `year_end` and `year_start`",
                 );
                 return fail(error.hint(
-                    "keep `year_end` if the years are named by their end, and `year_start` if by their start",
+                    "keep `year_end` if the years are named by their end, and `year_start` if by \
+                     their start",
                 ));
             }
             "year_end" => {

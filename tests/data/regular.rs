@@ -216,3 +216,21 @@ fn the_newest_of_a_smooth_series() {
     premium("2291").quiet();
     premium("27000").quiet();
 }
+
+#[test]
+fn single_claims_are_no_segments_to_compare() {
+    let mut file = String::from("claim,accident,booked,paid\n");
+    for (claim, amount, months) in [(1, 500, 14), (2, 700, 14), (3, 1200, 14), (4, 90, 36)] {
+        let row = |month: i32| {
+            format!(
+                "{claim},2021-01-05,{}-{:02}-20,{}\n",
+                2021 + month / 12,
+                month % 12 + 1,
+                amount * (40 - month)
+            )
+        };
+        file.extend((0..months).map(row));
+    }
+    let options = "incremental: true, grain: \"year\", as_of: 2023-12-31";
+    source("triangle t by claim, year: \"accident\", age: \"booked\"", file, options).quiet();
+}

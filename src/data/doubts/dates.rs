@@ -62,7 +62,8 @@ pub fn undated_origins(facts: &Facts, doubts: &mut Doubts) {
             && !(in_december - 11..in_december).contains(&valuation.last_whole_month())
         {
             let message = format!(
-                "the latest diagonal of {site} is not valued at {valuation}, whenever its fiscal years end"
+                "the latest diagonal of {site} is not valued at {valuation}, whenever its \
+                 fiscal years end"
             );
             doubts.raise(vec![], message, |warning| {
                 warning
@@ -89,7 +90,8 @@ pub fn undated_origins(facts: &Facts, doubts: &mut Doubts) {
         (year - (last - first) - valuation.month / 12).max(valuation.month / 12 - year);
     if calendar.first.is_none() && are_in_a_row && !is_numbered && (1..=10).contains(&years_apart) {
         let message = format!(
-            "the origins of {site} are not read as dates, so nothing holds it to the valuation date {valuation}"
+            "the origins of {site} are not read as dates, so nothing holds it to the valuation \
+             date {valuation}"
         );
         doubts.raise(vec![], message, |warning| {
             warning
@@ -162,7 +164,8 @@ pub fn title_date(facts: &Facts, doubts: &mut Doubts) {
         let hint = match facts.plan.adds_up {
             true => "give its date with `as_of`, and fiscal years with `year_end` or `year_start`",
             false => {
-                "check the ages of the latest diagonal; fiscal years need `year_end` or `year_start`"
+                "check the ages of the latest diagonal; fiscal years need `year_end` or \
+                 `year_start`"
             }
         };
         doubts.raise(vec![], message, |warning| warning.hint(hint));
@@ -179,7 +182,8 @@ pub fn calendar_quarters(facts: &Facts, doubts: &mut Doubts) {
             "{label} in {} is read as a part of the calendar year, though the years are fiscal",
             facts.site
         );
-        let hint = "if the labels count within fiscal years, write the first day of each period in their place";
+        let hint = "if the labels count within fiscal years, write the first day of each period \
+            in their place";
         doubts.raise(vec![], message, |warning| warning.hint(hint));
     }
 }

@@ -58,10 +58,12 @@ pub fn odd_diagonal(facts: &Facts, doubts: &mut Doubts) {
                 let first = name_of(&facts.part(odd[0].segment, &[odd[0].origin]));
                 let hint = match facts.triangle.incremental {
                     true => {
-                        "check that the latest period has all its rows, in the same unit and with the same sign"
+                        "check that the latest period has all its rows, in the same unit and \
+                         with the same sign"
                     }
                     false => {
-                        "check that each is the new amount to date, and not the old one, an increment or the sum of both"
+                        "check that each is the new amount to date, and not the old one, an \
+                         increment or the sum of both"
                     }
                 };
                 doubts.raise(facts.part(odd[0].segment, &[]), message, |warning| {
@@ -113,7 +115,8 @@ fn departure(ratio: f64, earlier: &[f64]) -> Option<Departure> {
 }
 
 /// Words in the label of a segment that is meant to be negative.
-const CREDITS: &str = "recovery recoveries recovered salvage subrogation ceded reinsurance ri refund refunds credit credits";
+const CREDITS: &str = "recovery recoveries recovered salvage subrogation ceded reinsurance ri \
+    refund refunds credit credits";
 
 /// One segment is negative throughout, and the others are positive.
 pub fn odd_sign(facts: &Facts, doubts: &mut Doubts) {
@@ -129,7 +132,8 @@ pub fn odd_sign(facts: &Facts, doubts: &mut Doubts) {
         let name = name_of(&part);
         if !has_word(&name, CREDITS) {
             let message = format!(
-                "the amounts of {name} in {} are negative, and those of the other segments are positive",
+                "the amounts of {name} in {} are negative, and those of the other segments \
+                 are positive",
                 facts.site
             );
             doubts.raise(part, message, |warning| {

@@ -77,7 +77,8 @@ pub fn looks_incremental(facts: &Facts, doubts: &mut Doubts) {
                 "the amounts of {} in {site} look incremental: {falls} of {links} fall with age",
                 name_of(&part)
             );
-            let hint = "make them amounts to date like the others, or say that they are with `incremental: false`";
+            let hint = "make them amounts to date like the others, or say that they are with \
+                `incremental: false`";
             doubts.raise(part, message, |warning| warning.hint(hint));
         }
     }
@@ -107,7 +108,11 @@ pub fn looks_cumulative(facts: &Facts, doubts: &mut Doubts) {
         return doubts.raise(vec![], message, |warning| warning.hint(hint));
     }
     // One segment may have been pasted in from another kind of triangle.
-    for rows in facts.segments().filter(|rows| facts.is_small() && hardly_fall(rows, 10)) {
+    let rises = |rows: &&[&[Entry]]| {
+        let (links, rising) = count_links(rows, |ratio| ratio > 1.0);
+        rows.len() >= 3 && hardly_fall(rows, 10) && rising * 2 > links
+    };
+    for rows in facts.segments().filter(|rows| facts.is_small() && rises(rows)) {
         let part = facts.part(rows[0][0].segment, &[]);
         let message = format!(
             "the amounts of {} in {} look cumulative: they hardly ever fall with age",

@@ -68,16 +68,22 @@ pub fn far_date(facts: &Facts, doubts: &mut Doubts) {
                 .note(format!("it is left out, as it is valued after {}", as_of.day))
                 .hint("correct its date, if the amount belongs in the triangle"),
             None => {
-                let step = facts.calendar().age_step as i32;
-                let valued = facts.valued.unwrap_or(month);
-                let period_end = valued - (valued - end) / step * step;
-                let day = Day::end_of(if period_end < month && period_end - end <= 1 { period_end } else { end });
+                let day = date_without(facts, end, month);
                 warning
-                    .note("the time between counts as having no amounts, so the triangle looks settled")
+                    .note("the time between counts as having no amounts")
                     .hint(format!("correct its date, or leave it out with `as_of: {day}`"))
             }
         }
     });
+}
+
+/// The date of a listing whose rows stop in the month `last`, without those of the month `stray`:
+/// the end of the period if they all but reach it, and else the end of their last month.
+fn date_without(facts: &Facts, last: Month, stray: Month) -> Day {
+    let step = facts.calendar().age_step as i32;
+    let valued = facts.valued.unwrap_or(stray);
+    let period_end = valued - (valued - last) / step * step;
+    Day::end_of(if period_end < stray && period_end - last <= 1 { period_end } else { last })
 }
 
 /// "December 2023"
@@ -111,9 +117,11 @@ pub fn early_end(facts: &Facts, doubts: &mut Doubts) {
         return;
     }
     let whole = dries_up(&traces.by_month, step, valued).map(|found| (vec![], found));
-    let segments = traces.by_segment.iter().filter(|_| whole.is_none() && facts.is_small());
-    let segments = segments.filter_map(|(segment, months)| {
-        Some((facts.part(*segment, &[]), dries_up(months, step, valued)?))
+    // A segment with one or two origins may be a single claim, which has simply been settled.
+    let segments =
+        facts.segments().filter(|rows| whole.is_none() && facts.is_small() && rows.len() >= 3);
+    let segments = segments.map(|rows| rows[0][0].segment).filter_map(|segment| {
+        Some((facts.part(segment, &[]), dries_up(traces.by_segment.get(&segment)?, step, valued)?))
     });
     for (part, (last, rows)) in segments.collect::<Vec<_>>().into_iter().chain(whole) {
         let subject =
@@ -236,7 +244,8 @@ pub fn cut_off(facts: &Facts, doubts: &mut Doubts) {
             facts.site,
             shown(rows as f64)
         );
-        let hint = "if it has passed through a spreadsheet, export it again as CSV, and do not save it from there";
+        let hint = "if it has passed through a spreadsheet, export it again as CSV, and do not \
+            save it from there";
         doubts.raise(vec![], message, |warning| warning.hint(hint));
     }
 }

@@ -91,11 +91,12 @@ fn worked_out(lines: &[Line]) -> Vec<(usize, &'static str)> {
     let sum: f64 = ordinary().map(|line| line.amount).sum();
     let distinct = ordinary().filter(|line| line.amount != 0.0).map(|line| line.amount.to_bits());
     let distinct = distinct.collect::<FxHashSet<_>>().len();
+    let last_ordinary = lines.iter().rposition(|line| !line.stands_out).unwrap_or(0);
     let mut found = vec![];
     let mut run = (0.0, 0);
     for (at, line) in lines.iter().enumerate() {
         let amount = line.amount;
-        let is_at_an_end = at == 0 || lines[at + 1..].iter().all(|later| later.stands_out);
+        let is_at_an_end = at == 0 || at >= last_ordinary;
         if line.may_be_total && amount != 0.0 {
             if line.stands_out
                 && ((count >= 2 && agrees(amount, sum, count))

@@ -124,9 +124,11 @@ pub fn among_segments(facts: &Facts, doubts: &mut Doubts) {
             for (total, parts) in sums(&members) {
                 let text = label(total).to_string();
                 let is_named = mentions_total(&text) || has_word(&text, ALL);
-                // Small counts add up by chance.
-                let is_small = members[total].iter().all(|(_, amount)| amount.abs() < 30.0);
-                if !is_named && (is_small || has_word(&text, MEANT_SUMS)) {
+                // Small counts add up by chance, and so do single claims, which have one origin.
+                let cells = &members[total];
+                let is_small = cells.iter().all(|(_, amount)| amount.abs() < 30.0);
+                let is_claim = cells[0].0 >> 32 == cells[cells.len() - 1].0 >> 32;
+                if !is_named && (is_small || is_claim || has_word(&text, MEANT_SUMS)) {
                     continue;
                 }
                 let part = facts.part(segments[total], &[]);
@@ -135,7 +137,10 @@ pub fn among_segments(facts: &Facts, doubts: &mut Doubts) {
                     format!("{} in {} is the sum of {parts}", quoted(&name_of(&part)), facts.site);
                 doubts.raise(part, message, |warning| {
                     warning
-                        .note("it is read as a segment like them, so a sum over all counts them twice")
+                        .note(
+                            "it is read as a segment like them, so a sum over all \
+                            counts them twice",
+                        )
                         .hint(leave_out(&facts.plan.block, axis, &[label(total)]))
                 });
             }

@@ -19,7 +19,8 @@ pub fn check_edges(grid: &Grid, range: Area, block: &mut Block, site: &Site) {
             "the data in {site} goes on past `range`, which leaves out {}",
             site.address(place)
         );
-        let hint = "widen the range; whole columns, as in `range: \"A:K\"`, take in new rows by themselves";
+        let hint = "widen the range; whole columns, as in `range: \"A:K\"`, take in new rows \
+            by themselves";
         block.notes.warn(site.warning("range_too_small", message).hint(hint));
     }
 }

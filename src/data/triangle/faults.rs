@@ -129,18 +129,22 @@ impl Reader<'_> {
         }
         match (&self.plan.origin[..], &self.plan.age[..]) {
             // To leave out so many would lose a part of the book.
-            _ if are_days && count > 5 && self.speller.orders.open.count > 0 => {
-                error.hint("correct the dates; some may have their day and their month the other way round")
-            }
+            _ if are_days && count > 5 && self.speller.orders.open.count > 0 => error.hint(
+                "correct the dates; some may have their day and their month the \
+                    other way round",
+            ),
             ([origin], [age]) if are_days => {
                 let [origin, age] =
                     [origin, age].map(|column| column_name(self.plan.block.heading(*column)));
                 error.hint(format!(
-                    "correct the dates, or drop such rows and their amounts with `where: {age} >= {origin}`"
+                    "correct the dates, or drop such rows and their amounts with `where: {age} \
+                     >= {origin}`"
                 ))
             }
-            _ => error
-                .hint("if the years are fiscal and named by their end, add `year_end`; if not, correct the dates"),
+            _ => error.hint(
+                "if the years are fiscal and named by their end, add `year_end`; if not, \
+                    correct the dates",
+            ),
         }
     }
 
@@ -168,7 +172,10 @@ impl Reader<'_> {
             error
                 .hint("if rows were pasted twice, delete the second copy")
                 .hint("if they are payments to be added up, add `incremental: true`")
-                .hint("if each is one claim's amount to date, name the claims' column after `by`, and `sum` over it")
+                .hint(
+                    "if each is one claim's amount to date, name the claims' column after \
+                    `by`, and `sum` over it",
+                )
         } else {
             error
         }

@@ -171,7 +171,8 @@ impl Reader<'_> {
         match options.as_of {
             None if left_out.any(|month| (end + 1..=end + step).contains(&month)) => {
                 let message = format!(
-                    "the rows that `where` keeps are valued at {ends}, but {site} goes on after that"
+                    "the rows that `where` keeps are valued at {ends}, but {site} goes \
+                     on after that"
                 );
                 let hint = format!(
                     "give the date of the file with `as_of`, such as `as_of: {}`",
