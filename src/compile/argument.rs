@@ -3,12 +3,17 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+use super::formula::Operand;
 use super::scope::{LIBRARY, NO_ADDRESSES, ScopeId, is_address};
 use super::slot::SlotId;
 use super::{At, Compiled, Compiler, Meaning, Reported};
 use crate::diagnostic::{Diagnostic, Span, listed};
-use crate::graph::{Function, Item, NodeId, Op, Role, in_words};
-use crate::syntax::{Argument, Expr, Form, Word};
+use crate::graph::{Function, Item, NodeId, Op, Role, in_words, without};
+use crate::scalar::Kind;
+use crate::syntax::{Argument, Expr, Form, Operator, Word};
+
+/// Words in the name of an axis that runs along a yield curve.
+const TERM_WORDS: [&str; 4] = ["term", "maturit", "tenor", "duration"];
 
 impl<'a> Compiler<'a> {
     /// The argument for each of the parameters, which are names with whether each is needed.
@@ -107,17 +112,58 @@ impl<'a> Compiler<'a> {
     ) -> Compiled<NodeId> {
         let argument = self.formula(at, argument)?;
         let function = self.label(at, function)?.to_string();
-        let routine = self.find_routine(LIBRARY, &function).map(|(_, routine)| routine.name().span);
+        let is_result = self.holds_result_of(argument, &function);
+        Ok(self.graph.truth(is_result))
+    }
+
+    fn holds_result_of(&self, argument: NodeId, function: &str) -> bool {
+        let routine = self.find_routine(LIBRARY, function).map(|(_, routine)| routine.name().span);
         // A function that the definition never comes to call is not even read.
-        let Some(routine) = routine else { return Ok(self.graph.truth(false)) };
+        let Some(routine) = routine else { return false };
         let mut held = IndexSet::from([argument]);
         let mut done = 0;
         while let Some(node) = held.get_index(done).copied() {
             held.extend(self.passed_on_by(node));
             done += 1;
         }
-        let is_result = held.iter().any(|node| self.results.contains(&(routine, *node)));
-        Ok(self.graph.truth(is_result))
+        held.iter().any(|node| self.results.contains(&(routine, *node)))
+    }
+
+    /// Warns if `ends` tells when links end, and is compared with one year or date at which none does.
+    pub(super) fn watch_link_ends(&mut self, scope: ScopeId, ends: NodeId, wanted: Operand) {
+        let is_ends = |function: &&str| self.holds_result_of(ends, function);
+        if !self.graph[wanted.node].axes.is_empty()
+            || !["link_year", "link_date"].iter().any(is_ends)
+        {
+            return;
+        }
+        let is_wanted = self.graph.infix(Operator::Equal, ends, wanted.node);
+        let matched = self.graph.only(is_wanted, is_wanted);
+        let count = self.graph.count_all(matched);
+        let zero = self.graph.number(0.0);
+        let matches = self.graph.infix(Operator::Greater, count, zero);
+        let text = "No link ends at this year or date, so the comparison picks out none";
+        let hint = "write a year in full, as in `link_year(t) != 2021`, and a date as that of a \
+                    diagonal, as in `link_date(t) != 2021-12-31`";
+        self.advise(scope, "no_such_link", text, matches, wanted.span, hint);
+    }
+
+    /// Whether an argument runs along the terms of a yield curve, and `beside` does not.
+    /// Only the axis's name tells such rates from those of numbered scenarios.
+    pub(super) fn is_by_term(
+        &mut self,
+        at: &At,
+        argument: &'a Expr,
+        beside: &'a Expr,
+    ) -> Compiled<NodeId> {
+        let argument = self.formula(at, argument)?;
+        let beside = self.formula(at, beside)?;
+        let graph = &self.graph;
+        let unpaired = without(&graph[argument].axes, &graph[beside].axes);
+        let is_by_term = unpaired.iter().map(|axis| &graph[*axis]).any(|axis| {
+            axis.kind() == Kind::Number && TERM_WORDS.iter().any(|word| axis.name.contains(word))
+        });
+        Ok(self.graph.truth(is_by_term))
     }
 
     /// Whether an argument is computed from a triangle, with no number of a judgement in it.

@@ -30,6 +30,9 @@ enum Builtin {
     Given,
     IsResultOf,
     IsMeasured,
+    IsByTerm,
+    Judged,
+    Unjudged,
     Axes,
     Repeat,
     Draw(Law),
@@ -108,6 +111,9 @@ const BUILTINS: &[(&str, &[&str], Builtin)] = &[
     ("given", &["x"], Builtin::Given),
     ("_is_result_of", &["x", "function"], Builtin::IsResultOf),
     ("_is_measured", &["x"], Builtin::IsMeasured),
+    ("_is_by_term", &["x", "beside"], Builtin::IsByTerm),
+    ("_judged", &["x"], Builtin::Judged),
+    ("_unjudged", &["x"], Builtin::Unjudged),
     ("axes", &["x"], Builtin::Axes),
     ("repeat", &["x", "over"], Builtin::Repeat),
 ];
@@ -230,6 +236,9 @@ impl<'a> Compiler<'a> {
             Builtin::Period { end } => self.period(at, needed(0)?, end)?,
             Builtin::IsResultOf => self.is_result_of(at, needed(0)?, needed(1)?)?,
             Builtin::IsMeasured => self.is_measured(at, needed(0)?)?,
+            Builtin::IsByTerm => self.is_by_term(at, needed(0)?, needed(1)?)?,
+            Builtin::Judged => self.judged(at, needed(0)?)?,
+            Builtin::Unjudged => self.unjudged(at, needed(0)?)?,
             Builtin::TimeAxis => return self.time_axis(at, needed(0)?),
             Builtin::IfBlank => {
                 let both = all([self.operand(at, needed(0)?), self.operand(at, needed(1)?)])?;

@@ -163,7 +163,7 @@ impl<'a> Compiler<'a> {
     fn conditional(&mut self, at: &At, [test, yes, no]: &'a [Expr; 3]) -> Compiled<NodeId> {
         let condition = self.typed(at, test, Kind::Truth);
         // A parameter that was left out has no axes to offer, so only one branch is compiled.
-        if matches!(&test.form, Form::Call(name, _) if name.text == "given")
+        if matches!(&test.form, Form::Call(name, _) if name.text == "given" || name.text == "_is_measured")
             && let Some(Scalar::Truth(given)) = self.graph.constant(condition?)
         {
             return self.formula(at, if given { yes } else { no });
@@ -226,6 +226,9 @@ impl<'a> Compiler<'a> {
                 {
                     self.report(scope, error.into_warning("unknown_label"));
                 }
+            }
+            if is_equality && !self.definition.is_library(span) {
+                self.watch_link_ends(scope, side.node, other);
             }
             if self.graph[side.node].op == Op::Blank && !self.definition.is_library(span) {
                 let warning = Diagnostic::warning(
@@ -309,6 +312,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn sized(&mut self, scope: ScopeId, node: NodeId, span: Span) -> Compiled<NodeId> {
         self.one_sweep(scope, node, span)?;
         self.watch_twins(scope, node, span);
+        self.watch_second_origin(scope, node, span);
         let axes = &self.graph[node].axes;
         if self.graph.cell_count(axes) <= MAX_CELLS {
             return Ok(node);

@@ -1,17 +1,26 @@
 //! `except`: replaces some cells of a formula, for a stated reason.
 
+use std::iter::successors;
+
+use rustc_hash::FxHashSet;
+
 use super::formula::Operand;
 use super::scope::{ScopeId, WORKBOOK};
 use super::select::Picked;
 use super::slot::SlotId;
 use super::{At, Compiled, Compiler, all};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{Axis, Graph, Item, ItemId, Judgement, NodeId, Op, Role, union};
+use crate::graph::{
+    Axis, Function, Graph, Item, ItemId, Judgement, NodeId, Op, Reducer, Role, union,
+};
 use crate::scalar::Kind;
-use crate::syntax::{Exception, Operator, Pick, Selector, ValueDef};
+use crate::syntax::{Exception, Expr, Operator, Pick, Selector, ValueDef};
 
 /// A judgement is held against this many before it one by one, and against the rest together.
 const MOST_NAMED: usize = 10;
+
+/// A judgement on a method's item is doubted if it is this many times off all that the method gives.
+const FAR_OFF: f64 = 30.0;
 
 impl<'a> Compiler<'a> {
     /// The formula of an item, with its exceptions applied.
@@ -34,6 +43,9 @@ impl<'a> Compiler<'a> {
             formula = self.graph.add(Op::If([judgement.cells, judgement.value, formula]));
             let judged = Operand { node: formula, span: judgement.span };
             self.unswept(at.scope, judged, "a value with a judgement")?;
+            if self.definition.is_library(value.span) && self.graph[formula].kind == Kind::Number {
+                self.watch_size(judgement);
+            }
             if let Some(far) = index.checked_sub(MOST_NAMED + 1).map(|at| judgements[at].cells) {
                 rest = Some(rest.map_or(far, |rest| self.graph.infix(Operator::Or, rest, far)));
             }
@@ -115,6 +127,64 @@ impl<'a> Compiler<'a> {
         }
         let reason = self.dated_reason((scope, item), &exception.reason.text, exception.until)?;
         Ok(Judgement { cells, replaced: own.node, value, reason, span })
+    }
+
+    /// Warns of a judgement that seems to be in another unit than the cells among which it stands.
+    fn watch_size(&mut self, judgement: &Judgement) {
+        let graph = &mut self.graph;
+        let zero = graph.number(0.0);
+        let far_off = graph.number(FAR_OFF);
+        let [computed, selected] = [judgement.replaced, judgement.value].map(|value| {
+            let size = graph.add(Op::Apply(Function::Abs, vec![value]));
+            let has_size = graph.infix(Operator::Greater, size, zero);
+            graph.only(size, has_size)
+        });
+        let [least, most] = [Reducer::Min, Reducer::Max].map(|reducer| {
+            let over = graph[computed].axes.clone();
+            graph.add(Op::Reduce { reducer, of: vec![computed], over })
+        });
+        let [is_large_enough, is_small_enough] =
+            [[least, selected], [selected, most]].map(|[smaller, larger]| {
+                let shrunk = graph.infix(Operator::Divide, smaller, far_off);
+                graph.infix(Operator::AtMost, shrunk, larger)
+            });
+        let is_near = graph.infix(Operator::And, is_large_enough, is_small_enough);
+        let is_near = graph.only(is_near, judgement.cells);
+        let text = "A judgement is out of all proportion to the figures that the method gives";
+        let hint = "write 70% as 70% or 0.7, and an amount in the triangle's units";
+        self.advise(WORKBOOK, "judgement_size", text, is_near, judgement.span, hint);
+    }
+
+    /// `_judged(x)`: the cells of `x` that a judgement replaces, or the literal blank if it has none.
+    pub(super) fn judged(&mut self, at: &At, argument: &'a Expr) -> Compiled<NodeId> {
+        let value = self.formula(at, argument)?;
+        let cells: Vec<NodeId> = self.judgements_in(value).iter().map(|it| it.cells).collect();
+        Ok(match cells.into_iter().reduce(|a, b| self.graph.infix(Operator::Or, a, b)) {
+            Some(cells) => self.graph.only(value, cells),
+            None => self.graph.add(Op::Blank),
+        })
+    }
+
+    /// `_unjudged(x)`: what `x` would be without its judgements.
+    pub(super) fn unjudged(&mut self, at: &At, argument: &'a Expr) -> Compiled<NodeId> {
+        let value = self.formula(at, argument)?;
+        Ok(self.judgements_in(value).last().map_or(value, |innermost| innermost.replaced))
+    }
+
+    /// The judgements on a value, and on those that it only names again, from the outermost in.
+    fn judgements_in(&self, value: NodeId) -> Vec<&Judgement> {
+        let graph = &self.graph;
+        let source = |node: &NodeId| match &graph[*node].op {
+            Op::Item(item) => {
+                graph[*item].judgements.first().map(|first| first.replaced).or(graph[*item].formula)
+            }
+            Op::Described(_, of) | Op::Repeat(of, _) => Some(*of),
+            _ => None,
+        };
+        // A value that is defined as itself is refused later.
+        let mut seen = FxHashSet::default();
+        let sources = successors(Some(value), source).take_while(|node| seen.insert(*node));
+        sources.filter_map(|node| graph.item(node)).flat_map(|item| &item.judgements).collect()
     }
 
     /// Warns of a judgement that moves a triangle's latest diagonal, as its author may not have meant to.

@@ -7,9 +7,9 @@ use super::scope::ScopeId;
 use super::slot::{Recipe, SlotId};
 use super::{Compiled, Compiler, Reported};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{AxisId, Item, NodeId, Op, Reducer, Role, deeper, without};
+use crate::graph::{AxisId, Function, Item, NodeId, Op, Reducer, Role, deeper, without};
 use crate::scalar::Kind;
-use crate::syntax::{Keyword, Total, TotalRule, ValueDef};
+use crate::syntax::{Keyword, Operator, Total, TotalRule, ValueDef};
 
 const OWN_TOTAL: &str = "give the column a total of its own: `total sum` or `total = …`";
 
@@ -83,10 +83,14 @@ impl<'a> Compiler<'a> {
             }
             TotalRule::Same if shown.judgements.is_empty() => {
                 let own = self.own_formula(&at, value)?.node;
-                self.of_totals(
+                let same = self.of_totals(
                     &mut Totalling { scope, rows, span: total.span, done: Default::default() },
                     own,
-                )?
+                )?;
+                if !self.definition.is_library(total.span) && self.bends_sums(own, rows) {
+                    self.watch_footing(scope, [column, same], rows, total.span);
+                }
+                same
             }
             TotalRule::Same => {
                 let message = format!("`total same` would pass over the judgement in `{name}`");
@@ -114,6 +118,60 @@ impl<'a> Compiler<'a> {
         }
         let formula = self.graph.repeat(formula, &without(&self.graph[column].axes, &[rows]));
         Ok(self.define(item, formula))
+    }
+
+    /// Whether a formula is a floor or a cap on summed columns, or a product of them. It is then an
+    /// amount, and no ratio, yet the formula of the sums is not the sum of the formula.
+    fn bends_sums(&self, formula: NodeId, rows: AxisId) -> bool {
+        let is_summed = |node: &NodeId| self.is_summed(*node, rows);
+        match &self.graph[formula].op {
+            Op::Apply(Function::Min | Function::Max, operands) => operands.iter().any(is_summed),
+            Op::Apply(Function::Infix(Operator::Multiply), sides) => sides.iter().all(is_summed),
+            _ => false,
+        }
+    }
+
+    /// Whether it is a column with `total sum`, or a sum or a difference of such columns.
+    fn is_summed(&self, node: NodeId, rows: AxisId) -> bool {
+        match &self.graph[node].op {
+            Op::Item(item) => {
+                let column = self.columns.get(item).filter(|column| column.rows == rows);
+                column.and_then(|column| column.total).is_some_and(|total| {
+                    matches!(
+                        self.slots[total.0].recipe,
+                        Recipe::Total(
+                            ValueDef { total: Some(Total { rule: TotalRule::Sum, .. }), .. },
+                            _
+                        )
+                    )
+                })
+            }
+            Op::Apply(Function::Infix(Operator::Add | Operator::Subtract), sides) => {
+                sides.iter().all(|side| deeper(|| self.is_summed(*side, rows)))
+            }
+            _ => false,
+        }
+    }
+
+    /// Warns wherever a column's total is not the sum of its rows.
+    fn watch_footing(
+        &mut self,
+        scope: ScopeId,
+        [column, total]: [NodeId; 2],
+        rows: AxisId,
+        span: Span,
+    ) {
+        let graph = &mut self.graph;
+        let sum =
+            graph.add(Op::Reduce { reducer: Reducer::Sum, of: vec![column], over: vec![rows] });
+        let gap = graph.infix(Operator::Subtract, total, sum);
+        let [gap, size] = [gap, sum].map(|node| graph.add(Op::Apply(Function::Abs, vec![node])));
+        let precision = graph.number(1e-9);
+        let allowed = graph.infix(Operator::Multiply, size, precision);
+        let foots = graph.infix(Operator::AtMost, gap, allowed);
+        let text = "`total same` on a column of amounts gives a total that is not their sum";
+        let hint = "to add up the rows, write `total sum`";
+        self.advise(scope, "total_not_sum", text, foots, span, hint);
     }
 
     /// `total(x)`

@@ -1,4 +1,4 @@
-//! Twin axes: an exhibit's own axis, and another of the same name that is defined elsewhere.
+//! Twin axes: an exhibit's own axis and another of the same name, or the origins under two names.
 //!
 //! Operators pair cells by axis, not by name, so twins give every pair of their labels.
 
@@ -6,7 +6,9 @@ use super::Compiler;
 use super::scope::{ScopeId, WORKBOOK};
 use super::slot::{Recipe, Slot};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{AxisId, NodeId};
+use crate::graph::{Axis, AxisId, NodeId, Op};
+use crate::scalar::Scalar;
+use crate::syntax::Labels;
 
 /// Where an axis that users can see is defined.
 enum Home {
@@ -37,6 +39,53 @@ impl Compiler<'_> {
         if self.frame().findings.diagnostics.iter().all(|said| said.message != message) {
             self.report(scope, Diagnostic::warning("twin_axis", span, message).hint(hint));
         }
+    }
+
+    /// Warns if the origins first meet, in this node, another axis that has much the same labels.
+    pub(super) fn watch_second_origin(&mut self, scope: ScopeId, node: NodeId, span: Span) {
+        let graph = &self.graph;
+        let axes = &graph[node].axes;
+        let origins = axes.iter().filter(|axis| graph[**axis].is_origin);
+        let mut pairs = origins.flat_map(|origin| axes.iter().map(|other| [*origin, *other]));
+        let is_slip = |pair @ [origin, other]: &[AxisId; 2]| {
+            let has_both = |of: &NodeId| pair.iter().all(|axis| graph[*of].axes.contains(axis));
+            graph[*origin].name != graph[*other].name
+                && has_same_periods(&graph[*origin], &graph[*other])
+                && !graph.precedents(node).iter().any(has_both)
+                && self.stands_apart(*other)
+                && (self.definition.is_library(span) || !self.reads_labels(node, *other))
+        };
+        let Some(pair) = pairs.find(is_slip) else { return };
+        let [origin, other] = pair.map(|axis| &graph[axis].name);
+        let message = format!(
+            "`{origin}` and `{other}` are different axes, so this has a cell for every pair of \
+             their labels"
+        );
+        let hint = format!(
+            "to pair each label with itself, write `x[{other}: {origin}]` for the value `x` that \
+             is by `{other}`, or declare it by `{origin}`"
+        );
+        if self.frame().findings.diagnostics.iter().all(|said| said.message != message) {
+            self.report(scope, Diagnostic::warning("twin_axis", span, message).hint(hint));
+        }
+    }
+
+    /// Whether it is an axis of the workbook, and no copy. A copy is made to give every pair.
+    fn stands_apart(&self, axis: AxisId) -> bool {
+        self.slots.iter().any(|slot| {
+            let Recipe::Axis(statement) = slot.recipe else { return false };
+            let labels = statement.and_then(|statement| statement.labels.as_ref());
+            slot.scope == WORKBOOK
+                && slot.is_axis(axis)
+                && !matches!(labels, Some(Labels::Copy(_) | Labels::Shared(_)))
+        })
+    }
+
+    /// Whether a formula computes with an axis's labels, as one that means every pair does.
+    fn reads_labels(&self, node: NodeId, axis: AxisId) -> bool {
+        let reached = self.graph.reach(&[node], |_| true);
+        let mut ops = reached.iter().map(|node| &self.graph[*node].op);
+        ops.any(|op| matches!(op, Op::Labels(read) | Op::Position(read) if *read == axis))
     }
 
     /// How to make one axis of two, if they are twins.
@@ -84,4 +133,12 @@ fn share(axis: &str, exhibit: &str) -> String {
     format!(
         "`{exhibit}` has an axis of its own; to use that one, write `axis {axis} = {exhibit}.{axis}`"
     )
+}
+
+/// Whether three quarters of each axis's labels are in the other. Small numbers may count anything.
+fn has_same_periods(origin: &Axis, other: &Axis) -> bool {
+    let is_period = |label: &&Scalar| !matches!(label, Scalar::Number(number) if *number < 1000.0);
+    let periods = origin.labels.iter().filter(is_period);
+    let shared = periods.filter(|label| other.labels.contains(*label)).count();
+    shared > 1 && 4 * shared >= 3 * origin.labels.len().max(other.labels.len())
 }

@@ -117,7 +117,11 @@ fn explain(graph: &Graph, values: &Values, node: NodeId, place: &Place) -> (Stri
                 Function::Sqrt => format!("sqrt({a}) is the root of a negative number"),
                 Function::Ln => format!("ln({a}) needs a number above 0"),
                 Function::NormalInverse => {
-                    format!("a probability between 0 and 1 is needed, not {a}")
+                    let cause = format!("a probability between 0 and 1 is needed, not {a}");
+                    if matches!(a, Scalar::Number(level) if level > 1.0) {
+                        return (cause, "write 99.5% as 99.5% or 0.995".to_owned());
+                    }
+                    cause
                 }
                 Function::GammaCdf => {
                     format!("the shape must be above 0 and at most 1e12, not {b}")

@@ -12,6 +12,7 @@ mod doubts;
 mod examples;
 mod habits;
 mod hints;
+mod judgements;
 mod laws;
 mod pages;
 mod portfolio;

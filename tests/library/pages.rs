@@ -96,7 +96,7 @@ fn doc_lists_the_warnings_of_a_routine_and_explains_each() {
     let doc = |name: &str| Folder::new().run(&["doc", name]).exits(0).out;
     let entry = doc("cape_cod");
     assert!(entry.contains("part_year") && entry.contains("tail_size"), "{entry}");
-    assert!(!entry.contains("rate_for_factor"), "only its hints name `interim_cape_cod`");
+    assert!(!entry.contains("whole_year"), "only its hints name `interim_cape_cod`");
     let warning = doc("part_year");
     assert!(warning.contains("still running") && warning.contains("benktander"), "{warning}");
 }
