@@ -11,10 +11,10 @@ use crate::data::spelling::words::{is_subtotal, mentions_total};
 use crate::data::spelling::{Day, Month, Witness, currency_named};
 use crate::scalar::scramble;
 
-/// How many rows each thread keeps from the start of its share.
+/// How many rows are kept from the start of the file.
 const FIRST_ROWS: usize = 2_000;
 /// How many rows the sample of each thread holds before it is thinned out.
-const MOST_SAMPLED: usize = 8_192;
+const MOST_SAMPLED: usize = 4_096;
 
 #[derive(Default)]
 pub struct Watch {
@@ -154,6 +154,7 @@ impl Watch {
     pub fn absorb(&mut self, other: Self, segments: &[u32]) {
         self.first_rows.extend(other.first_rows);
         self.first_rows.sort_by_key(|row| row.place);
+        self.first_rows.truncate(FIRST_ROWS);
         self.thinning |= other.thinning;
         self.sample.extend(other.sample);
         self.sample.retain(|row| row.lot & self.thinning == 0);
