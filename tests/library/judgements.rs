@@ -85,3 +85,12 @@ fn honest_judgements_and_pairs_get_no_warning() {
         }";
     assert_eq!(run(AGES, &ROWS, definition).exits(0).err, "");
 }
+
+#[test]
+fn an_average_of_links_from_zero_is_not_doubted_beside_a_judgement() {
+    let rows = ["2020,100,200,210,220", "2021,0,0,900,", "2022,80,180,,", "2023,100,,,"];
+    let definition = "let f = volume_weighted(t) except [age: 36] = 1.01 because \"Selected\"
+        exhibit e = chain_ladder(t, if age == 12 then 1.2 else f)";
+    let outcome = run(AGES, &rows, definition).exits(0);
+    assert!(!outcome.err.contains("factor_size"), "{}", outcome.err);
+}
