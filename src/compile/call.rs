@@ -320,7 +320,9 @@ impl<'a> Compiler<'a> {
             .graph
             .item(node)
             .map_or("its argument".to_owned(), |item| format!("`{}`", item.name));
-        let message = format!("`{}` needs a value with one {role} axis for `{written}`", call.name);
+        let is_private = self.definition.is_library(call.span) && call.name.starts_with('_');
+        let routine = if is_private { "the call".to_owned() } else { format!("`{}`", call.name) };
+        let message = format!("{routine} needs a value with one {role} axis for `{written}`");
         let hint = if axes.is_empty() {
             "if it is meant for another parameter, put that one's name before it, as in \
              `tail: 1.05`"

@@ -142,7 +142,10 @@ fn value(book: &Book, node: NodeId, nodes: &Nodes) -> Value {
         role,
         axes: axes.iter().map(|axis| axis.0).collect(),
         total_of,
-        text: statement.map(text),
+        text: statement.map(|span| match text(span) {
+            written if definition.is_library(span) => without_doubts(written),
+            written => written,
+        }),
         in_library: statement.is_some_and(|span| definition.is_library(span)),
         note: if matches!(role, Role::Data | Role::Input | Role::Check) {
             vec![]
@@ -175,4 +178,49 @@ fn stored_title(model: &graph::Model, node: NodeId) -> Option<String> {
         });
         result.or(copied.map(|item| format!("{}, as it was at the build", item.title())))
     })
+}
+
+/// A statement of the library without its calls of `_as_…`, which doubt their first argument and
+/// give it back unchanged.
+fn without_doubts(mut statement: String) -> String {
+    while let Some(start) = statement.rfind("_as_") {
+        let Some((first, rest)) = first_argument(&statement[start..]) else { break };
+        let first = if first.contains(' ') { format!("({first})") } else { first.to_owned() };
+        statement = format!("{}{first}{rest}", &statement[..start]);
+    }
+    statement
+}
+
+/// The first argument of the call that `text` starts with, and the text after the call.
+fn first_argument(text: &str) -> Option<(&str, &str)> {
+    let (_, inside) = text.split_once('(')?;
+    let mut depth = 0;
+    let mut comma = None;
+    for (at, character) in inside.char_indices() {
+        match (character, depth) {
+            (')', 0) => return Some((&inside[..comma.unwrap_or(at)], &inside[at + 1..])),
+            (',', 0) => comma = comma.or(Some(at)),
+            ('(' | '[', _) => depth += 1,
+            (')' | ']', _) => depth -= 1,
+            _ => {}
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_doubts;
+
+    #[test]
+    fn doubts_are_left_out_of_a_statement() {
+        for (written, shown) in [
+            ("latest * _as_cdf(cdf) total sum", "latest * cdf total sum"),
+            ("_as_earned(_as_premium(p, t), t) * _as_developed(share)", "p * share"),
+            ("2 / _as_expected(p * ratio, t, f(1, 2))", "2 / (p * ratio)"),
+            ("divide(a, b)", "divide(a, b)"),
+        ] {
+            assert_eq!(without_doubts(written.to_owned()), shown);
+        }
+    }
 }
