@@ -102,7 +102,7 @@ fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {
         .labels
         .iter()
         .map(|(span, text)| json!({"message": text, "place": place(*span)}));
-    json!({
+    let mut object = json!({
         "severity": severity,
         "name": diagnostic.name(),
         "message": diagnostic.message,
@@ -111,7 +111,11 @@ fn as_json(definition: &Definition, diagnostic: &Diagnostic) -> Value {
         "related": related.collect::<Vec<_>>(),
         "notes": diagnostic.notes,
         "hints": diagnostic.hints,
-    })
+    });
+    if let (None, Value::Object(fields)) = (diagnostic.name(), &mut object) {
+        fields.retain(|field, _| field != "name" && field != "advisory");
+    }
+    object
 }
 
 pub fn colourless(definition: &Definition, diagnostic: &Diagnostic) -> String {

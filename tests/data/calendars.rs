@@ -314,10 +314,8 @@ fn a_title_that_gives_another_date() {
 }
 
 #[test]
-fn a_build_says_what_the_valuation_leaves_out() {
+fn a_check_says_what_the_valuation_leaves_out() {
     let folder = triangle(LOSSES, "").and("workbook \"T\" (valuation: 2022-12-31)");
-    folder
-        .run(&["build", "main.exh"])
-        .exits(0)
-        .says(&["note: t from losses: left out 4 cells: valued after 2022-12-31"]);
+    let said = folder.run(&["check", "main.exh"]).exits(0).out;
+    assert!(said.contains("left out 4 cells: valued after 2022-12-31"), "{said}");
 }

@@ -73,7 +73,6 @@ impl Reader<'_> {
     /// The reconciliation of a listing, given what is used. Any file gets a remark for each reason.
     pub fn account(&mut self, used: Tally, cells: usize) -> Vec<Tally> {
         let left_out = std::mem::take(&mut self.left_out);
-        let is_cut_by_workbook = self.job.options.as_of.is_some_and(|as_of| as_of.span.is_none());
         for Tally { what, rows, amount } in &left_out {
             let rows = counted(*rows as usize, if self.plan.is_long() { "row" } else { "cell" });
             let amount = if self.plan.adds_up && *amount != 0.0 {
@@ -84,9 +83,6 @@ impl Reader<'_> {
             let remark = format!("left out {rows}{amount}: {what}");
             match what.as_str() {
                 TOTALS | FILLER_ZEROS => self.notes.guess(remark),
-                _ if is_cut_by_workbook && what.starts_with(VALUED_AFTER) => {
-                    self.notes.guess(remark)
-                }
                 _ => self.notes.remark(remark),
             }
         }
