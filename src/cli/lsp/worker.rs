@@ -227,14 +227,18 @@ fn mark(diagnostic: &Diagnostic, range: Value, related: Vec<Value>) -> Value {
     let notes = diagnostic.notes.iter().map(|note| format!("\nnote: {note}"));
     let more: String =
         notes.chain(diagnostic.hints.iter().map(|hint| format!("\nhelp: {hint}"))).collect();
-    json!({
+    let mut mark = json!({
         "range": range,
         "severity": severity,
         "source": "runoff",
-        "code": diagnostic.name(),
         "message": format!("{start}{}{more}", diagnostic.headline()),
         "relatedInformation": related,
-    })
+    });
+    // The protocol allows no null code.
+    if let Some(name) = diagnostic.name() {
+        mark["code"] = name.into();
+    }
+    mark
 }
 
 fn uri_among(documents: &Documents, path: &Path) -> String {
