@@ -85,7 +85,7 @@ impl Compiler<'_> {
             let source = sources
                 .iter()
                 .find(|source| source.is_triangle && source.name == read.statement.name.text);
-            let is_cut = read.statement.options.iter().any(|option| option.is_named("as_of"))
+            let is_cut = read.statement.option("as_of").is_some()
                 && read.dataset.as_ref().is_some_and(|dataset| dataset.goes_on());
             files.extend(source.and_then(|source| dated(source, read.statement, is_cut)));
         }
@@ -114,12 +114,8 @@ impl Compiler<'_> {
                     .zip(place)
                     .map(|(dataset, place)| dataset.labels().swap_remove(place));
                 let has_dates = labels.is_some_and(|labels| labels[0].kind() == Kind::Date);
-                let has_grain = statement.options.iter().any(|option| option.is_named("grain"));
-                let states_years = statement
-                    .options
-                    .iter()
-                    .any(|option| option.is_named("year_end") || option.is_named("year_start"));
-                if (has_dates || (has_grain && place.is_some())) && !states_years {
+                let has_grain = statement.option("grain").is_some();
+                if (has_dates || (has_grain && place.is_some())) && !statement.states_years() {
                     let message = format!(
                         "the dates of `{}` are matched to calendar years, but the years of \
                          `{name}` start in {}",
@@ -151,7 +147,7 @@ impl Compiler<'_> {
             })
         };
         let first = files.first().filter(|_| files.iter().all(is_off))?;
-        let as_of = first.statement.options.iter().find(|option| option.is_named("as_of"))?;
+        let as_of = first.statement.option("as_of")?;
         let diagonal = first.diagonal.month?;
         let name = if diagonal > month { "after_valuation" } else { "before_valuation" };
         let message = format!(
@@ -242,7 +238,7 @@ fn different_diagonals(graph: &Graph, files: &[Dated], has_valuation: bool) -> V
     let mut warned = FxHashSet::default();
     let mut warnings = vec![];
     for (early, late) in pairs() {
-        let states_date = early.statement.options.iter().any(|option| option.is_named("as_of"));
+        let states_date = early.statement.option("as_of").is_some();
         let reader_has_warned = has_valuation && !states_date && early.diagonal.month.is_some();
         if reader_has_warned
             || compared.contains(&(early.diagonal, late.diagonal))

@@ -29,7 +29,8 @@ impl<'a> Compiler<'a> {
             .note(format!("the sources are {}", listed(&names, 12)));
             self.finished.diagnostics.push(error.suggest(name, &names));
         }
-        let (mut requests, mut operands) = (vec![], IndexMap::new());
+        let mut requests = vec![];
+        let mut operands = IndexMap::new();
         for source in 0..self.sources.len() {
             let statement = self.sources[source].statement;
             let mut constants = IndexMap::new();
@@ -127,8 +128,9 @@ impl<'a> Compiler<'a> {
     fn take_readings(&mut self, readings: &'a [Reading]) {
         for source in &mut self.sources {
             let syntax::Source { name, by, .. } = source.statement;
-            source.recorded =
-                readings.iter().find(|own| own.name == name.text && own.axes.len() == by.len());
+            source.recorded = readings
+                .iter()
+                .find(|reading| reading.name == name.text && reading.axes.len() == by.len());
             if source.recorded.is_none() {
                 let message = format!("the workbook holds no data for `{}`", name.text);
                 self.finished.diagnostics.push(Diagnostic::error(name.span, message));

@@ -266,9 +266,10 @@ impl<'a> Compiler<'a> {
 
     /// Whether a source on this axis says when its years end.
     pub(super) fn states_year_end(&self, axis: AxisId) -> bool {
-        let own = self.sources.iter().filter(|s| s.naming(&self.graph[axis].name).is_some());
-        own.flat_map(|source| &source.statement.options)
-            .any(|option| option.is_named("year_end") || option.is_named("year_start"))
+        let name = &self.graph[axis].name;
+        self.sources
+            .iter()
+            .any(|source| source.naming(name).is_some() && source.statement.states_years())
     }
 
     pub(super) fn finish_source(&mut self, source: usize) -> Compiled<graph::Source> {

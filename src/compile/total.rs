@@ -82,12 +82,12 @@ impl<'a> Compiler<'a> {
                 self.written_at(scope, sum, total.span)
             }
             TotalRule::Same if shown.judgements.is_empty() => {
-                let own = self.own_formula(&at, value)?.node;
+                let formula = self.own_formula(&at, value)?.node;
                 let same = self.of_totals(
                     &mut Totalling { scope, rows, span: total.span, done: Default::default() },
-                    own,
+                    formula,
                 )?;
-                if !self.definition.is_library(total.span) && self.bends_sums(own, rows) {
+                if !self.definition.is_library(total.span) && self.bends_sums(formula, rows) {
                     self.watch_footing(scope, [column, same], rows, total.span);
                 }
                 same

@@ -73,7 +73,8 @@ impl Analysis {
 
     fn take(&mut self, results: &Results) {
         let Results { model, values, .. } = results;
-        let (graph, formats) = (&model.graph, Formats::new(model, values));
+        let graph = &model.graph;
+        let formats = Formats::new(model, values);
         for node in &model.named {
             let Some(item) = graph.item(*node).filter(|item| item.role != Role::Total) else {
                 continue;

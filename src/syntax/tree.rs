@@ -70,6 +70,17 @@ pub struct Source {
     pub span: Span,
 }
 
+impl Source {
+    pub fn option(&self, name: &str) -> Option<&Argument> {
+        self.options.iter().find(|option| option.is_named(name))
+    }
+
+    /// Whether it says when its years start or end.
+    pub fn states_years(&self) -> bool {
+        self.option("year_end").is_some() || self.option("year_start").is_some()
+    }
+}
+
 /// A workbook that Runoff built earlier.
 #[derive(Clone, Debug)]
 pub struct Review {
